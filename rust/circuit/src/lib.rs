@@ -1,0 +1,1 @@
+//! Transistor circuits and ngspice decks for Renesis.

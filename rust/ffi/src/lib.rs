@@ -1,0 +1,1 @@
+//! The bridge between the Renesis core and its Yosys pass.

@@ -1,0 +1,1 @@
+//! Netlist readers and writers of Renesis.

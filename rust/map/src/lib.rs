@@ -1,0 +1,1 @@
+//! Energy-driven mapping, clocking and proof for Renesis.

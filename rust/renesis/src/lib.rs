@@ -1,0 +1,1 @@
+//! Synthesis of adiabatic dual-rail logic from conventional netlists.
