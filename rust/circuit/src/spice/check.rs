@@ -1,0 +1,77 @@
+//! The control script of a deck: run, sample, meter and judge.
+//!
+//! ngspice carries on after an error in a script, so the script counts right samples and passes only
+//! on a full count.
+
+use std::collections::BTreeSet;
+use std::fmt::{self, Formatter};
+
+use super::text::{Label, Number};
+use super::{Bench, GRID_PER_TICK, METER, METER_GAIN};
+use crate::circuit::{GROUND, Probe};
+
+/// In a right sample the firing rail is above this share of the supply, and the idle rail below the next.
+const FIRING_ABOVE: f64 = 0.7;
+const IDLE_BELOW: f64 = 0.3;
+
+impl Bench<'_> {
+    pub(super) fn check(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let rails = self.circuit.outputs.iter().flat_map(|probe| &probe.port.rails);
+        let mut saved: BTreeSet<&str> = rails.map(String::as_str).filter(|&node| node != GROUND).collect();
+        saved.insert(METER);
+        saved.iter().try_for_each(|node| writeln!(out, ".save v({node})"))?;
+
+        writeln!(out, "\n.control")?;
+        self.run(out)?;
+        writeln!(out, "let right = 0")?;
+        for (output, probe) in self.circuit.outputs.iter().enumerate() {
+            self.samples(out, output, probe)?;
+        }
+        self.energy(out)?;
+        let samples = self.circuit.outputs.len() * self.stimulus.checked().len();
+        writeln!(out, "if right = {samples}\n  echo PASS\n  quit 0\nend\necho FAIL\nquit 1\n.endc")
+    }
+
+    /// Simulates, gives up unless that reached the end, and moves the waveforms onto the grid.
+    fn run(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(out, "set num_threads=1\nset norefvalue\nrun")?;
+        writeln!(out, "let reached = 0\nlet reached = time[length(time) - 1]")?;
+        writeln!(out, "if reached ge {}\n  linearize\nelse", self.time(self.last_tick()))?;
+        writeln!(out, "  echo the simulation stopped early\n  echo FAIL\n  quit 1\nend")
+    }
+
+    fn samples(&self, out: &mut Formatter<'_>, output: usize, probe: &Probe) -> fmt::Result {
+        let first = grid_point(probe.tick + self.cycle_tick(self.stimulus.checked().start));
+        let stride = grid_point(self.cycle_tick(1));
+        let [high, low] = [FIRING_ABOVE, IDLE_BELOW].map(|share| Number(share * self.process.supply_v));
+
+        // The rails are cleared first, lest one that cannot be read keep the last output's value.
+        write!(out, "\nlet n = 0\nlet t = {low}\nlet f = {low}\nforeach want")?;
+        self.stimulus.expected(output).try_for_each(|value| write!(out, " {}", u8::from(value)))?;
+        writeln!(out)?;
+        for (variable, node) in ['t', 'f'].iter().zip(&probe.port.rails) {
+            match node.as_str() {
+                GROUND => writeln!(out, "  let {variable} = 0")?,
+                _ => writeln!(out, "  let {variable} = {node}[{first} + {stride} * n]")?,
+            }
+        }
+        // Unquoted, a name such as gnd would be rewritten.
+        writeln!(out, "  echo sample $&n \"{}\" $&t $&f", Label(&probe.port.label))?;
+        let [one, zero] = [('t', 'f'), ('f', 't')]
+            .map(|(firing, idle)| format!("({firing} gt {high}) * ({idle} lt {low})"));
+        writeln!(out, "  let right = right + $want * {one} + (1 - $want) * {zero}")?;
+        writeln!(out, "  let n = n + 1\nend")
+    }
+
+    fn energy(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let cycles = self.stimulus.metered();
+        let [from, to] = [cycles.start, cycles.end].map(|cycle| grid_point(self.cycle_tick(cycle)));
+        let (gain, count) = (Number(METER_GAIN), cycles.len());
+        writeln!(out, "\nlet joules = ({METER}[{to}] - {METER}[{from}]) / {gain} / {count}")?;
+        writeln!(out, "echo energy $&joules")
+    }
+}
+
+fn grid_point(tick: f64) -> u64 {
+    (tick * GRID_PER_TICK).round() as u64
+}

@@ -1,0 +1,78 @@
+//! Writes a circuit as a self-checking ngspice deck.
+
+mod check;
+mod netlist;
+mod text;
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::circuit::Circuit;
+use crate::process::Process;
+use crate::stimulus::Stimulus;
+use text::{Label, Number};
+
+/// The fewest time steps in a ramp; ngspice takes more where a node moves fast.
+const STEPS_PER_TICK: f64 = 20.0;
+/// The check reads the waveforms on a grid of this many points per tick.
+const GRID_PER_TICK: f64 = 2.0;
+/// The node whose voltage is the energy that the sources have given so far, in microvolts per joule.
+const METER: &str = "meter";
+/// Keeps the meter far below every tolerance, so that it never costs an iteration or a time step.
+const METER_GAIN: f64 = 1e-6;
+
+/// Everything that a deck is made from; it displays as the deck.
+pub struct Bench<'a> {
+    pub circuit: &'a Circuit,
+    pub stimulus: &'a Stimulus,
+    pub process: &'a Process,
+    pub ramp_s: f64,
+}
+
+impl Display for Bench<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        self.header(out)?;
+        self.netlist(out)?;
+        self.analysis(out)?;
+        self.check(out)?;
+        writeln!(out, ".end")
+    }
+}
+
+impl Bench<'_> {
+    fn header(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let Bench { circuit, process, .. } = self;
+        writeln!(out, "* Renesis deck: run it with ngspice -b")?;
+        writeln!(out, "* design {} ({})", Label(&circuit.label), circuit.kind)?;
+        let (count, supply) = (circuit.transistors(), process.supply_v);
+        writeln!(out, "* {count} transistors, {} devices, {supply} V", process.name)?;
+        writeln!(out, "* ramp {} s, a vector every {} ramps", self.time(1.0), circuit.period)?;
+        writeln!(out, "\n* Ports, with their true and false rails")?;
+        let inputs = circuit.inputs.iter().map(|port| ("input", port));
+        for (direction, port) in inputs.chain(circuit.outputs.iter().map(|probe| ("output", &probe.port))) {
+            writeln!(out, "* {direction} {} {}", Label(&port.label), port.rails.join(" "))?;
+        }
+        Ok(())
+    }
+
+    fn analysis(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(out, "\n* uic: the operating point of so many floating nodes can take minutes")?;
+        writeln!(out, ".options reltol=1e-4 gmin=1e-15 method=gear noinit")?;
+        let [grid, step] = [GRID_PER_TICK, STEPS_PER_TICK].map(|count| self.time(1.0 / count));
+        // A little past the last point that is read, so that no rounding can drop it.
+        let stop = self.time(self.last_tick() + 1.0 / GRID_PER_TICK);
+        writeln!(out, ".tran {grid} {stop} 0 {step} uic")
+    }
+
+    /// The tick at which `cycle` begins.
+    fn cycle_tick(&self, cycle: usize) -> f64 {
+        cycle as f64 * f64::from(self.circuit.period)
+    }
+
+    fn last_tick(&self) -> f64 {
+        self.cycle_tick(self.stimulus.cycles())
+    }
+
+    fn time(&self, ticks: f64) -> Number {
+        Number(ticks * self.ramp_s)
+    }
+}

@@ -1,0 +1,78 @@
+//! The elements of a deck: devices, cells, gates, pads, sources and the energy meter.
+
+use std::fmt::{self, Formatter};
+
+use super::text::Number;
+use super::{Bench, METER, METER_GAIN};
+use crate::circuit::{Cell, Channel, Fet, GROUND, Pulse, SUPPLY, Source, Wave};
+
+impl Bench<'_> {
+    pub(super) fn netlist(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let circuit = self.circuit;
+        writeln!(out, "\n* Devices\n{}\n.global {SUPPLY}", self.process.models.trim_end())?;
+        for (index, cell) in circuit.cells.iter().enumerate() {
+            self.subcircuit(out, index, cell)?;
+        }
+        writeln!(out, "\n* Gates")?;
+        for (index, instance) in circuit.instances.iter().enumerate() {
+            writeln!(out, "Xg{index} {} cell{}", instance.nodes.join(" "), instance.cell)?;
+        }
+        writeln!(out, "\n* Output pads")?;
+        for (index, probe) in circuit.outputs.iter().enumerate() {
+            for (node, side) in probe.port.rails.iter().zip(['t', 'f']).filter(|(node, _)| *node != GROUND) {
+                writeln!(out, "Cpad{index}_{side} {node} 0 {}f", circuit.pad_ff)?;
+            }
+        }
+        writeln!(out, "\n* Sources")?;
+        circuit.sources.iter().try_for_each(|source| self.source(out, source))?;
+        self.meter(out)
+    }
+
+    fn subcircuit(&self, out: &mut Formatter<'_>, index: usize, cell: &Cell) -> fmt::Result {
+        writeln!(out, "\n.subckt cell{index} {}", cell.ports.join(" "))?;
+        for (number, Fet { channel, drain, gate, source }) in cell.fets.iter().enumerate() {
+            let (device, bulk) = match channel {
+                Channel::N => (&self.process.nfet, GROUND),
+                Channel::P => (&self.process.pfet, SUPPLY),
+            };
+            writeln!(out, "{}{number} {drain} {gate} {source} {bulk} {}", device.element, device.call)?;
+        }
+        for node in &cell.wires {
+            writeln!(out, "C{node} {node} 0 {}f", self.process.wire_ff)?;
+        }
+        writeln!(out, ".ends")
+    }
+
+    fn source(&self, out: &mut Formatter<'_>, Source { node, wave }: &Source) -> fmt::Result {
+        let high = self.process.supply_v;
+        write!(out, "V{node} {node} 0 ")?;
+        match wave {
+            // Without the initial condition, a step at time 0 would charge the idle rails.
+            Wave::High => writeln!(out, "{high}\n.ic v({node})={high}"),
+            Wave::Clock(Pulse { start, edge, hold }) => {
+                let [start, edge, hold, period] =
+                    [*start, *edge, *hold, self.cycle_tick(1)].map(|ticks| self.time(ticks));
+                writeln!(out, "PULSE(0 {high} {start} {edge} {edge} {hold} {period})")
+            }
+            Wave::Data(Pulse { start, edge, hold }, cycles) => {
+                write!(out, "PWL(0 0")?;
+                for &cycle in cycles {
+                    let [rises, risen, falls, fallen] = [0.0, *edge, edge + hold, 2.0 * edge + hold]
+                        .map(|ticks| self.time(self.cycle_tick(cycle) + start + ticks));
+                    write!(out, "\n+ {rises} 0 {risen} {high} {falls} {high} {fallen} 0")?;
+                }
+                writeln!(out, ")")
+            }
+        }
+    }
+
+    /// Dissipation is the small difference between what the clocks lend and what they get back. Summing
+    /// saved points would blur each corner of a ramp into a false floor; the solver's own rule does not.
+    fn meter(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(out, "\n* The energy meter integrates the power of every source\nC{METER} {METER} 0 1")?;
+        for Source { node, .. } in &self.circuit.sources {
+            writeln!(out, "B{node} {METER} 0 I={}*v({node})*i(V{node})", Number(METER_GAIN))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,103 @@
+//! The input vectors of a deck, and the source function's answers to them.
+
+use std::ops::Range;
+
+use renesis_net::Logic;
+
+const SEED: u64 = 1;
+
+/// One vector per cycle. The first meets a circuit at rest, unlike any other, and is not checked.
+pub struct Stimulus {
+    /// By cycle, then by input.
+    inputs: Vec<Vec<bool>>,
+    /// By cycle, then by output.
+    answers: Vec<Vec<bool>>,
+    vectors: usize,
+}
+
+impl Stimulus {
+    /// `vectors` checked vectors, and as many more as keep the circuit busy for `fill_cycles`.
+    pub fn new(source: &Logic, vectors: usize, fill_cycles: usize) -> Stimulus {
+        let inputs = changing_vectors(source.input_count(), vectors, vectors + fill_cycles);
+        let answers = inputs.chunks(64).flat_map(|batch| answer(source, batch)).collect();
+        Stimulus { inputs, answers, vectors }
+    }
+
+    pub fn cycles(&self) -> usize {
+        self.inputs.len()
+    }
+
+    /// The cycles whose vectors are checked.
+    pub fn checked(&self) -> Range<usize> {
+        1..1 + self.vectors
+    }
+
+    /// The cycles whose energy is counted: all after the pipeline has filled.
+    pub fn metered(&self) -> Range<usize> {
+        self.cycles() - self.vectors..self.cycles()
+    }
+
+    pub fn cycles_with(&self, input: usize, value: bool) -> Vec<usize> {
+        (0..self.cycles()).filter(|&cycle| self.inputs[cycle][input] == value).collect()
+    }
+
+    /// The right value of `output` for each checked vector.
+    pub fn expected(&self, output: usize) -> impl Iterator<Item = bool> {
+        self.answers[self.checked()].iter().map(move |answer| answer[output])
+    }
+}
+
+/// `count` random vectors, each unlike the last. If `checked` vectors can hold every combination,
+/// those after the first do.
+fn changing_vectors(width: usize, checked: usize, count: usize) -> Vec<Vec<bool>> {
+    let mut rng = fastrand::Rng::with_seed(SEED);
+    let mut untried: Vec<Vec<bool>> = Vec::new();
+    if width <= checked.ilog2() as usize {
+        untried.extend((0..1 << width).map(|code| (0..width).map(|bit| code >> bit & 1 == 1).collect()));
+        rng.shuffle(&mut untried);
+        // The unchecked first vector repeats the one that comes last.
+        untried.push(untried[0].clone());
+    }
+    let mut vectors: Vec<Vec<bool>> = Vec::with_capacity(count);
+    while vectors.len() < count {
+        let next = untried.pop().unwrap_or_else(|| (0..width).map(|_| rng.bool()).collect());
+        if width == 0 || vectors.last() != Some(&next) {
+            vectors.push(next);
+        }
+    }
+    vectors
+}
+
+/// The outputs for up to 64 vectors.
+fn answer(source: &Logic, batch: &[Vec<bool>]) -> Vec<Vec<bool>> {
+    let pack = |input: usize| batch.iter().rev().fold(0, |word, vector| word << 1 | u64::from(vector[input]));
+    let words = source.evaluate(&(0..source.input_count()).map(pack).collect::<Vec<u64>>());
+    (0..batch.len()).map(|lane| words.iter().map(|word| word >> lane & 1 == 1).collect()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn vectors_change_and_exhaust_a_small_design() {
+        for width in 1..=7 {
+            let vectors = changing_vectors(width, 32, 40);
+            assert!(vectors.windows(2).all(|pair| pair[0] != pair[1]));
+            if width <= 5 {
+                assert_eq!(vectors[1..33].iter().collect::<HashSet<_>>().len(), 1 << width);
+            }
+        }
+    }
+
+    #[test]
+    fn answers_follow_their_vectors_past_one_word() {
+        let mut source = Logic::new(9);
+        source.push_output(!source.input(8));
+        let stimulus = Stimulus::new(&source, 150, 3);
+        let low = stimulus.cycles_with(8, false);
+        assert!(stimulus.expected(0).eq(stimulus.checked().map(|cycle| low.contains(&cycle))));
+    }
+}
