@@ -1,1 +1,105 @@
-//! Energy-driven mapping, clocking and proof for Renesis.
+//! Energy-driven mapping of a logic network to dual-rail gates, with its clocking, proof and bill.
+
+mod bill;
+mod clock;
+mod cover;
+mod objective;
+mod proof;
+mod realise;
+
+use rayon::prelude::*;
+use renesis_net::{Clocking, Family, Interface, Logic, MAX_CAP, MIN_CAP, Mapped};
+use serde::Serialize;
+
+pub use crate::bill::{Bill, bill};
+use crate::cover::{CoverParams, Pricer, cover};
+use crate::objective::Objective;
+pub use crate::proof::{Fault, Verification, prove};
+use crate::realise::Realiser;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Params {
+    pub clocking: Clocking,
+    /// The most switches in series.
+    pub cap: u8,
+    /// The search minimises `t2_pj + input_weight · input_pj`.
+    pub input_weight: f64,
+}
+
+impl Params {
+    pub fn new(family: &Family) -> Params {
+        Params { clocking: family.topology.clocking(), cap: family.cap, input_weight: 0.25 }
+    }
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub mapped: Mapped,
+    pub bill: Bill,
+    /// `t2_pj` with the series cap lifted.
+    pub t1_pj: f64,
+    pub verification: Verification,
+    pub receipts: Vec<Receipt>,
+}
+
+/// What one step of the search proposed, and whether it was kept.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Receipt {
+    pub pass: String,
+    pub accepted: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum MapError {
+    #[error("the series cap is {0}, but must be from {MIN_CAP} to {MAX_CAP}")]
+    Cap(u8),
+    #[error("the input weight is {0}, but must be from 0 to {MAX_INPUT_WEIGHT}")]
+    InputWeight(f64),
+    #[error(
+        "balancing this pipeline takes {0} relay buffers, over the limit of {limit}; \
+         add registers to shorten its logic, or use a retractile family",
+        limit = clock::MAX_BUFFERS
+    )]
+    TooManyBuffers(u64),
+    #[error("the mapped network failed its proof, which is a bug in Renesis: {0}")]
+    Proof(#[from] Fault),
+}
+
+const MAX_INPUT_WEIGHT: f64 = 1000.0;
+
+/// Maps `source` and proves the result. Runs on the current rayon pool, with the same result on any.
+pub fn map(
+    source: &Logic,
+    interface: &Interface,
+    family: &Family,
+    params: &Params,
+) -> Result<Outcome, MapError> {
+    if !(MIN_CAP..=MAX_CAP).contains(&params.cap) {
+        return Err(MapError::Cap(params.cap));
+    }
+    if !(0.0..=MAX_INPUT_WEIGHT).contains(&params.input_weight) {
+        return Err(MapError::InputWeight(params.input_weight));
+    }
+    let objective = Objective::new(family, params);
+    let urgencies: &[f32] = if objective.pipelined { &[1.0, 8.0] } else { &[0.0] };
+    let attempts = urgencies.par_iter().map(|&urgency| {
+        let mut pricer = Pricer::new(Realiser::new(objective), source.input_count());
+        (cover(source, &CoverParams { cut_size: 8, breadth: 2, rounds: 2, urgency }, &mut pricer), pricer)
+    });
+    let attempts: Vec<_> = attempts.collect();
+    let ((best, _), mut pricer) =
+        attempts.into_iter().min_by_key(|((_, cost), _)| *cost).expect("there is an attempt");
+    let mut mapped = best.realise(&mut pricer, interface, &family.name, params.clocking);
+    let uncapped_pj = bill::uncapped_t2_pj(&mapped, family);
+    if objective.pipelined {
+        mapped = clock::balance(&mapped).map_err(MapError::TooManyBuffers)?;
+    }
+    let verification = prove(source, &mapped)?;
+    let bill = bill(&mapped, family);
+    let receipts = vec![Receipt { pass: "cover".to_owned(), accepted: true }];
+    Ok(Outcome { t1_pj: uncapped_pj.min(bill.t2_pj), mapped, bill, verification, receipts })
+}

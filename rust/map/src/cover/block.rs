@@ -1,0 +1,131 @@
+//! One gate of a cover before it has switches: the nodes that it reads, its function and its price.
+
+use std::ops::Deref;
+
+use renesis_net::Truth;
+
+use crate::realise::normal::members;
+
+/// Up to eight node indices, ascending. Primary inputs have the lowest indices, so they come first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Leaves {
+    nodes: [u32; Truth::VARS],
+    len: u8,
+}
+
+impl Leaves {
+    pub fn single(node: usize) -> Leaves {
+        [node as u32].into_iter().collect()
+    }
+
+    /// The union, with the positions in it of each operand's leaves, unless it has more than `limit`.
+    #[inline]
+    pub fn union(&self, other: &Leaves, limit: usize) -> Option<(Leaves, [u8; 2])> {
+        let (mut union, mut places) = (Leaves::default(), [0, 0]);
+        let (mut mine, mut theirs) = (0, 0);
+        loop {
+            let (left, right) =
+                (self.get(mine).map_or(u32::MAX, |&n| n), other.get(theirs).map_or(u32::MAX, |&n| n));
+            let next = left.min(right);
+            if next == u32::MAX {
+                return Some((union, places));
+            }
+            if union.len as usize == limit {
+                return None;
+            }
+            places[0] |= u8::from(left == next) << union.len;
+            places[1] |= u8::from(right == next) << union.len;
+            mine += usize::from(left == next);
+            theirs += usize::from(right == next);
+            union.nodes[union.len as usize] = next;
+            union.len += 1;
+        }
+    }
+
+    /// The leaves at the positions in `mask`.
+    pub fn select(&self, mask: u8) -> Leaves {
+        members(mask).map(|position| self.nodes[position]).collect()
+    }
+
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = usize> + use<> {
+        self.nodes.into_iter().take(self.len as usize).map(|node| node as usize)
+    }
+
+    /// A bit per leaf, by its index modulo 64: a quick lower bound on the size of a union.
+    pub fn signature(&self) -> u64 {
+        self.iter().fold(0, |bits, node| bits | 1 << (node % 64))
+    }
+}
+
+impl Deref for Leaves {
+    type Target = [u32];
+    #[inline]
+    fn deref(&self) -> &[u32] {
+        &self.nodes[..self.len as usize]
+    }
+}
+
+impl FromIterator<u32> for Leaves {
+    /// The nodes must be ascending.
+    fn from_iter<I: IntoIterator<Item = u32>>(nodes: I) -> Leaves {
+        let mut leaves = Leaves::default();
+        for node in nodes {
+            leaves.nodes[leaves.len as usize] = node;
+            leaves.len += 1;
+        }
+        debug_assert!(leaves.is_sorted_by(|a, b| a < b));
+        leaves
+    }
+}
+
+/// Variable `n` of the function is leaf `n`, and it depends on every leaf.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Block {
+    pub leaves: Leaves,
+    pub truth: Truth,
+    /// Of the switches alone.
+    pub price: u32,
+}
+
+impl Block {
+    /// An unpriced block, without the leaves that `truth` ignores.
+    pub fn new(leaves: Leaves, truth: Truth) -> Block {
+        let support = truth.support();
+        if support.count_ones() as usize == leaves.len() {
+            Block { leaves, truth, price: 0 }
+        } else {
+            Block { leaves: leaves.select(support), truth: truth.compact(support), price: 0 }
+        }
+    }
+
+    /// An unpriced block from nodes in any order, perhaps repeated; node 0 is the constant.
+    pub fn from_unsorted(nodes: &[u32], mut truth: Truth) -> Block {
+        let mut order = [u32::MAX; Truth::VARS];
+        for (var, &node) in nodes.iter().enumerate() {
+            if node == 0 {
+                truth = truth.cofactor(var, false);
+            } else if let Some(earlier) = order.iter().position(|&known| known == node) {
+                truth = Truth::var(earlier).mux(truth.cofactor(var, true), truth.cofactor(var, false));
+            } else {
+                order[var] = node;
+            }
+        }
+        for position in 0..nodes.len() {
+            let least =
+                (position..nodes.len()).min_by_key(|&var| order[var]).expect("the range is not empty");
+            order.swap(position, least);
+            truth = truth.swap(position, least);
+        }
+        Block::new(order.into_iter().take_while(|&node| node != u32::MAX).collect(), truth)
+    }
+
+    /// Whether the block is a constant or a copy of one leaf, and so needs no gate.
+    pub fn is_wire(&self) -> bool {
+        self.leaves.len() < 2
+    }
+
+    /// The node that a wire copies.
+    pub fn wire(&self) -> renesis_net::Lit {
+        renesis_net::Lit::new(self.leaves.nodes().next().unwrap_or(0), self.truth.row(0))
+    }
+}

@@ -1,0 +1,130 @@
+//! Priority cuts: for each node, the few priced blocks that promise most for their size.
+
+use renesis_net::{Lit, Node, Truth};
+
+use super::{Block, Leaves, Pricer};
+
+/// Every node's cuts in one array. The trivial cut is implied, unless the node is a wire.
+pub struct Cuts {
+    blocks: Vec<Block>,
+    starts: Vec<u32>,
+    size_limit: usize,
+    breadth: usize,
+    operands: [Vec<(Block, u64)>; 2],
+    unions: Vec<Union>,
+    ranking: Vec<u64>,
+}
+
+/// The leaves of two operand cuts together, not yet given a function or a price.
+struct Union {
+    leaves: Leaves,
+    places: [u8; 2],
+    operands: [usize; 2],
+}
+
+/// Ranks a cut by its leaves and a price for its switches; lower is better, and never negative.
+pub trait Merit {
+    fn of(&self, leaves: &Leaves, price: u32) -> f32;
+}
+
+impl Cuts {
+    /// A cut is kept unless `breadth` cuts that are no larger rank better: small cuts that rank poorly here
+    /// are the ones that the node's readers can still extend.
+    pub fn new(first_gate: usize, size_limit: usize, breadth: usize) -> Cuts {
+        let starts = vec![0; first_gate + 1];
+        let (blocks, operands, unions, ranking) = Default::default();
+        Cuts { blocks, starts, size_limit, breadth, operands, unions, ranking }
+    }
+
+    pub fn of(&self, node: usize) -> &[Block] {
+        &self.blocks[self.starts[node] as usize..self.starts[node + 1] as usize]
+    }
+
+    /// The node that `lit` copies if it is a wire, and else `lit`.
+    pub fn resolve(&self, lit: Lit) -> Lit {
+        match self.of(lit.node()) {
+            [block] if block.is_wire() => block.wire() ^ lit.is_complemented(),
+            _ => lit,
+        }
+    }
+
+    /// Finds the cuts of the next node, and keeps `extras` among them.
+    pub fn push(&mut self, node: Node, extras: &[Block], merit: &impl Merit, pricer: &mut Pricer) {
+        let start = self.blocks.len();
+        for (side, lit) in node.fanins().expect("only gates have cuts").into_iter().enumerate() {
+            self.load_operand(side, self.resolve(lit));
+        }
+        self.rank_unions(merit, pricer);
+        let mut best = [f32::INFINITY; 8];
+        for position in 0..self.ranking.len() {
+            let rank = self.ranking[position];
+            let Union { leaves, places, operands } = self.unions[rank as usize & 0xffff];
+            let threshold = best[self.breadth - 1];
+            let is_known =
+                |blocks: &[Block], leaves: &Leaves| blocks.iter().any(|kept| kept.leaves == *leaves);
+            if f32::from_bits((rank >> 16) as u32) >= threshold || is_known(&self.blocks[start..], &leaves) {
+                continue;
+            }
+            let [left, right] =
+                [0, 1].map(|side| self.operands[side][operands[side]].0.truth.spread(places[side]));
+            let block =
+                Block::new(leaves, if matches!(node, Node::And(..)) { left & right } else { left ^ right });
+            if block.is_wire() {
+                self.blocks.truncate(start);
+                self.blocks.push(block);
+                self.starts.push(self.blocks.len() as u32);
+                return;
+            }
+            let Some(block) = pricer.price(block) else { continue };
+            let value = merit.of(&block.leaves, block.price);
+            if value < threshold && !is_known(&self.blocks[start..], &block.leaves) {
+                best[self.breadth - 1] = value;
+                best[..self.breadth].sort_unstable_by(f32::total_cmp);
+                self.blocks.push(block);
+            }
+        }
+        for extra in extras {
+            let is_current =
+                extra.leaves.nodes().all(|leaf| !matches!(self.of(leaf), [cut] if cut.is_wire()));
+            if is_current && !extra.is_wire() && !self.blocks[start..].contains(extra) {
+                self.blocks.push(*extra);
+            }
+        }
+        self.starts.push(self.blocks.len() as u32);
+    }
+
+    fn load_operand(&mut self, side: usize, lit: Lit) {
+        let mut operand = std::mem::take(&mut self.operands[side]);
+        operand.clear();
+        let trivial = match lit.node() {
+            0 => Block::default(),
+            node => Block { leaves: Leaves::single(node), truth: Truth::var(0), price: 0 },
+        };
+        operand.extend([&trivial].into_iter().chain(self.of(lit.node())).map(|block| {
+            (Block { truth: block.truth ^ lit.is_complemented(), ..*block }, block.leaves.signature())
+        }));
+        self.operands[side] = operand;
+    }
+
+    /// Orders the unions by size and then by the best merit that they could have, so most are never priced.
+    fn rank_unions(&mut self, merit: &impl Merit, pricer: &Pricer) {
+        self.unions.clear();
+        self.ranking.clear();
+        for (first, (left, left_bits)) in self.operands[0].iter().enumerate() {
+            for (second, (right, right_bits)) in self.operands[1].iter().enumerate() {
+                if (left_bits | right_bits).count_ones() as usize > self.size_limit {
+                    continue;
+                }
+                let Some((leaves, places)) = left.leaves.union(&right.leaves, self.size_limit) else {
+                    continue;
+                };
+                let bound = merit.of(&leaves, pricer.floor(&leaves));
+                self.ranking.push(
+                    (leaves.len() as u64) << 48 | u64::from(bound.to_bits()) << 16 | self.unions.len() as u64,
+                );
+                self.unions.push(Union { leaves, places, operands: [first, second] });
+            }
+        }
+        self.ranking.sort_unstable();
+    }
+}

@@ -1,0 +1,131 @@
+//! Covering a logic network with gates, and the running cost of a cover while it is edited.
+
+mod block;
+mod cuts;
+mod pricer;
+mod select;
+mod tally;
+
+use renesis_net::{Binding, Clocking, Interface, Lit, Mapped, Rail, Signal};
+
+pub use self::block::{Block, Leaves};
+pub use self::pricer::Pricer;
+pub use self::select::{CoverParams, cover};
+pub use self::tally::Tally;
+
+/// A network of gates. Nodes are numbered as in a logic network: the constant, the inputs, then gates.
+#[derive(Clone, Debug)]
+pub struct Cover {
+    pub input_count: usize,
+    /// One per node; those of the constant and the inputs are empty.
+    pub blocks: Vec<Block>,
+    pub outputs: Vec<Lit>,
+}
+
+impl Cover {
+    pub fn new(input_count: usize) -> Cover {
+        Cover { input_count, blocks: vec![Block::default(); input_count + 1], outputs: Vec::new() }
+    }
+
+    pub fn gates(&self) -> std::ops::Range<usize> {
+        self.input_count + 1..self.blocks.len()
+    }
+
+    pub fn is_gate(&self, node: usize) -> bool {
+        node > self.input_count
+    }
+
+    pub fn push(&mut self, block: Block) -> Lit {
+        self.blocks.push(block);
+        Lit::new(self.blocks.len() - 1, false)
+    }
+
+    /// The gates that the outputs need, each after its leaves.
+    pub fn used_gates(&self) -> Vec<usize> {
+        let (mut order, mut seen) = (Vec::new(), vec![false; self.blocks.len()]);
+        let mut pending: Vec<(usize, bool)> =
+            self.outputs.iter().rev().map(|lit| (lit.node(), false)).collect();
+        while let Some((node, leaves_done)) = pending.pop() {
+            if leaves_done {
+                order.push(node);
+            } else if self.is_gate(node) && !std::mem::replace(&mut seen[node], true) {
+                pending.push((node, true));
+                pending.extend(self.blocks[node].leaves.nodes().rev().map(|leaf| (leaf, false)));
+            }
+        }
+        order
+    }
+
+    /// The used gates alone, in topological order, with wires folded into their readers and equal gates merged.
+    pub fn tidy(&self, pricer: &mut Pricer) -> Cover {
+        let mut tidy = Cover::new(self.input_count);
+        let mut images: Vec<Lit> = (0..self.blocks.len()).map(|node| Lit::new(node, false)).collect();
+        let mut existing = rustc_hash::FxHashMap::default();
+        let mut dropped_leaves = false;
+        for node in self.used_gates() {
+            let old = &self.blocks[node];
+            let block = tidy.rewire(old, &images, pricer);
+            dropped_leaves |= block.leaves.len() < old.leaves.len();
+            images[node] = if block.is_wire() {
+                block.wire()
+            } else {
+                let inverted = block.truth.row(0);
+                let key = (block.leaves, block.truth ^ inverted);
+                *existing.entry(key).or_insert_with(|| tidy.push(block) ^ inverted) ^ inverted
+            };
+        }
+        tidy.outputs = self.outputs.iter().map(|lit| lit.translate(&images)).collect();
+        if dropped_leaves && tidy.used_gates().len() < tidy.gates().len() { tidy.tidy(pricer) } else { tidy }
+    }
+
+    /// `old`, reading the images of its leaves in this cover.
+    pub fn rewire(&mut self, old: &Block, images: &[Lit], pricer: &mut Pricer) -> Block {
+        let (mut nodes, mut truth) = ([0; 8], old.truth);
+        for (var, leaf) in old.leaves.nodes().enumerate() {
+            nodes[var] = images[leaf].node() as u32;
+            if images[leaf].is_complemented() {
+                truth = truth.flip(var);
+            }
+        }
+        self.fit(Block::from_unsorted(&nodes[..old.leaves.len()], truth), pricer)
+    }
+
+    /// Prices `block`. The realiser is a heuristic, so a rewired block can miss the cap that it met
+    /// before; it is then split on its last leaf, and the parts become gates of their own.
+    fn fit(&mut self, block: Block, pricer: &mut Pricer) -> Block {
+        if let Some(priced) = pricer.price(block) {
+            return priced;
+        }
+        let last = block.leaves.len() - 1;
+        let [low, high] = block.truth.cofactors(last).map(|cofactor| {
+            let part = self.fit(Block::new(block.leaves, cofactor), pricer);
+            if part.is_wire() { part.wire() } else { self.push(part) }
+        });
+        let var = renesis_net::Truth::var;
+        let select = var(2).mux(var(1) ^ high.is_complemented(), var(0) ^ low.is_complemented());
+        let mux = Block::from_unsorted(&[low.node() as u32, high.node() as u32, block.leaves[last]], select);
+        pricer.price(mux).expect("a multiplexer has two switches in series")
+    }
+
+    /// The gates of a tidy cover as switch networks, with no relay buffers.
+    pub fn realise(
+        &self,
+        pricer: &mut Pricer,
+        interface: &Interface,
+        family: &str,
+        clocking: Clocking,
+    ) -> Mapped {
+        let mut mapped = Mapped::new(interface.clone(), family, clocking);
+        let rail = |node: usize| Signal(node as u32 - 1).true_rail();
+        for block in &self.blocks[self.gates()] {
+            let fanins: Vec<Rail> = block.leaves.nodes().map(rail).collect();
+            mapped.push_gate(&pricer.network(block), &fanins);
+        }
+        let bind = |lit: &Lit| match lit.node() {
+            0 => Binding::Constant(lit.is_complemented()),
+            node => Binding::Rail(rail(node) ^ lit.is_complemented()),
+        };
+        mapped.outputs = self.outputs.iter().map(bind).collect();
+        mapped
+    }
+}

@@ -1,0 +1,49 @@
+//! Prices blocks for one network: the realiser's cache, and which nodes are primary inputs.
+
+use renesis_net::Network;
+
+use super::{Block, Leaves};
+use crate::objective::{Objective, SWITCH};
+use crate::realise::Realiser;
+
+pub struct Pricer {
+    realiser: Realiser,
+    /// Nodes 1 to this one are priced as primary inputs.
+    last_cheap: u32,
+}
+
+impl Pricer {
+    /// For a network whose first `primary_inputs` inputs come from outside the design.
+    pub fn new(realiser: Realiser, primary_inputs: usize) -> Pricer {
+        // In a pipeline only the first level reads the inputs themselves, so the discount goes by level.
+        let last_cheap = if realiser.objective().pipelined { 0 } else { primary_inputs as u32 };
+        Pricer { realiser, last_cheap }
+    }
+
+    pub fn objective(&self) -> Objective {
+        *self.realiser.objective()
+    }
+
+    /// The block with its price, if it can be built within the cap.
+    pub fn price(&mut self, block: Block) -> Option<Block> {
+        if block.is_wire() {
+            return Some(Block { price: 0, ..block });
+        }
+        let price = self.realiser.price(block.truth, block.leaves.len(), self.cheap(&block.leaves))?;
+        Some(Block { price, ..block })
+    }
+
+    pub fn network(&mut self, block: &Block) -> Network {
+        self.realiser.network(block.truth, block.leaves.len(), self.cheap(&block.leaves))
+    }
+
+    /// No function of all these leaves costs less: each needs a switch in both polarities.
+    pub fn floor(&self, leaves: &Leaves) -> u32 {
+        let cheap = self.cheap(leaves) as u32;
+        2 * (cheap * self.realiser.objective().input_switch + (leaves.len() as u32 - cheap) * SWITCH)
+    }
+
+    fn cheap(&self, leaves: &Leaves) -> usize {
+        leaves.iter().take_while(|&&leaf| leaf <= self.last_cheap).count()
+    }
+}

@@ -1,0 +1,179 @@
+//! Choosing a cut for every node: area flow first, then exact-area recovery on the true objective.
+
+use renesis_net::Logic;
+
+use super::cuts::{Cuts, Merit};
+use super::{Block, Cover, Leaves, Pricer, Tally};
+use crate::objective::{Objective, SWITCH};
+
+#[derive(Clone, Copy, Debug)]
+pub struct CoverParams {
+    pub cut_size: usize,
+    /// A cut is dropped once this many cuts that are no larger rank better.
+    pub breadth: usize,
+    /// How often cuts are found afresh, each time knowing better which nodes are shared.
+    pub rounds: usize,
+    /// For a pipeline: how many relay buffers a gate would spend to finish one level earlier.
+    pub urgency: f32,
+}
+
+/// The cheapest cover found, tidy, with its cost.
+pub fn cover(logic: &Logic, params: &CoverParams, pricer: &mut Pricer) -> (Cover, i64) {
+    let objective = pricer.objective();
+    let mut flow = Flow::new(logic, objective, params.urgency);
+    let mut chosen = Cover::new(logic.input_count());
+    chosen.blocks.resize(logic.nodes().len(), Block::default());
+    let mut best: Option<(Cover, i64)> = None;
+    for _ in 0..params.rounds {
+        let mut cuts = Cuts::new(logic.gates().start, params.cut_size, params.breadth);
+        for node in logic.gates() {
+            cuts.push(logic.nodes()[node], &chosen.blocks[node..=node], &flow.at(node), pricer);
+            chosen.blocks[node] = flow.choose(node, cuts.of(node));
+        }
+        chosen.outputs = logic.outputs().iter().map(|&lit| cuts.resolve(lit)).collect();
+        flow.learn(&chosen);
+        for node in logic.gates() {
+            chosen.blocks[node] = flow.choose(node, cuts.of(node));
+        }
+        let mut cost = 0;
+        for _ in 0..2 {
+            let mut tally = Tally::new(chosen, objective);
+            recover(&mut tally, &cuts);
+            (cost, chosen) = (tally.cost(), tally.cover);
+        }
+        flow.learn(&chosen);
+        if best.as_ref().is_none_or(|(_, least)| cost < *least) {
+            best = Some((chosen.tidy(pricer), cost));
+        }
+    }
+    best.expect("there is at least one round")
+}
+
+/// Gives each node in turn the cut that lowers the cost of the whole cover most.
+fn recover(tally: &mut Tally, cuts: &Cuts) {
+    for node in tally.cover.gates() {
+        let trials = cuts.of(node).iter().filter_map(|block| Some((tally.trial(node, block)?, block)));
+        match trials.min_by_key(|&(change, _)| change) {
+            Some((_, block)) => tally.replace(node, *block),
+            None if tally.references(node) == 0 => tally.replace(node, tally.cover.blocks[node]),
+            None => {}
+        }
+    }
+}
+
+/// Area flow: the cost of each node's cone, with every shared node divided among its readers.
+struct Flow {
+    objective: Objective,
+    /// The price of being one level later.
+    lateness: f32,
+    nodes: Vec<NodeFlow>,
+}
+
+#[derive(Clone, Copy)]
+struct NodeFlow {
+    /// The reciprocal of the expected number of readers.
+    share: f32,
+    /// What each reader pays for the cone.
+    due: f32,
+    level: u32,
+    /// The last level at which the present cover can use the node.
+    deadline: u32,
+}
+
+struct FlowAt<'a> {
+    flow: &'a Flow,
+    deadline: u32,
+}
+
+impl Merit for FlowAt<'_> {
+    #[inline]
+    fn of(&self, leaves: &Leaves, price: u32) -> f32 {
+        let (cost, level) = self.flow.through(leaves, price);
+        match self.deadline {
+            u32::MAX => cost + self.flow.lateness * level as f32,
+            deadline => cost + 1e4 * SWITCH as f32 * level.saturating_sub(deadline) as f32,
+        }
+    }
+}
+
+impl Flow {
+    fn new(logic: &Logic, objective: Objective, urgency: f32) -> Flow {
+        let mut readers = vec![0u32; logic.nodes().len()];
+        for lit in logic
+            .nodes()
+            .iter()
+            .filter_map(|node| node.fanins())
+            .flatten()
+            .chain(logic.outputs().iter().copied())
+        {
+            readers[lit.node()] += 1;
+        }
+        let fresh = |&count: &u32| NodeFlow {
+            share: 1.0 / count.max(1) as f32,
+            due: 0.0,
+            level: 0,
+            deadline: u32::MAX,
+        };
+        Flow {
+            objective,
+            lateness: urgency * objective.buffer() as f32,
+            nodes: readers.iter().map(fresh).collect(),
+        }
+    }
+
+    fn at(&self, node: usize) -> FlowAt<'_> {
+        FlowAt { flow: self, deadline: self.nodes[node].deadline }
+    }
+
+    /// The flow through a gate on `leaves`, and its level in a pipeline.
+    #[inline]
+    fn through(&self, leaves: &Leaves, price: u32) -> (f32, u32) {
+        let inherited = leaves.iter().map(|&leaf| self.nodes[leaf as usize].due).sum::<f32>();
+        if !self.objective.pipelined {
+            return (inherited + (price + self.objective.gate) as f32, 0);
+        }
+        let flows = || leaves.iter().map(|&leaf| &self.nodes[leaf as usize]);
+        let ready = flows().map(|leaf| leaf.level).max().unwrap_or(0);
+        let buffers = flows().map(|leaf| (ready - leaf.level) as f32 * leaf.share).sum::<f32>();
+        let switches = if ready == 0 { price / SWITCH * self.objective.input_switch } else { price };
+        (
+            inherited + (switches + self.objective.gate) as f32 + buffers * self.objective.buffer() as f32,
+            ready + 1,
+        )
+    }
+
+    fn choose(&mut self, node: usize, cuts: &[Block]) -> Block {
+        let merit = self.at(node);
+        let best = cuts
+            .iter()
+            .min_by_key(|cut| merit.of(&cut.leaves, cut.price).to_bits())
+            .expect("a gate has a cut");
+        let (cost, level) = self.through(&best.leaves, best.price);
+        let flow = &mut self.nodes[node];
+        (flow.due, flow.level) = (cost * flow.share, level);
+        *best
+    }
+
+    /// Moves the expected readers toward those of `cover`, and takes its deadlines.
+    fn learn(&mut self, cover: &Cover) {
+        let used = cover.used_gates();
+        let mut readers = vec![0u32; self.nodes.len()];
+        let reads = used.iter().flat_map(|&gate| cover.blocks[gate].leaves.nodes());
+        reads.chain(cover.outputs.iter().map(|lit| lit.node())).for_each(|node| readers[node] += 1);
+        for (flow, count) in self.nodes.iter_mut().zip(readers) {
+            flow.share = 1.0 / ((1.0 / flow.share + 2.0 * count as f32) / 3.0).max(1.0);
+            flow.deadline = u32::MAX;
+        }
+        if !self.objective.pipelined {
+            return;
+        }
+        let end = cover.outputs.iter().map(|lit| self.nodes[lit.node()].level).max().unwrap_or(0);
+        cover.outputs.iter().for_each(|lit| self.nodes[lit.node()].deadline = end);
+        for &gate in used.iter().rev() {
+            for leaf in cover.blocks[gate].leaves.nodes() {
+                self.nodes[leaf].deadline =
+                    self.nodes[leaf].deadline.min(self.nodes[gate].deadline.saturating_sub(1));
+            }
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! The exact cost of a cover, kept up to date while single gates are replaced.
+//!
+//! In a pipeline every gate has a level, and the cost includes the relay buffers that carry each signal
+//! to its last reader. A gate may move between its leaves and its readers, but never pushes them.
+
+use super::{Block, Cover};
+use crate::clock::schedule;
+use crate::objective::{Objective, SWITCH};
+
+/// A trial that would touch more reads than this is given up, which keeps long chains linear.
+const TRIAL_READS: usize = 400;
+
+#[derive(Clone, Copy)]
+enum Edit {
+    Read { leaf: usize, level: u32 },
+    Unread { leaf: usize, level: u32 },
+}
+
+pub struct Tally {
+    pub cover: Cover,
+    objective: Objective,
+    /// How many used gates and outputs read each node.
+    references: Vec<u32>,
+    /// For a pipeline: the level of each node, and those of its readers.
+    levels: Vec<u32>,
+    reader_levels: Vec<Vec<u32>>,
+    cost: i64,
+    edits: Vec<Edit>,
+    pending: Vec<(usize, u32)>,
+}
+
+impl Tally {
+    pub fn new(cover: Cover, objective: Objective) -> Tally {
+        let nodes = cover.blocks.len();
+        let mut tally = Tally {
+            objective,
+            references: vec![0; nodes],
+            levels: vec![0; nodes],
+            reader_levels: vec![Vec::new(); if objective.pipelined { nodes } else { 0 }],
+            cost: 0,
+            edits: Vec::new(),
+            pending: Vec::new(),
+            cover,
+        };
+        let mut end = 0;
+        if objective.pipelined {
+            let mut reads = Vec::new();
+            for gate in tally.cover.used_gates() {
+                reads.extend(tally.cover.blocks[gate].leaves.iter().map(|&leaf| (leaf, gate as u32)));
+            }
+            let outputs = tally.cover.outputs.iter().filter(|lit| !lit.is_constant());
+            let plan = schedule(nodes, &reads, &outputs.map(|lit| lit.node() as u32).collect::<Vec<_>>());
+            (tally.levels, end) = (plan.levels, plan.end);
+        }
+        let outputs = tally.cover.outputs.iter().filter(|lit| !lit.is_constant());
+        tally.pending.extend(outputs.map(|lit| (lit.node(), end + 1)));
+        tally.cascade(true, usize::MAX);
+        tally
+    }
+
+    pub fn cost(&self) -> i64 {
+        self.cost
+    }
+
+    pub fn references(&self, node: usize) -> u32 {
+        self.references[node]
+    }
+
+    /// What replacing the block of `node` would add to the cost; for an unused node, what using it would.
+    /// `None` if the block does not fit before the node's readers, or the change reaches too far.
+    pub fn trial(&mut self, node: usize, block: &Block) -> Option<i64> {
+        let (cost, level) = (self.cost, self.levels[node]);
+        let change = self.apply(node, block, TRIAL_READS).map(|()| self.cost - cost);
+        self.undo();
+        (self.cost, self.levels[node]) = (cost, level);
+        change
+    }
+
+    /// Makes a change that [`Tally::trial`] allowed.
+    pub fn replace(&mut self, node: usize, block: Block) {
+        if self.references[node] > 0 {
+            self.apply(node, &block, usize::MAX).expect("the trial succeeded");
+        } else {
+            self.levels[node] = self.earliest(&block);
+        }
+        self.cover.blocks[node] = block;
+    }
+
+    fn apply(&mut self, node: usize, block: &Block, limit: usize) -> Option<()> {
+        self.edits.clear();
+        let (old, old_level, mut level) = (self.cover.blocks[node], self.levels[node], self.earliest(block));
+        let used = self.references[node] > 0;
+        let first_read = self.reader_levels.get(node).and_then(|levels| levels.iter().min().copied());
+        if first_read.is_some_and(|first| level >= first) {
+            return None;
+        }
+        self.pending.extend(block.leaves.nodes().map(|leaf| (leaf, level)));
+        self.cascade(true, limit)?;
+        if used {
+            self.pending.extend(old.leaves.nodes().map(|leaf| (leaf, old_level)));
+            self.cascade(false, limit)?;
+            self.cost -= self.gate_cost(&old, old_level);
+        }
+        if let Some(first_read) = first_read {
+            level = self.delay(block, level, first_read - 1);
+            self.cost += i64::from(self.objective.buffer()) * (i64::from(old_level) - i64::from(level));
+        }
+        self.levels[node] = level;
+        self.cost += self.gate_cost(block, level);
+        Some(())
+    }
+
+    /// Moves a gate later for as long as all of its leaves are carried there anyway.
+    fn delay(&mut self, block: &Block, level: u32, latest: u32) -> u32 {
+        let later = block.leaves.nodes().map(|leaf| self.carried_to(leaf) + 1).fold(latest, u32::min);
+        if later <= level {
+            return level;
+        }
+        for leaf in block.leaves.nodes() {
+            self.edit(Edit::Read { leaf, level: later });
+            self.edit(Edit::Unread { leaf, level });
+        }
+        later
+    }
+
+    fn earliest(&self, block: &Block) -> u32 {
+        if self.objective.pipelined {
+            1 + block.leaves.nodes().map(|leaf| self.levels[leaf]).max().unwrap_or(0)
+        } else {
+            0
+        }
+    }
+
+    /// The last level at which a signal of a pipeline exists.
+    fn carried_to(&self, node: usize) -> u32 {
+        self.reader_levels[node].iter().max().map_or(self.levels[node], |last| last - 1)
+    }
+
+    fn gate_cost(&self, block: &Block, level: u32) -> i64 {
+        if block.is_wire() {
+            return 0;
+        }
+        let switches =
+            if level == 1 { block.price / SWITCH * self.objective.input_switch } else { block.price };
+        i64::from(switches + self.objective.gate)
+    }
+
+    /// Adds or removes the pending reads, and those of every gate that thereby comes into or out of use.
+    fn cascade(&mut self, adding: bool, limit: usize) -> Option<()> {
+        while let Some((leaf, level)) = self.pending.pop() {
+            if self.edits.len() >= limit {
+                self.pending.clear();
+                return None;
+            }
+            self.edit(if adding { Edit::Read { leaf, level } } else { Edit::Unread { leaf, level } });
+            if self.references[leaf] == u32::from(adding) && self.cover.is_gate(leaf) {
+                let (block, level) = (&self.cover.blocks[leaf], self.levels[leaf]);
+                self.cost += self.gate_cost(block, level) * if adding { 1 } else { -1 };
+                self.pending.extend(block.leaves.nodes().map(|inner| (inner, level)));
+            }
+        }
+        Some(())
+    }
+
+    fn edit(&mut self, edit: Edit) {
+        let (Edit::Read { leaf, .. } | Edit::Unread { leaf, .. }) = edit;
+        self.edits.push(edit);
+        if self.objective.pipelined {
+            let before = self.carried_to(leaf);
+            self.record(edit);
+            self.cost +=
+                i64::from(self.objective.buffer()) * (i64::from(self.carried_to(leaf)) - i64::from(before));
+        } else {
+            self.record(edit);
+        }
+    }
+
+    fn record(&mut self, edit: Edit) {
+        match edit {
+            Edit::Read { leaf, level } => {
+                self.references[leaf] += 1;
+                if let Some(levels) = self.reader_levels.get_mut(leaf) {
+                    levels.push(level);
+                }
+            }
+            Edit::Unread { leaf, level } => {
+                self.references[leaf] -= 1;
+                if let Some(levels) = self.reader_levels.get_mut(leaf) {
+                    levels
+                        .swap_remove(levels.iter().rposition(|&known| known == level).expect("it was read"));
+                }
+            }
+        }
+    }
+
+    fn undo(&mut self) {
+        while let Some(edit) = self.edits.pop() {
+            self.record(match edit {
+                Edit::Read { leaf, level } => Edit::Unread { leaf, level },
+                Edit::Unread { leaf, level } => Edit::Read { leaf, level },
+            });
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! What the search minimises, in whole numbers so that no result depends on rounding order.
+
+use renesis_net::{Clocking, Family};
+
+use crate::Params;
+
+/// The price of one switch that a gate controls. Every other price is in the same unit.
+pub const SWITCH: u32 = 64;
+
+/// The part of `t2_pj + w · input_pj` that a mapping can change, and the rules that it must keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Objective {
+    /// The price of one switch that a primary input controls.
+    pub input_switch: u32,
+    /// What every gate pays for its own latch and clock load.
+    pub gate: u32,
+    pub cap: u8,
+    pub shared_networks: bool,
+    pub pipelined: bool,
+}
+
+impl Objective {
+    pub fn new(family: &Family, params: &Params) -> Objective {
+        Objective {
+            // Never quite free, so that among equal bills the smaller network wins.
+            input_switch: ((params.input_weight * f64::from(SWITCH)).round() as u32).max(1),
+            gate: (family.bill.self_load + family.bill.clock_load) * SWITCH,
+            cap: params.cap,
+            shared_networks: true,
+            pipelined: params.clocking == Clocking::Pipelined,
+        }
+    }
+
+    pub fn buffer(&self) -> u32 {
+        2 * SWITCH + self.gate
+    }
+
+    #[cfg(test)]
+    pub fn for_test(cap: u8, shared_networks: bool) -> Objective {
+        Objective { input_switch: SWITCH / 4, gate: 0, cap, shared_networks, pipelined: false }
+    }
+}

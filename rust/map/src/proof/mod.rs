@@ -1,0 +1,203 @@
+//! The check of a mapped network against its source. It shares only data types with the mapper, and
+//! takes no hint from it.
+
+mod rails;
+mod sat;
+mod sweep;
+mod window;
+
+use std::fmt;
+
+use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Rail};
+
+pub use self::rails::is_sound;
+use self::sat::Answer;
+use self::sweep::Sweeper;
+use self::window::exhaustive_words;
+
+/// Solver propagations: about a minute, and more for a large design.
+const BASE_BUDGET: u64 = 400_000_000;
+const BUDGET_PER_NODE: u64 = 4_000;
+/// The most node evaluations, of 64 vectors each, that trying every vector may take.
+const ENUMERATION_BUDGET: usize = 50_000_000;
+/// Words of random vectors for what the solver left open.
+const FALLBACK_WORDS: usize = 1024;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verification {
+    Proved,
+    /// The solver ran out of budget on `open` of its `questions`, one per output or doubtful gate.
+    Incomplete {
+        open: usize,
+        questions: usize,
+        vectors: usize,
+    },
+}
+
+impl fmt::Display for Verification {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Verification::Proved => out.write_str("proved"),
+            Verification::Incomplete { open, questions, vectors } => write!(
+                out,
+                "simulated: SAT ran out of budget on {open} of {questions} checks, which passed {vectors} random vectors"
+            ),
+        }
+    }
+}
+
+/// How a mapped network fails. A `vector` lists the inputs as `name=value`.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    #[error("output `{output}` differs from the source when {vector}")]
+    WrongOutput { output: String, vector: String },
+    #[error("the rails of gate {gate} (counting from 1) are not complementary when {vector}")]
+    RailsClash { gate: usize, vector: String },
+    #[error(
+        "gate {gate} (counting from 1) reads a level other than the one before it: the pipeline is not balanced"
+    )]
+    Unbalanced { gate: usize },
+    #[error("output `{output}` leaves the pipeline at another level than the outputs before it")]
+    Misaligned { output: String },
+}
+
+/// Two signals of the miter that must be equal.
+struct Question {
+    subject: Subject,
+    left: Lit,
+    right: Lit,
+}
+
+#[derive(Clone, Copy)]
+enum Subject {
+    Output(usize),
+    Rails(usize),
+}
+
+/// Checks that `mapped` computes `source`, port by port in order; that exactly one rail of each gate
+/// conducts; and that a pipeline is balanced.
+pub fn prove(source: &Logic, mapped: &Mapped) -> Result<Verification, Fault> {
+    prove_within(source, mapped, BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64)
+}
+
+fn prove_within(source: &Logic, mapped: &Mapped, budget: u64) -> Result<Verification, Fault> {
+    assert_eq!((source.input_count(), source.outputs().len()), (mapped.input_count(), mapped.outputs.len()));
+    if mapped.clocking == Clocking::Pipelined {
+        check_balance(mapped)?;
+    }
+    let inputs = source.input_count();
+    let size = source.nodes().len() + 8 * mapped.gates().len();
+    let is_enumerable = inputs <= 24 && size << inputs.saturating_sub(6) <= ENUMERATION_BUDGET;
+    let mut sweeper = Sweeper::new(source, if is_enumerable { 0 } else { budget });
+    let mut questions = pose_questions(source, mapped, &mut sweeper);
+    let asked = questions.len();
+    if is_enumerable {
+        questions.retain(|question| question.left != question.right);
+        return simulate(&sweeper.miter, &questions, mapped, exhaustive_words(inputs))
+            .map(|()| Verification::Proved);
+    }
+    let mut open = Vec::new();
+    for question in questions {
+        match sweeper.differ(question.left, question.right) {
+            Answer::Never => {}
+            Answer::Yes(vector) => return Err(question.subject.fault(mapped, &vector)),
+            Answer::Locally | Answer::OutOfConflicts => open.push(question),
+        }
+    }
+    if open.is_empty() {
+        return Ok(Verification::Proved);
+    }
+    let mut random = fastrand::Rng::with_seed(1);
+    let words = (0..FALLBACK_WORDS).map(|_| (0..inputs).map(|_| random.u64(..)).collect());
+    simulate(&sweeper.miter, &open, mapped, words)?;
+    Ok(Verification::Incomplete { open: open.len(), questions: asked, vectors: 64 * FALLBACK_WORDS })
+}
+
+/// Rebuilds the mapped network in the sweeper's miter.
+fn pose_questions(source: &Logic, mapped: &Mapped, sweeper: &mut Sweeper) -> Vec<Question> {
+    let sound: Vec<bool> = mapped.cells().iter().map(is_sound).collect();
+    let mut images: Vec<Lit> = (0..source.input_count()).map(|input| source.input(input)).collect();
+    let image = |rail: Rail, images: &[Lit]| images[rail.signal.index()] ^ !rail.positive;
+    let (mut questions, mut fanins) = (Vec::new(), Vec::new());
+    for (index, gate) in mapped.gates().iter().enumerate() {
+        fanins.clear();
+        fanins.extend(gate.fanins.iter().map(|&rail| image(rail, &images)));
+        let network = mapped.network(gate);
+        // A cell may rely on input values that never occur together, so it is judged where it stands.
+        if !sound[gate.cell.0 as usize] {
+            let left = rails::fault(&mut sweeper.miter, network, &fanins);
+            questions.push(Question { subject: Subject::Rails(index), left, right: Lit::FALSE });
+        }
+        let root = rails::true_rail(&mut sweeper.miter, network, &fanins);
+        images.push(if network.is_buffer() { root } else { sweeper.merge(root, &fanins) });
+    }
+    for (index, (binding, &right)) in mapped.outputs.iter().zip(source.outputs()).enumerate() {
+        let left = match *binding {
+            Binding::Constant(value) => Lit::FALSE ^ value,
+            Binding::Rail(rail) => image(rail, &images),
+        };
+        questions.push(Question { subject: Subject::Output(index), left, right });
+    }
+    questions
+}
+
+fn simulate(
+    miter: &Logic,
+    questions: &[Question],
+    mapped: &Mapped,
+    words: impl Iterator<Item = Vec<u64>>,
+) -> Result<(), Fault> {
+    for inputs in words.take_while(|_| !questions.is_empty()) {
+        let values = miter.simulate(&inputs);
+        for question in questions {
+            let wrong = question.left.value(&values) ^ question.right.value(&values);
+            if wrong != 0 {
+                let vector: Vec<bool> =
+                    inputs.iter().map(|word| word >> wrong.trailing_zeros() & 1 == 1).collect();
+                return Err(question.subject.fault(mapped, &vector));
+            }
+        }
+    }
+    Ok(())
+}
+
+impl Subject {
+    fn fault(self, mapped: &Mapped, vector: &[bool]) -> Fault {
+        let values = mapped
+            .interface
+            .inputs
+            .iter()
+            .zip(vector)
+            .map(|(name, &bit)| format!("{name}={}", u8::from(bit)));
+        let vector =
+            if vector.is_empty() { "evaluated".to_owned() } else { values.collect::<Vec<_>>().join(" ") };
+        match self {
+            Subject::Output(index) => {
+                Fault::WrongOutput { output: mapped.interface.outputs[index].clone(), vector }
+            }
+            Subject::Rails(index) => Fault::RailsClash { gate: index + 1, vector },
+        }
+    }
+}
+
+fn check_balance(mapped: &Mapped) -> Result<(), Fault> {
+    let skips =
+        |gate: &renesis_net::Gate| gate.fanins.iter().any(|rail| mapped.level(rail.signal) + 1 != gate.level);
+    if let Some(index) = mapped.gates().iter().position(skips) {
+        return Err(Fault::Unbalanced { gate: index + 1 });
+    }
+    let mut end = None;
+    for (binding, output) in mapped.outputs.iter().zip(&mapped.interface.outputs) {
+        if let Binding::Rail(rail) = binding
+            && *end.get_or_insert(mapped.level(rail.signal)) != mapped.level(rail.signal)
+        {
+            return Err(Fault::Misaligned { output: output.clone() });
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests;
