@@ -1,0 +1,77 @@
+//! Random logic must map to an equivalent network within the cap, whatever the family and thread count.
+
+use renesis_map::{Outcome, Params, Verification, map};
+use renesis_net::{Family, Interface, Lit, Logic};
+
+fn random_logic(seed: u64, inputs: usize, gates: usize) -> Logic {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut logic = Logic::new(inputs);
+    let mut signals: Vec<Lit> = (0..inputs).map(|input| logic.input(input)).collect();
+    for _ in 0..gates {
+        let reach = if random.bool() { signals.len() } else { signals.len().min(8) };
+        let [a, b, c] = [(); 3].map(|()| signals[signals.len() - 1 - random.usize(..reach)] ^ random.bool());
+        signals.push(match random.u8(..6) {
+            0 => logic.xor(a, b),
+            1 => logic.mux(a, b, c),
+            _ => logic.and(a, b),
+        });
+    }
+    logic.push_output(Lit::TRUE);
+    for _ in 0..2 + gates / 8 {
+        logic.push_output(signals[random.usize(..signals.len())] ^ random.bool());
+    }
+    logic
+}
+
+fn mapped(logic: &Logic, family: &Family, params: &Params) -> Outcome {
+    let names = |prefix: &str, count: usize| (0..count).map(|index| format!("{prefix}{index}")).collect();
+    let (inputs, outputs) = (names("x", logic.input_count()), names("y", logic.outputs().len()));
+    map(logic, &Interface { inputs, outputs, ..Interface::default() }, family, params).unwrap()
+}
+
+#[test]
+fn every_family_and_cap_gives_an_equivalent_network() {
+    let mut random = fastrand::Rng::with_seed(7);
+    for family in Family::built_in() {
+        for cap in 2..=8 {
+            for inputs in [3, 9, 30] {
+                let logic = random_logic(random.u64(..), inputs, random.usize(1..120));
+                let mut params = Params::new(&family);
+                params.cap = cap;
+                let outcome = mapped(&logic, &family, &params);
+                assert_eq!(outcome.verification, Verification::Proved);
+                assert!(outcome.mapped.series_depth() <= cap as usize);
+                assert!(outcome.t1_pj <= outcome.bill.t2_pj);
+                let vectors: Vec<u64> = (0..inputs).map(|_| random.u64(..)).collect();
+                assert_eq!(outcome.mapped.evaluate(&vectors), logic.evaluate(&vectors));
+            }
+        }
+    }
+}
+
+#[test]
+fn the_thread_count_changes_nothing() {
+    let logic = random_logic(3, 40, 1500);
+    for family in ["tgate", "ecrl"].map(|name| Family::load(name).unwrap()) {
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| mapped(&logic, &family, &Params::new(&family))).mapped
+        });
+        assert!(one == three);
+    }
+}
+
+#[test]
+fn the_bill_of_a_wide_and_is_as_worked_by_hand() {
+    let mut logic = Logic::new(8);
+    let inputs: Vec<Lit> = (0..8).map(|input| logic.input(input)).collect();
+    let all = logic.and_all(&inputs);
+    logic.push_output(all);
+    let family = Family::load("tgate").unwrap();
+    let outcome = mapped(&logic, &family, &Params::new(&family));
+    // Eight in series break the cap of six, so one gate reads another: two switches, beside the pad.
+    let pj = |femtofarads: f64| 1.1 * 1.1 * femtofarads / 1000.0;
+    assert!((outcome.t1_pj - pj(3.4)).abs() < 1e-9);
+    assert!((outcome.bill.t2_pj - pj(3.4 + 2.0 * 1.7)).abs() < 1e-9);
+    assert!((outcome.bill.input_pj - pj(16.0 * 1.7)).abs() < 1e-9);
+}
