@@ -1,1 +1,56 @@
 //! Netlist readers and writers of Renesis.
+//!
+//! `source` turns a path into text. The reader of each format turns text into `netlist` modules, and
+//! `elaborate` flattens those into a [`Design`].
+
+mod aiger;
+mod elaborate;
+mod error;
+mod format;
+mod names;
+mod netlist;
+mod pla;
+mod source;
+mod tgn;
+mod verilog;
+mod yosys_cells;
+
+use std::path::Path;
+
+use renesis_net::Design;
+
+pub use error::ReadError;
+pub use format::Format;
+pub use tgn::{parse_tgn, write_tgn};
+pub use verilog::write_verilog;
+
+use error::Fault;
+
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// The module or model to read, in a format that can hold several.
+    pub top: Option<String>,
+    /// Overrides the format that the file's extension or content implies.
+    pub format: Option<Format>,
+}
+
+/// Reads a netlist, flattens its hierarchy and cuts its flip-flops. The path `-` is standard input.
+pub fn read_design(path: &Path, options: &ReadOptions) -> Result<Design, ReadError> {
+    let origin = source::origin(path);
+    let bytes = source::load(path).map_err(|fault| fault.locate(&origin, ""))?;
+    let (stem, extension) = source::stem_and_extension(path);
+    let stated = options.format.or_else(|| Format::from_name(&extension));
+    let binary = bytes.starts_with(b"aig ") && stated.is_none_or(|format| format == Format::Aiger);
+    let text = source::decode(if binary { aiger::text_part(&bytes) } else { &bytes });
+    let top = options.top.as_deref();
+    let netlist = match stated.or_else(|| Format::guess(&text)) {
+        _ if text.trim().is_empty() => Err(Fault::anywhere("the file is empty")),
+        _ if binary => aiger::read_binary(&bytes, &stem),
+        Some(Format::Verilog) => verilog::read(&text, top),
+        Some(Format::Blif | Format::Bench) => Err(Fault::anywhere("this format is not read yet")),
+        Some(Format::Pla) => pla::read(&text, &stem),
+        Some(Format::Aiger) => aiger::read_ascii(&text, &stem),
+        None => Err(Format::unknown()),
+    };
+    netlist.and_then(|netlist| elaborate::elaborate(&netlist)).map_err(|fault| fault.locate(&origin, &text))
+}

@@ -1,0 +1,329 @@
+//! Flattens a netlist into a design, in linear time and without recursion.
+//!
+//! Each instance gets a block of slots, one per net of its module. A depth-first walk fills the slots
+//! with literals, crossing ports as it meets them, so a loop is a loop of bits and not of modules.
+
+use renesis_net::{Design, Direction, Interface, Lit, Logic, Register};
+
+use crate::error::{Fault, Offset, Result};
+use crate::names::UniqueNames;
+use crate::netlist::{Driver, Label, MAX_SIZE, Module, Netlist, Operator, Wire, too_large};
+
+/// Hierarchical names are spelt out, so their total length needs a bound of its own.
+const MAX_NAME_BYTES: usize = 1 << 30;
+/// Nets named in the message about a loop.
+const LOOP_NETS_SHOWN: usize = 8;
+
+pub fn elaborate(netlist: &Netlist) -> Result<Design> {
+    check_hierarchy(netlist)?;
+    let mut flattener = Flattener::new(netlist);
+    for scope in 0..flattener.scopes.len() {
+        for (net, record) in flattener.scopes[scope].module.nets.iter().enumerate() {
+            if !matches!(record.label, Label::None) && !matches!(record.driver, Driver::None) {
+                flattener.resolve(Site { scope, net }, record.at)?;
+            }
+        }
+    }
+    flattener.finish()
+}
+
+/// What a module comes to when flattened.
+#[derive(Clone, Copy)]
+struct Extent {
+    size: usize,
+    names: usize,
+    name_bytes: usize,
+}
+
+/// Refuses a module that contains itself, and a hierarchy that is too large, before anything is copied.
+fn check_hierarchy(netlist: &Netlist) -> Result<()> {
+    let count = netlist.modules.len();
+    let (mut entered, mut extents) = (vec![false; count], vec![None::<Extent>; count]);
+    let mut stack = vec![(netlist.top, 0)];
+    while let Some((index, next)) = stack.pop() {
+        let module = &netlist.modules[index];
+        entered[index] = true;
+        if let Some(instance) = module.instances.get(next) {
+            stack.push((index, next + 1));
+            if !entered[instance.module] {
+                stack.push((instance.module, 0));
+            } else if extents[instance.module].is_none() {
+                let name = &netlist.modules[instance.module].name;
+                return Err(Fault::at(instance.at, format!("module `{name}` contains itself")));
+            }
+            continue;
+        }
+        let mut extent = Extent { size: module.size(), names: 1, name_bytes: 0 };
+        for net in &module.nets {
+            if let Label::Name(name) = &net.label {
+                extent.names += 1;
+                extent.name_bytes += name.len();
+            }
+        }
+        for instance in &module.instances {
+            let inner = extents[instance.module].expect("inner modules are measured first");
+            extent.size += inner.size;
+            extent.names += inner.names;
+            extent.name_bytes += inner.name_bytes + inner.names * (instance.name.len() + 1);
+            if extent.size > MAX_SIZE {
+                return Err(too_large(instance.at));
+            } else if extent.name_bytes > MAX_NAME_BYTES {
+                return Err(Fault::at(instance.at, "the flattened names exceed the limit of 1 GiB"));
+            }
+        }
+        extents[index] = Some(extent);
+    }
+    Ok(())
+}
+
+/// One use of a module. The scopes of its instances are consecutive.
+struct Scope<'a> {
+    module: &'a Module,
+    /// The instance names from the top down, each followed by a dot.
+    path: String,
+    parent: Option<usize>,
+    first_child: usize,
+    first_slot: usize,
+    first_state: usize,
+}
+
+/// A net of the flattened design.
+#[derive(Clone, Copy, PartialEq)]
+struct Site {
+    scope: usize,
+    net: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Slot {
+    Fresh,
+    /// On the walk's stack: meeting it again closes a loop.
+    Open,
+    Known(Lit),
+    /// Depends on this entry of `Flattener::undriven`, which is a fault only if an output needs it.
+    Floating(u32),
+}
+
+struct Frame {
+    site: Site,
+    next_operand: usize,
+    /// The nearest statement, for messages.
+    at: Offset,
+}
+
+struct Flattener<'a> {
+    scopes: Vec<Scope<'a>>,
+    slots: Vec<Slot>,
+    logic: Logic,
+    /// Each undriven net that was read, and where.
+    undriven: Vec<(Site, Offset)>,
+    stack: Vec<Frame>,
+}
+
+impl<'a> Flattener<'a> {
+    fn new(netlist: &'a Netlist) -> Self {
+        let scope = |module, path, parent| Scope {
+            module,
+            path,
+            parent,
+            first_child: 0,
+            first_slot: 0,
+            first_state: 0,
+        };
+        let top = &netlist.modules[netlist.top];
+        let (mut scopes, mut slots) = (vec![scope(top, String::new(), None)], Vec::new());
+        let (mut index, mut input_count) = (0, top.inputs.len());
+        while index < scopes.len() {
+            let first_child = scopes.len();
+            let here = &mut scopes[index];
+            (here.first_child, here.first_slot, here.first_state) = (first_child, slots.len(), input_count);
+            let module = here.module;
+            slots.push(Slot::Known(Lit::FALSE));
+            slots.resize(here.first_slot + module.nets.len(), Slot::Fresh);
+            input_count += module.flip_flops.len();
+            for instance in &module.instances {
+                let path = format!("{}{}.", scopes[index].path, instance.name);
+                scopes.push(scope(&netlist.modules[instance.module], path, Some(index)));
+            }
+            index += 1;
+        }
+        Flattener { scopes, slots, logic: Logic::new(input_count), undriven: Vec::new(), stack: Vec::new() }
+    }
+
+    fn slot(&self, site: Site) -> usize {
+        self.scopes[site.scope].first_slot + site.net
+    }
+
+    /// The wires that a net's driver reads, and the scope that they belong to.
+    fn operands(&self, site: Site) -> (usize, &'a [Wire]) {
+        let scope = &self.scopes[site.scope];
+        let module = scope.module;
+        match (&module.nets[site.net].driver, scope.parent) {
+            (Driver::Wire(wire), _) => (site.scope, std::slice::from_ref(wire)),
+            (&Driver::Gate { first, end, .. }, _) => {
+                (site.scope, &module.operands[first as usize..end as usize])
+            }
+            (&Driver::Input(input), Some(parent)) => {
+                let outer = &self.scopes[parent];
+                (
+                    parent,
+                    outer.module.instances[site.scope - outer.first_child].inputs[input as usize].as_slice(),
+                )
+            }
+            (&Driver::Instance { instance, output }, _) => {
+                let inner = scope.first_child + instance as usize;
+                (inner, std::slice::from_ref(&self.scopes[inner].module.outputs[output as usize].wire))
+            }
+            (Driver::None | Driver::Input(_) | Driver::FlipFlop(_), _) => (site.scope, &[]),
+        }
+    }
+
+    /// Fills the slot of `root`, read at `at`, and of everything that it depends on.
+    fn resolve(&mut self, root: Site, at: Offset) -> Result<()> {
+        self.enter(root, at)?;
+        while let Some(&Frame { site, next_operand, at }) = self.stack.last() {
+            let (scope, operands) = self.operands(site);
+            if let Some(operand) = operands.get(next_operand) {
+                let top = self.stack.len() - 1;
+                self.stack[top].next_operand += 1;
+                self.enter(Site { scope, net: operand.net() }, at)?;
+            } else {
+                let slot = self.slot(site);
+                self.slots[slot] = self.build(site, at);
+                self.stack.pop();
+            }
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, site: Site, read_at: Offset) -> Result<()> {
+        let slot = self.slot(site);
+        match self.slots[slot] {
+            Slot::Fresh => {
+                let net = &self.scopes[site.scope].module.nets[site.net];
+                let at = if let Driver::Wire(_) = net.driver { net.at } else { read_at };
+                self.slots[slot] = Slot::Open;
+                self.stack.push(Frame { site, next_operand: 0, at });
+                Ok(())
+            }
+            Slot::Open => Err(self.loop_fault(site)),
+            Slot::Known(_) | Slot::Floating(_) => Ok(()),
+        }
+    }
+
+    /// The value of a net whose operands are resolved.
+    fn build(&mut self, site: Site, at: Offset) -> Slot {
+        let (scope, operands) = self.operands(site);
+        let mut lits = Vec::with_capacity(operands.len());
+        for operand in operands {
+            match self.slots[self.slot(Site { scope, net: operand.net() })] {
+                Slot::Known(lit) => lits.push(lit ^ operand.is_complemented()),
+                floating => return floating,
+            }
+        }
+        let here = &self.scopes[site.scope];
+        Slot::Known(match (here.module.nets[site.net].driver, lits.as_slice()) {
+            (Driver::Gate { operator: Operator::And, .. }, all) => self.logic.and_all(all),
+            (Driver::Gate { operator: Operator::Xor, .. }, all) => self.logic.xor_all(all),
+            (Driver::Gate { operator: Operator::Mux, .. }, all) => self.logic.mux(all[0], all[1], all[2]),
+            (Driver::Input(input), _) if here.parent.is_none() => self.logic.input(input as usize),
+            (Driver::FlipFlop(index), _) => self.logic.input(here.first_state + index as usize),
+            (_, &[only]) => only,
+            _ => {
+                self.undriven.push((site, at));
+                return Slot::Floating(self.undriven.len() as u32 - 1);
+            }
+        })
+    }
+
+    fn describe(&self, site: Site) -> Option<String> {
+        let scope = &self.scopes[site.scope];
+        scope.module.describe(site.net, &scope.path)
+    }
+
+    fn loop_fault(&self, closed_at: Site) -> Fault {
+        let start = self.stack.iter().rposition(|frame| frame.site == closed_at).unwrap_or(0);
+        let on_loop = self.stack[start..].iter().filter_map(|frame| self.describe(frame.site));
+        let mut names: Vec<String> = on_loop.take(LOOP_NETS_SHOWN + 1).collect();
+        if let Some(more) = names.get_mut(LOOP_NETS_SHOWN) {
+            "...".clone_into(more);
+        }
+        Fault::at(self.stack[start].at, format!("combinational loop through {}", names.join(", ")))
+    }
+
+    fn push_output(&mut self, scope: usize, wire: Wire, at: Offset) -> Result<()> {
+        let site = Site { scope, net: wire.net() };
+        self.resolve(site, at)?;
+        match self.slots[self.slot(site)] {
+            Slot::Known(lit) => self.logic.push_output(lit ^ wire.is_complemented()),
+            Slot::Floating(index) => {
+                let (site, at) = self.undriven[index as usize];
+                let name = self.describe(site).unwrap_or_default();
+                return Err(Fault::at(at, format!("{name} is used but never driven")));
+            }
+            Slot::Fresh | Slot::Open => unreachable!("the slot was just resolved"),
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Design> {
+        let top = self.scopes[0].module;
+        for port in &top.outputs {
+            let net = &top.nets[port.wire.net()];
+            if matches!((&net.label, net.driver), (Label::Name(_), Driver::None)) {
+                return Err(Fault::at(port.at, format!("output `{}` is never driven", port.name)));
+            }
+            self.push_output(0, port.wire, port.at)?;
+        }
+        let mut inputs: Vec<String> = top.inputs.iter().map(|port| port.name.clone()).collect();
+        let mut outputs: Vec<String> = top.outputs.iter().map(|port| port.name.clone()).collect();
+        let mut registers = Vec::new();
+        for scope in 0..self.scopes.len() {
+            for flip_flop in &self.scopes[scope].module.flip_flops {
+                let (state_input, next_output) = (inputs.len(), outputs.len());
+                registers.push(Register { state_input, next_output, initial: flip_flop.initial });
+                inputs.push(format!("{}{}", self.scopes[scope].path, flip_flop.name));
+                outputs.push(format!("{}_next", inputs[state_input]));
+                self.push_output(scope, flip_flop.next, flip_flop.at)?;
+            }
+        }
+        let interface = Interface {
+            module: top.name.clone(),
+            inputs: distinct(inputs, top, Direction::Input),
+            outputs: distinct(outputs, top, Direction::Output),
+            buses: top.buses.clone(),
+        };
+        let nets = self.inner_nets();
+        Ok(Design { interface, logic: self.logic, registers, nets })
+    }
+
+    fn inner_nets(&self) -> Vec<(String, Lit)> {
+        let top = self.scopes[0].module;
+        let mut is_output = vec![false; top.nets.len()];
+        top.outputs.iter().for_each(|port| is_output[port.wire.net()] = true);
+        let mut nets = Vec::new();
+        for scope in &self.scopes {
+            for (index, net) in scope.module.nets.iter().enumerate() {
+                let is_port = matches!(net.driver, Driver::Input(_) | Driver::FlipFlop(_))
+                    || scope.parent.is_none() && is_output[index];
+                if let (Label::Name(name), Slot::Known(lit)) =
+                    (&net.label, self.slots[scope.first_slot + index])
+                    && !is_port
+                {
+                    nets.push(([scope.path.as_str(), name].concat(), lit));
+                }
+            }
+        }
+        nets
+    }
+}
+
+/// Gives a suffix to each port that repeats a name. The bits of a bus always keep theirs.
+fn distinct(names: Vec<String>, top: &Module, direction: Direction) -> Vec<String> {
+    let mut wanted: Vec<(String, bool)> = names.into_iter().map(|name| (name, false)).collect();
+    for bus in top.buses.iter().filter(|bus| bus.direction == direction) {
+        let bits = &mut wanted[bus.first_port..=bus.first_port + bus.left.abs_diff(bus.right) as usize];
+        bits.iter_mut().for_each(|(_, chooses_first)| *chooses_first = true);
+    }
+    UniqueNames::default().claim_all(wanted)
+}

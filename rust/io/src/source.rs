@@ -1,0 +1,81 @@
+//! From a path to clean text: the one place that loads, decompresses and decodes bytes.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use crate::error::{Fault, Offset, Result};
+
+/// Decoding at most doubles the length, so every place in the text fits an [`Offset`].
+const MAX_BYTES: u64 = 1 << 30;
+
+/// What messages call the file.
+pub fn origin(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() }
+}
+
+/// The two parts of a file's name, leaving out any `.gz`.
+pub fn stem_and_extension(path: &Path) -> (String, String) {
+    let compressed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let path = if compressed { path.with_extension("") } else { path.to_owned() };
+    let stem = path.file_stem().filter(|stem| *stem != "-").unwrap_or("top".as_ref());
+    (stem.to_string_lossy().into(), path.extension().unwrap_or_default().to_string_lossy().into())
+}
+
+pub fn load(path: &Path) -> Result<Vec<u8>> {
+    let read =
+        if path == Path::new("-") { read_all(io::stdin()) } else { File::open(path).and_then(read_all) };
+    let bytes = read.map_err(|cause| Fault::anywhere(format!("cannot read the file: {cause}")))?;
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
+    }
+    read_all(MultiGzDecoder::new(&bytes[..]))
+        .map_err(|cause| Fault::anywhere(format!("cannot decompress the file: {cause}")))
+}
+
+fn read_all(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
+        return Err(io::Error::other("it is larger than the limit of 1 GiB"));
+    }
+    Ok(bytes)
+}
+
+/// The text of a file, with no byte-order mark and with `\n` for every line end.
+pub fn decode(bytes: &[u8]) -> String {
+    let text = match bytes {
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [1..=255, 0, 1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0, 1..=255, 0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
+        [0xef, 0xbb, 0xbf, rest @ ..] | rest => utf8_or_latin1(rest),
+    };
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]));
+    char::decode_utf16(units).map(|letter| letter.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+fn utf8_or_latin1(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().copied().map(char::from));
+    }
+    text
+}
+
+/// The lines that hold anything besides a `#` comment, trimmed and without it.
+pub fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let content = text.lines().map(|line| line.split_once('#').map_or(line, |(content, _)| content));
+    content.map(str::trim).filter(|line| !line.is_empty())
+}
+
+/// Where `part`, a slice of `text`, begins.
+pub fn offset(text: &str, part: &str) -> Offset {
+    (part.as_ptr() as usize - text.as_ptr() as usize) as Offset
+}

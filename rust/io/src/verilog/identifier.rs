@@ -1,0 +1,55 @@
+//! Turns any text into a Verilog identifier.
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
+use crate::names::UniqueNames;
+
+/// The reserved words of IEEE 1800-2017, which include Verilog's, and those that Icarus adds.
+const RESERVED: &str = "accept_on alias always always_comb always_ff always_latch and assert assign assume \
+    automatic before begin bind bins binsof bit bool break buf bufif0 bufif1 byte case casex casez cell \
+    chandle checker class clocking cmos config const constraint context continue cover covergroup \
+    coverpoint cross deassign default defparam design disable dist do edge else end endcase endchecker \
+    endclass endclocking endconfig endfunction endgenerate endgroup endinterface endmodule endpackage \
+    endprimitive endprogram endproperty endsequence endspecify endtable endtask enum event eventually \
+    expect export extends extern final first_match for force foreach forever fork forkjoin function \
+    generate genvar global highz0 highz1 if iff ifnone ignore_bins illegal_bins implements implies import \
+    incdir include initial inout input inside instance int integer interconnect interface intersect join \
+    join_any join_none large let liblist library local localparam logic longint macromodule matches medium \
+    modport module nand negedge nettype new nexttime nmos nor noshowcancelled not notif0 notif1 null or \
+    output package packed parameter pmos posedge primitive priority program property protected pull0 pull1 \
+    pulldown pullup pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase randsequence rcmos real \
+    realtime ref reg reject_on release repeat restrict return rnmos rpmos rtran rtranif0 rtranif1 s_always \
+    s_eventually s_nexttime s_until s_until_with scalared sequence shortint shortreal showcancelled signed \
+    small soft solve specify specparam static string strong strong0 strong1 struct super supply0 supply1 \
+    sync_accept_on sync_reject_on table tagged task this throughout time timeprecision timeunit tran \
+    tranif0 tranif1 tri tri0 tri1 triand trior trireg type typedef union unique unique0 unsigned until \
+    until_with untyped use uwire var vectored virtual void wait wait_order wand weak weak0 weak1 while \
+    wildcard wire with within wone wor wreal xnor xor";
+
+/// Whether an escaped identifier can hold `letter`. Preprocessors take a backtick for a macro even there.
+fn is_allowed(letter: char) -> bool {
+    letter.is_ascii_graphic() && letter != '`'
+}
+
+/// A distinct name for each of `wanted` that [`spell`] accepts. A name changes only if it must.
+pub fn legalise<'a>(wanted: impl Iterator<Item = &'a str>, taken: &mut UniqueNames) -> Vec<String> {
+    let legal = |name: &str| {
+        let legal =
+            if name.is_empty() { "_".to_owned() } else { name.replace(|letter| !is_allowed(letter), "_") };
+        let unchanged = legal == name;
+        (legal, unchanged)
+    };
+    taken.claim_all(wanted.map(legal).collect())
+}
+
+/// A legal name as it is written: escaped, unless it is a plain identifier.
+pub fn spell(name: &str) -> Cow<'_, str> {
+    static WORDS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| RESERVED.split_whitespace().collect());
+    let plain = name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && !WORDS.contains(name);
+    if plain { name.into() } else { format!("\\{name} ").into() }
+}

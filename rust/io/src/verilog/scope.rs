@@ -1,0 +1,288 @@
+//! The names inside one module, for one choice of its parameters.
+
+use renesis_net::{Bus, Direction};
+use rustc_hash::FxHashMap;
+
+use super::MAX_WIDTH;
+use super::expression::{Value, too_wide};
+use super::syntax::{Declaration, Definition, Expression, Form, Name, Parameter, Range, Select};
+use super::words::{self, Word};
+use crate::error::{Fault, Offset, Result};
+use crate::netlist::{Label, Module, Wire};
+
+/// The indices of a vector: `[left:right]`.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Bounds {
+    left: i64,
+    right: i64,
+}
+
+impl Bounds {
+    pub fn width(self) -> usize {
+        self.left.abs_diff(self.right) as usize + 1
+    }
+
+    /// How the index changes toward the most significant bit.
+    fn step(self) -> i64 {
+        if self.left >= self.right { 1 } else { -1 }
+    }
+
+    /// The indices, least significant first.
+    pub fn indices(self) -> impl Iterator<Item = i64> {
+        (0..self.width() as i64).map(move |position| self.right + position * self.step())
+    }
+
+    fn position(self, index: i64) -> Option<usize> {
+        usize::try_from((index - self.right) * self.step()).ok().filter(|&position| position < self.width())
+    }
+}
+
+/// A net or a parameter.
+struct Symbol {
+    value: Value,
+    bounds: Option<Bounds>,
+    direction: Option<Direction>,
+    at: Offset,
+}
+
+/// A port as an instance sees it: `width` consecutive inputs or outputs of the module from `first` on.
+#[derive(Clone, Copy)]
+pub struct PortBits {
+    pub direction: Direction,
+    pub first: usize,
+    pub width: usize,
+    pub signed: bool,
+}
+
+#[derive(Default)]
+pub struct Scope<'a> {
+    pub module: Module,
+    /// Bits handled so far, in the whole file.
+    pub work: usize,
+    symbols: FxHashMap<&'a str, Symbol>,
+}
+
+impl<'a> Scope<'a> {
+    /// Declares the parameters and nets of `definition`. `overrides` has an entry per parameter.
+    pub fn new(definition: &Definition<'a>, overrides: &[Option<Value>], work: usize) -> Result<Self> {
+        let mut scope =
+            Scope { module: Module::new(definition.name.text), work, symbols: FxHashMap::default() };
+        for (parameter, given) in definition.parameters.iter().zip(overrides) {
+            scope.declare_parameter(parameter, given.clone())?;
+        }
+        definition.declarations.iter().try_for_each(|declaration| scope.declare_nets(declaration))?;
+        Ok(scope)
+    }
+
+    pub fn bounds(&mut self, range: &Option<Range<'a>>) -> Result<Option<Bounds>> {
+        let Some(range) = range else { return Ok(None) };
+        let bounds = Bounds { left: self.integer(&range[0])?, right: self.integer(&range[1])? };
+        if bounds.width() > MAX_WIDTH { Err(too_wide(range[0].at)) } else { Ok(Some(bounds)) }
+    }
+
+    fn declare_parameter(&mut self, parameter: &Parameter<'a>, given: Option<Value>) -> Result<()> {
+        let (Name { text, at }, signed) = (parameter.name, parameter.kind.signed);
+        let bounds = self.bounds(&parameter.kind.range)?;
+        let mut value = match (given, bounds) {
+            (Some(given), Some(bounds)) => {
+                Value::unsigned(words::resize(given.bits, bounds.width(), given.signed))
+            }
+            (None, Some(bounds)) => Value::unsigned(self.assigned(&parameter.value, bounds.width())?),
+            (Some(given), None) => given,
+            (None, None) => self.value(&parameter.value)?,
+        };
+        if value.bits.is_empty() {
+            return Err(Fault::at(at, format!("parameter `{text}` has no bits")));
+        }
+        value.signed |= signed;
+        let bounds = bounds.or(Some(Bounds { left: value.bits.len() as i64 - 1, right: 0 }));
+        match self.symbols.insert(text, Symbol { value, bounds, direction: None, at }) {
+            None => Ok(()),
+            Some(first) => {
+                Err(Fault::at(at, format!("`{text}` is declared twice")).see("the first", first.at))
+            }
+        }
+    }
+
+    fn declare_nets(&mut self, declaration: &Declaration<'a>) -> Result<()> {
+        let (bounds, direction) = (self.bounds(&declaration.kind.range)?, declaration.direction);
+        for &name in &declaration.names {
+            self.spend(bounds.map_or(1, Bounds::width), name.at)?;
+            let symbol = self.net(name, bounds);
+            let redirected = symbol.direction.zip(direction).is_some_and(|(old, new)| old != new);
+            if symbol.bounds != bounds || redirected || symbol.value.bits[0].is_constant() {
+                let cause = format!("`{}` is declared twice, in different ways", name.text);
+                return Err(Fault::at(name.at, cause).see("the other", symbol.at));
+            }
+            symbol.direction = symbol.direction.or(direction);
+            symbol.value.signed |= declaration.kind.signed;
+        }
+        Ok(())
+    }
+
+    /// The symbol called `name`, made as a new net if there is none.
+    fn net(&mut self, name: Name<'a>, bounds: Option<Bounds>) -> &mut Symbol {
+        self.symbols.entry(name.text).or_insert_with(|| {
+            let bits =
+                bit_names(name.text, bounds).into_iter().map(|bit| self.module.net(Label::Name(bit.into())));
+            Symbol { value: Value::unsigned(bits.collect()), bounds, direction: None, at: name.at }
+        })
+    }
+
+    /// Declares the one-bit nets that a connection or an assignment's target implies.
+    pub fn declare_implicit(&mut self, connection: &Expression<'a>) {
+        match &connection.form {
+            Form::Name(text, None) => _ = self.net(Name { text, at: connection.at }, None),
+            Form::Concatenation(parts) => parts.iter().for_each(|part| self.declare_implicit(part)),
+            _ => {}
+        }
+    }
+
+    /// Makes the nets in the port list of `definition` the module's ports.
+    pub fn declare_ports(&mut self, definition: &Definition<'a>) -> Result<Vec<(&'a str, PortBits)>> {
+        let mut ports = Vec::new();
+        for &Name { text, at } in &definition.ports {
+            let symbol = self.symbols.get_mut(text);
+            let Some((direction, symbol)) =
+                symbol.and_then(|symbol| Some((symbol.direction.take()?, symbol)))
+            else {
+                return Err(Fault::at(
+                    at,
+                    format!("port `{text}` is listed twice, or is neither an input nor an output"),
+                ));
+            };
+            let module = &mut self.module;
+            let first =
+                if direction == Direction::Input { module.inputs.len() } else { module.outputs.len() };
+            for (name, &wire) in bit_names(text, symbol.bounds).iter().zip(&symbol.value.bits) {
+                match direction {
+                    Direction::Input => module.add_input(name, wire, symbol.at)?,
+                    Direction::Output => module.add_output(name, wire, symbol.at),
+                }
+            }
+            if let Some(Bounds { left, right }) = symbol.bounds {
+                module.buses.push(Bus { name: text.to_owned(), direction, left, right, first_port: first });
+            }
+            ports.push((
+                text,
+                PortBits { direction, first, width: symbol.value.bits.len(), signed: symbol.value.signed },
+            ));
+        }
+        let unlisted = self.symbols.iter().filter(|(_, symbol)| symbol.direction.is_some());
+        match unlisted.min_by_key(|(_, symbol)| symbol.at) {
+            Some((name, symbol)) => {
+                Err(Fault::at(symbol.at, format!("`{name}` is not in the module's port list")))
+            }
+            None => Ok(ports),
+        }
+    }
+
+    fn symbol(&self, name: &str, at: Offset) -> Result<&Symbol> {
+        self.symbols.get(name).ok_or_else(|| Fault::at(at, format!("`{name}` is not declared")))
+    }
+
+    pub fn read(&mut self, name: &str, select: Option<&Select<'a>>, at: Offset) -> Result<Value> {
+        match select {
+            None => Ok(self.symbol(name, at)?.value.clone()),
+            Some(select) => self.select(name, select, at).map(Value::unsigned),
+        }
+    }
+
+    fn select(&mut self, name: &str, select: &Select<'a>, at: Offset) -> Result<Word> {
+        let bounds = self.symbol(name, at)?.bounds.unwrap_or(Bounds { left: 0, right: 0 });
+        let (base, width, upward) = match select {
+            Select::Part(left, right) => {
+                let (left, right) = (self.integer(left)?, self.integer(right)?);
+                return self.part(name, bounds, Bounds { left, right }, at);
+            }
+            Select::Bit(index) => (index, 1, true),
+            Select::Indexed { base, width, upward } => (base, self.integer(width)?, *upward),
+        };
+        if !(1..=MAX_WIDTH as i64).contains(&width) {
+            return Err(Fault::at(at, format!("the width of a part must be from 1 to {MAX_WIDTH}")));
+        }
+        // The least significant selected bit has the index `base + reach`.
+        let reach = if upward == (bounds.step() > 0) { 0 } else { (1 - width) * bounds.step() };
+        let base = match base.form {
+            Form::Number(_) => self.integer(base)?,
+            _ => {
+                let base = self.value(base)?;
+                match words::value(&base.bits, base.signed) {
+                    Some(constant) => constant,
+                    None => return self.moving_part(name, bounds, base, reach, width as usize, at),
+                }
+            }
+        };
+        self.part(
+            name,
+            bounds,
+            Bounds { left: base + reach + (width - 1) * bounds.step(), right: base + reach },
+            at,
+        )
+    }
+
+    fn part(&self, name: &str, bounds: Bounds, part: Bounds, at: Offset) -> Result<Word> {
+        let declared = || format!("`{name}[{}:{}]`", bounds.left, bounds.right);
+        let position = |index| {
+            bounds
+                .position(index)
+                .ok_or_else(|| Fault::at(at, format!("index {index} is outside {}", declared())))
+        };
+        let (high, low) = (position(part.left)?, position(part.right)?);
+        if low > high {
+            return Err(Fault::at(at, format!("this part runs against the direction of {}", declared())));
+        }
+        Ok(self.symbol(name, at)?.value.bits[low..=high].to_vec())
+    }
+
+    /// A part whose place is a signal. The bits that fall outside the vector read as 0.
+    fn moving_part(
+        &mut self,
+        name: &str,
+        bounds: Bounds,
+        base: Value,
+        reach: i64,
+        width: usize,
+        at: Offset,
+    ) -> Result<Word> {
+        let mut padded = vec![Wire::LOW; width - 1];
+        padded.extend(&self.symbol(name, at)?.value.bits);
+        self.spend(padded.len(), at)?;
+        // Room for a 32-bit bound and a sign; a negative distance then shifts everything out.
+        let room = base.bits.len().max(34) + 2;
+        let index = words::resize(base.bits, room, base.signed);
+        let index = words::negate_if(&mut self.module, Wire::LOW ^ (bounds.step() < 0), &index);
+        let start = words::constant((reach - bounds.right) * bounds.step() + width as i64 - 1, room);
+        let distance = words::add(&mut self.module, &index, &start, Wire::LOW).0;
+        Ok(words::resize(words::shift_down(&mut self.module, padded, &distance, Wire::LOW), width, false))
+    }
+
+    /// The nets that an assignment or an output connection drives.
+    pub fn target(&mut self, expression: &Expression<'a>) -> Result<Word> {
+        let undrivable =
+            || Fault::at(expression.at, "only a net, a fixed part of one or a concatenation can be driven");
+        match &expression.form {
+            Form::Concatenation(parts) => self.concatenate(parts, Self::target),
+            Form::Name(name, select) => {
+                if let Some(Select::Bit(base) | Select::Indexed { base, .. }) = select.as_deref() {
+                    self.integer(base)?;
+                }
+                let bits = self.read(name, select.as_deref(), expression.at)?.bits;
+                if bits[0].is_constant() { Err(undrivable()) } else { Ok(bits) }
+            }
+            _ => Err(undrivable()),
+        }
+    }
+
+    pub fn assign(&mut self, targets: &[Wire], values: &[Wire], at: Offset) -> Result<()> {
+        targets.iter().zip(values).try_for_each(|(&target, &value)| self.module.assign(target, value, at))
+    }
+}
+
+/// The name of each bit of a net or an array of instances, least significant first.
+pub fn bit_names(name: &str, bounds: Option<Bounds>) -> Vec<String> {
+    bounds.map_or_else(
+        || vec![name.to_owned()],
+        |bounds| bounds.indices().map(|index| format!("{name}[{index}]")).collect(),
+    )
+}

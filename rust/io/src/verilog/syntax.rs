@@ -1,0 +1,98 @@
+//! The syntax tree of structural Verilog.
+
+use renesis_net::Direction;
+
+use super::number::Number;
+use crate::error::{Fault, Offset};
+
+#[derive(Clone, Copy)]
+pub struct Name<'a> {
+    pub text: &'a str,
+    pub at: Offset,
+}
+
+#[derive(Clone)]
+pub struct Expression<'a> {
+    pub form: Form<'a>,
+    pub at: Offset,
+}
+
+/// Runs of operators are lists, so only brackets make a tree deep.
+#[derive(Clone)]
+pub enum Form<'a> {
+    Number(Box<Number>),
+    Name(&'a str, Option<Box<Select<'a>>>),
+    Concatenation(Vec<Expression<'a>>),
+    /// A count, and what is repeated.
+    Replication(Box<[Expression<'a>; 2]>),
+    /// A prefix operator or a `$` function.
+    Unary(&'a str, Box<Expression<'a>>),
+    /// Operators of one precedence, applied from the left.
+    Chain(Box<Expression<'a>>, Vec<(&'a str, Expression<'a>)>),
+    /// `c1 ? v1 : c2 ? v2 : otherwise`
+    Choice(Vec<[Expression<'a>; 2]>, Box<Expression<'a>>),
+}
+
+#[derive(Clone)]
+pub enum Select<'a> {
+    Bit(Expression<'a>),
+    Part(Expression<'a>, Expression<'a>),
+    /// `[base +: width]`, or `[base -: width]` if not `upward`.
+    Indexed {
+        base: Expression<'a>,
+        width: Expression<'a>,
+        upward: bool,
+    },
+}
+
+pub type Range<'a> = Box<[Expression<'a>; 2]>;
+
+#[derive(Clone, Default)]
+pub struct Type<'a> {
+    pub signed: bool,
+    pub range: Option<Range<'a>>,
+}
+
+pub struct Declaration<'a> {
+    pub direction: Option<Direction>,
+    pub kind: Type<'a>,
+    pub names: Vec<Name<'a>>,
+}
+
+pub struct Parameter<'a> {
+    pub name: Name<'a>,
+    pub kind: Type<'a>,
+    pub local: bool,
+    pub value: Expression<'a>,
+}
+
+/// A port connection or a parameter override, by name or by position. It may be left open.
+pub struct Argument<'a> {
+    pub name: Option<&'a str>,
+    pub value: Option<Expression<'a>>,
+    pub at: Offset,
+}
+
+pub struct Instance<'a> {
+    pub module: Name<'a>,
+    pub name: &'a str,
+    pub array: Option<Range<'a>>,
+    pub parameters: std::rc::Rc<[Argument<'a>]>,
+    pub connections: Vec<Argument<'a>>,
+}
+
+pub enum Item<'a> {
+    Assign { target: Expression<'a>, value: Expression<'a> },
+    Primitive { gate: Name<'a>, array: Option<Range<'a>>, terminals: Vec<Expression<'a>> },
+    Instance(Box<Instance<'a>>),
+}
+
+pub struct Definition<'a> {
+    pub name: Name<'a>,
+    pub ports: Vec<Name<'a>>,
+    pub parameters: Vec<Parameter<'a>>,
+    pub declarations: Vec<Declaration<'a>>,
+    pub items: Vec<Item<'a>>,
+    /// Why the module could not be parsed. It is harmless outside the hierarchy of a chosen top.
+    pub fault: Option<Fault>,
+}
