@@ -4,7 +4,7 @@
 //! on a full count.
 
 use std::collections::BTreeSet;
-use std::fmt::{self, Formatter};
+use std::fmt::{self, Formatter, Write};
 
 use super::text::{Label, Number};
 use super::{Bench, GRID_PER_TICK, METER, METER_GAIN};
@@ -23,7 +23,8 @@ impl Bench<'_> {
 
         writeln!(out, "\n.control")?;
         self.run(out)?;
-        writeln!(out, "let right = 0")?;
+        // Every `let` costs time in proportion to the vectors of its plot, so work in an empty one.
+        writeln!(out, "set waves = $curplot\nsetplot new\nlet right = 0")?;
         for (output, probe) in self.circuit.outputs.iter().enumerate() {
             self.samples(out, output, probe)?;
         }
@@ -36,7 +37,7 @@ impl Bench<'_> {
     fn run(&self, out: &mut Formatter<'_>) -> fmt::Result {
         writeln!(out, "set num_threads=1\nset norefvalue\nrun")?;
         writeln!(out, "let reached = 0\nlet reached = time[length(time) - 1]")?;
-        writeln!(out, "if reached ge {}\n  linearize\nelse", self.time(self.last_tick()))?;
+        writeln!(out, "if reached ge {}\n  unlet reached\n  linearize\nelse", self.time(self.last_tick()))?;
         writeln!(out, "  echo the simulation stopped early\n  echo FAIL\n  quit 1\nend")
     }
 
@@ -45,16 +46,21 @@ impl Bench<'_> {
         let stride = grid_point(self.cycle_tick(1));
         let [high, low] = [FIRING_ABOVE, IDLE_BELOW].map(|share| Number(share * self.process.supply_v));
 
-        // The rails are cleared first, lest one that cannot be read keep the last output's value.
-        write!(out, "\nlet n = 0\nlet t = {low}\nlet f = {low}\nforeach want")?;
-        self.stimulus.expected(output).try_for_each(|value| write!(out, " {}", u8::from(value)))?;
-        writeln!(out)?;
-        for (variable, node) in ['t', 'f'].iter().zip(&probe.port.rails) {
-            match node.as_str() {
-                GROUND => writeln!(out, "  let {variable} = 0")?,
-                _ => writeln!(out, "  let {variable} = {node}[{first} + {stride} * n]")?,
+        // A rail that cannot be read stays at half the supply, which is never right.
+        writeln!(out, "\nlet n = 0")?;
+        let mut reads = String::new();
+        for (rail, node) in ['t', 'f'].iter().zip(&probe.port.rails) {
+            if node == GROUND {
+                writeln!(out, "let {rail} = 0")?;
+            } else {
+                writeln!(out, "let {rail} = {}", Number(self.process.supply_v / 2.0))?;
+                writeln!(out, "let {rail}_wave = {rail}\nlet {rail}_wave = {{$waves}}.{node}")?;
+                writeln!(reads, "  let {rail} = {rail}_wave[{first} + {stride} * n]")?;
             }
         }
+        write!(out, "foreach want")?;
+        self.stimulus.expected(output).try_for_each(|value| write!(out, " {}", u8::from(value)))?;
+        write!(out, "\n{reads}")?;
         // Unquoted, a name such as gnd would be rewritten.
         writeln!(out, "  echo sample $&n \"{}\" $&t $&f", Label(&probe.port.label))?;
         let [one, zero] = [('t', 'f'), ('f', 't')]
@@ -67,7 +73,8 @@ impl Bench<'_> {
         let cycles = self.stimulus.metered();
         let [from, to] = [cycles.start, cycles.end].map(|cycle| grid_point(self.cycle_tick(cycle)));
         let (gain, count) = (Number(METER_GAIN), cycles.len());
-        writeln!(out, "\nlet joules = ({METER}[{to}] - {METER}[{from}]) / {gain} / {count}")?;
+        writeln!(out, "\nlet given = {{$waves}}.{METER} / {gain}")?;
+        writeln!(out, "let joules = (given[{to}] - given[{from}]) / {count}")?;
         writeln!(out, "echo energy $&joules")
     }
 }
