@@ -1,1 +1,12 @@
-//! The bridge between the Renesis core and its Yosys pass.
+//! The Rust half of the Yosys pass. The C++ half converts between RTLIL and the types of [`bridge`].
+
+mod arguments;
+mod bridge;
+mod dual_rail;
+mod gate;
+mod guard;
+mod help;
+mod movable;
+mod ports;
+mod region;
+mod session;

@@ -1,0 +1,57 @@
+# `make` leaves the command in build/renesis and the Yosys plugin in build/renesis.so.
+
+CARGO ?= cargo
+YOSYS_CONFIG ?= yosys-config
+# `dev` builds sooner and runs slower.
+PROFILE ?= release
+BUILD ?= build
+CARGO_TARGET_DIR ?= target
+export CARGO_TARGET_DIR
+
+RUST_OUT := $(CARGO_TARGET_DIR)/$(patsubst dev,debug,$(PROFILE))
+BRIDGE := $(CARGO_TARGET_DIR)/cxxbridge
+OBJECTS := $(patsubst %.cc,$(BUILD)/%.o,$(wildcard cpp/*.cc plugin/*.cc))
+
+# Yosys's headers count as system headers, so that the warnings are about our code alone.
+YOSYS_CXXFLAGS = $(patsubst -I%,-isystem %,$(filter-out -I/usr/include -g -ggdb,$(shell $(YOSYS_CONFIG) --cxxflags)))
+WARNINGS ?= -Wall -Wextra -Werror
+
+.PHONY: all command plugin test clean FORCE
+.DELETE_ON_ERROR:
+
+all: command plugin
+command: $(BUILD)/renesis
+plugin: $(BUILD)/renesis.so
+
+# Cargo knows what is stale. Copying only what differs keeps make from relinking.
+define copy_if_changed
+@mkdir -p $(@D)
+@cmp -s $(1) $@ || { cp $(1) $@.new && mv $@.new $@; }
+endef
+
+$(BUILD)/renesis: FORCE
+	$(CARGO) build --profile $(PROFILE) --package renesis
+	$(call copy_if_changed,$(RUST_OUT)/renesis)
+
+$(BUILD)/librenesis_ffi.a: FORCE
+	$(CARGO) build --profile $(PROFILE) --package renesis-ffi
+	$(call copy_if_changed,$(RUST_OUT)/librenesis_ffi.a)
+
+$(BUILD)/include/bridge.rs.h: $(BUILD)/librenesis_ffi.a
+	$(call copy_if_changed,$(BRIDGE)/renesis-ffi/src/bridge.rs.h)
+
+$(BUILD)/%.o: %.cc $(BUILD)/include/bridge.rs.h
+	@mkdir -p $(@D)
+	$(CXX) $(YOSYS_CXXFLAGS) $(WARNINGS) $(CXXFLAGS) -MD -MP -I. -isystem $(BUILD)/include -c $< -o $@
+
+# The objects are linked directly: from inside an archive, the pass's registration would be dropped.
+$(BUILD)/renesis.so: $(OBJECTS) $(BUILD)/librenesis_ffi.a
+	$(CXX) -shared $(LDFLAGS) -Wl,-z,now,--gc-sections,--exclude-libs,ALL $^ -pthread -ldl -o $@
+
+test:
+	$(CARGO) test --workspace
+
+clean:
+	rm -rf $(BUILD) $(CARGO_TARGET_DIR)
+
+-include $(OBJECTS:.o=.d)

@@ -1,0 +1,195 @@
+//! Everything that crosses between C++ and Rust. Whatever can fail runs under [`guard`].
+
+use cxx::{CxxString, CxxVector};
+
+use crate::guard::{Failure, guard};
+use crate::session::Session;
+
+pub use ffi::*;
+
+/// In every numbering of nets and bits, 0 and 1 are the constants.
+pub const CONSTANTS: u32 = 2;
+
+#[cxx::bridge(namespace = "renesis")]
+mod ffi {
+    /// A set of wire bits that are connected to one another.
+    #[derive(Clone, Default)]
+    struct Net {
+        /// Empty if the user never named it.
+        name: String,
+        /// An output port, a keep wire, or read by a cell that stays.
+        observed: bool,
+        /// A keep wire or an inout: whatever drives it, its readers must read the wire itself.
+        exposed: bool,
+        /// Drivers other than the gates: input ports and cells that stay.
+        other_drivers: u32,
+        /// Driven by a tri-state cell.
+        may_float: bool,
+    }
+
+    /// A single-bit logic cell that the pass may move.
+    struct Gate {
+        kind: String,
+        /// In the order of `gate_pins`.
+        inputs: Vec<u32>,
+        output: u32,
+    }
+
+    /// `name[left:right]`, or a scalar if both are 0.
+    #[derive(Clone)]
+    struct Port {
+        name: String,
+        is_output: bool,
+        left: i32,
+        right: i32,
+    }
+
+    struct SourcePort {
+        port: Port,
+        is_signed: bool,
+        /// The right-hand bit first.
+        nets: Vec<u32>,
+    }
+
+    /// A module of the design, reduced to what decides its mapping.
+    struct Source {
+        name: String,
+        instances: u64,
+        nets: Vec<Net>,
+        gates: Vec<Gate>,
+        ports: Vec<SourcePort>,
+        /// It has only gates, inputs and outputs.
+        only_gates: bool,
+        /// No other module is selected.
+        alone: bool,
+    }
+
+    struct Connection {
+        port: String,
+        bits: Vec<u32>,
+    }
+
+    struct Instance {
+        /// Empty for an anonymous cell.
+        name: String,
+        /// An RTLIL identifier.
+        kind: String,
+        connections: Vec<Connection>,
+    }
+
+    struct Assignment {
+        target: u32,
+        source: u32,
+    }
+
+    /// A module to build. Its bits are numbered: the constants, the bits of the ports, the wires.
+    #[derive(Default)]
+    struct Netlist {
+        name: String,
+        ports: Vec<Port>,
+        /// Single bits; an empty name makes one anonymous.
+        wires: Vec<String>,
+        instances: Vec<Instance>,
+        assignments: Vec<Assignment>,
+    }
+
+    /// How to rewrite a `Source`.
+    #[derive(Default)]
+    struct Rewrite {
+        /// If not, the module stays as it is.
+        changes_module: bool,
+        /// The module is nothing but the mapped logic, which drives all its outputs.
+        replaces_body: bool,
+        /// The Verilog of the mapped logic already is the module, with the same name and ports.
+        verilog_is_module: bool,
+        /// Positions in `Source::gates`.
+        removed_gates: Vec<u32>,
+        /// The nets that lose their driver and have no reader left.
+        dead_nets: Vec<u32>,
+        /// Nets that turned out to be constants or copies of other nets.
+        ties: Vec<Assignment>,
+        /// The cells and the dual-rail module.
+        new_modules: Vec<Netlist>,
+        /// The single-rail view of the dual-rail module; its last port takes the power clocks.
+        boundary: Netlist,
+        /// The net on each bit of the boundary's other ports.
+        boundary_nets: Vec<u32>,
+        phases: u32,
+    }
+
+    extern "Rust" {
+        type Session;
+
+        /// The text of `help renesis`.
+        fn help_text() -> Result<String>;
+        /// How many values follow `word`, or -1 if it is no option.
+        fn option_arity(word: &CxxString) -> Result<i32>;
+        /// The input pins of a cell type, a letter each; empty if it is no gate.
+        fn gate_pins(kind: &CxxString) -> &'static str;
+
+        /// `modules` are the names in use, and `sources` the files that no output may replace.
+        fn start(
+            options: &CxxVector<CxxString>,
+            modules: &CxxVector<CxxString>,
+            sources: &CxxVector<CxxString>,
+        ) -> Result<Box<Session>>;
+        fn clocking(session: &Session) -> &'static str;
+        fn writes_verilog(session: &Session) -> bool;
+        fn map_module(session: &mut Session, source: &Source) -> Result<Rewrite>;
+        fn take_warnings(session: &mut Session) -> Vec<String>;
+        /// Writes all files or none, and returns the summary. `surroundings` ends the Verilog file.
+        fn write_files(session: &Session, surroundings: &CxxString) -> Result<String>;
+    }
+}
+
+fn help_text() -> Result<String, Failure> {
+    guard(|| Ok(crate::help::text()))
+}
+
+fn option_arity(word: &CxxString) -> Result<i32, Failure> {
+    guard(|| Ok(crate::arguments::takes_value(word.as_bytes()).map_or(-1, i32::from)))
+}
+
+fn gate_pins(kind: &CxxString) -> &'static str {
+    kind.to_str().ok().and_then(crate::gate::pins).unwrap_or_default()
+}
+
+fn start(
+    options: &CxxVector<CxxString>,
+    modules: &CxxVector<CxxString>,
+    sources: &CxxVector<CxxString>,
+) -> Result<Box<Session>, Failure> {
+    let [options, modules, sources] =
+        [options, modules, sources].map(|words| words.iter().map(CxxString::as_bytes).collect::<Vec<_>>());
+    guard(|| Session::new(&options, &modules, &sources).map(Box::new))
+}
+
+fn clocking(session: &Session) -> &'static str {
+    session.flow.clocking().name()
+}
+
+fn writes_verilog(session: &Session) -> bool {
+    session.flow.writes_verilog()
+}
+
+fn map_module(session: &mut Session, source: &Source) -> Result<Rewrite, Failure> {
+    guard(|| session.map(source))
+}
+
+fn take_warnings(session: &mut Session) -> Vec<String> {
+    session.take_warnings()
+}
+
+fn write_files(session: &Session, surroundings: &CxxString) -> Result<String, Failure> {
+    guard(|| session.write(&surroundings.to_string_lossy()))
+}
+
+impl Port {
+    pub fn scalar(name: impl Into<String>, is_output: bool) -> Port {
+        Port { name: name.into(), is_output, left: 0, right: 0 }
+    }
+
+    pub fn width(&self) -> u32 {
+        self.left.abs_diff(self.right) + 1
+    }
+}

@@ -1,0 +1,141 @@
+//! A mapped network as modules for the design: the cells, the dual-rail module and its boundary.
+
+use std::ops::Range;
+
+use renesis_net::{Binding, Junction, Mapped, Network, Rail};
+
+use crate::bridge::{Assignment, CONSTANTS, Connection, Instance, Netlist, Port};
+use crate::ports::POWER_CLOCKS;
+
+const RAILS: [&str; 2] = ["t", "f"];
+
+/// A cell whose body is the logic of its switches: a rail is 1 when a path to it conducts.
+pub fn cell(name: &str, network: &Network) -> Netlist {
+    let mut cell = Builder::new(name);
+    cell.port(Port::scalar("phi", false));
+    let inputs: Vec<[u32; 2]> = (0..network.input_count())
+        .map(|pin| RAILS.map(|rail| cell.port(Port::scalar(format!("a{pin}_{rail}"), false)).start))
+        .collect();
+    let outputs = RAILS.map(|rail| cell.port(Port::scalar(format!("y_{rail}"), true)).start);
+
+    let graph = network.to_graph();
+    let mut reached = vec![0; graph.junction_count()];
+    for edge in &graph.edges {
+        let mut path = inputs[edge.pin.index as usize][usize::from(!edge.pin.positive)];
+        if edge.from != Junction::COMMON {
+            path = cell.gate("$_AND_", &[reached[edge.from.index()], path]);
+        }
+        let earlier = reached[edge.to.index()];
+        reached[edge.to.index()] = if earlier == 0 { path } else { cell.gate("$_OR_", &[earlier, path]) };
+    }
+    cell.assign(outputs[0], reached[Junction::TRUE.index()]);
+    cell.assign(outputs[1], reached[Junction::FALSE.index()]);
+    cell.netlist
+}
+
+/// The instances of `cells`, one name per cell of `mapped`, between two rails for each of `ports`.
+pub fn network(name: &str, ports: &[Port], mapped: &Mapped, cells: &[String], phases: u32) -> Netlist {
+    let mut module = Builder::new(name);
+    let (mut signals, mut outputs) = (Vec::new(), Vec::new());
+    for port in ports {
+        let [true_bits, false_bits] = RAILS.map(|rail| module.port(rail_port(port, rail)));
+        let pairs = true_bits.zip(false_bits).map(<[u32; 2]>::from);
+        if port.is_output { outputs.extend(pairs) } else { signals.extend(pairs) }
+    }
+    let clocks = module.port(clock_port(phases));
+    let rails_of = |signals: &[[u32; 2]], rail: Rail| {
+        let [high, low] = signals[rail.signal.index()];
+        if rail.positive { [high, low] } else { [low, high] }
+    };
+    for (index, gate) in mapped.gates().iter().enumerate() {
+        let output = RAILS.map(|rail| module.wire(format!("g{index}_{rail}")));
+        let mut connections = vec![connect("phi", [clocks.start + (gate.level - 1) % phases])];
+        let inputs =
+            gate.fanins.iter().enumerate().map(|(pin, &rail)| (format!("a{pin}"), rails_of(&signals, rail)));
+        for (pin, bits) in inputs.chain([("y".to_owned(), output)]) {
+            connections
+                .extend(RAILS.iter().zip(bits).map(|(rail, bit)| connect(format!("{pin}_{rail}"), [bit])));
+        }
+        module.instance(format!("g{index}"), &cells[gate.cell.0 as usize], connections);
+        signals.push(output);
+    }
+    for (targets, binding) in outputs.into_iter().zip(&mapped.outputs) {
+        let sources = match *binding {
+            Binding::Constant(value) => [u32::from(value), u32::from(!value)],
+            Binding::Rail(rail) => rails_of(&signals, rail),
+        };
+        targets.into_iter().zip(sources).for_each(|(target, source)| module.assign(target, source));
+    }
+    module.netlist
+}
+
+/// An instance of `dual_rail` behind single-rail `ports`: an inverter makes each false input rail, and
+/// each output is its true rail.
+pub fn boundary(name: &str, ports: &[Port], dual_rail: &str, phases: u32) -> Netlist {
+    let mut module = Builder::new(name);
+    let true_rails: Vec<Range<u32>> = ports.iter().map(|port| module.port(port.clone())).collect();
+    let mut connections = vec![connect(POWER_CLOCKS, module.port(clock_port(phases)))];
+    for (port, bits) in ports.iter().zip(true_rails) {
+        let false_rail =
+            |bit| if port.is_output { module.wire(String::new()) } else { module.gate("$_NOT_", &[bit]) };
+        connections.push(connect(rail_port(port, RAILS[1]).name, bits.clone().map(false_rail)));
+        connections.push(connect(rail_port(port, RAILS[0]).name, bits));
+    }
+    module.instance("renesis_logic".to_owned(), dual_rail, connections);
+    module.netlist
+}
+
+fn rail_port(port: &Port, rail: &str) -> Port {
+    Port { name: format!("{}_{rail}", port.name), ..*port }
+}
+
+fn clock_port(phases: u32) -> Port {
+    Port { left: phases as i32 - 1, ..Port::scalar(POWER_CLOCKS, false) }
+}
+
+fn connect(port: impl Into<String>, bits: impl IntoIterator<Item = u32>) -> Connection {
+    Connection { port: port.into(), bits: bits.into_iter().collect() }
+}
+
+/// Numbers the bits of a [`Netlist`]. All ports must come before the first wire.
+struct Builder {
+    netlist: Netlist,
+    next_bit: u32,
+}
+
+impl Builder {
+    fn new(name: &str) -> Builder {
+        Builder { netlist: Netlist { name: name.to_owned(), ..Netlist::default() }, next_bit: CONSTANTS }
+    }
+
+    fn port(&mut self, port: Port) -> Range<u32> {
+        assert!(self.netlist.wires.is_empty(), "ports are numbered before wires");
+        let first = self.next_bit;
+        self.next_bit += port.width();
+        self.netlist.ports.push(port);
+        first..self.next_bit
+    }
+
+    fn wire(&mut self, name: String) -> u32 {
+        self.netlist.wires.push(name);
+        self.next_bit += 1;
+        self.next_bit - 1
+    }
+
+    fn instance(&mut self, name: String, module: &str, connections: Vec<Connection>) {
+        self.netlist.instances.push(Instance { name, kind: format!("\\{module}"), connections });
+    }
+
+    /// Adds one of Yosys's own gates, and returns its output.
+    fn gate(&mut self, kind: &str, inputs: &[u32]) -> u32 {
+        let output = self.wire(String::new());
+        let pins = ["A", "B"].into_iter().zip(inputs.iter().copied()).chain([("Y", output)]);
+        let connections = pins.map(|(pin, bit)| connect(pin, [bit])).collect();
+        self.netlist.instances.push(Instance { name: String::new(), kind: kind.to_owned(), connections });
+        output
+    }
+
+    fn assign(&mut self, target: u32, source: u32) {
+        self.netlist.assignments.push(Assignment { target, source });
+    }
+}

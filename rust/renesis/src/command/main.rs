@@ -1,0 +1,37 @@
+//! The `renesis` command. Each subcommand has a file beside this one.
+
+mod map;
+mod source;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Maps conventional logic to dual-rail adiabatic logic
+#[derive(Parser)]
+#[command(name = "renesis", version, args_override_self = true, max_term_width = 110)]
+#[command(after_help = "Exit status: 0 done, 1 bad input or a failed check, 2 bad usage.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Map a netlist, prove the result against it, and report the energy
+    Map(map::Arguments),
+}
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Map(arguments) => map::run(arguments),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::to_stderr(&format!("error: {error}\n"));
+            ExitCode::from(error.exit_status())
+        }
+    }
+}

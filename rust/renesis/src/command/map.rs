@@ -1,0 +1,38 @@
+//! `renesis map`.
+
+use renesis::driver::{Error, Flow, MapOptions};
+
+use crate::source::Source;
+use crate::terminal;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "An output named - goes to standard output. A failed run leaves every file as it was."
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    options: MapOptions,
+}
+
+pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
+    let mut flow = Flow::new(options, vec![source.path.clone()])?;
+    let design = source.read()?;
+    if !design.registers.is_empty() {
+        terminal::warn(&format!(
+            "the flip-flops ({}) are cut into ports, and only the logic between them is mapped; \
+             the Yosys pass keeps them in the netlist",
+            design.registers.len()
+        ));
+    }
+    flow.map(&design.interface.module, &design, 1)?;
+    let written = flow.write(renesis::write_verilog)?;
+    flow.take_warnings().iter().for_each(|warning| terminal::warn(warning));
+    if written.used_stdout {
+        terminal::to_stderr(&written.summary);
+    } else {
+        terminal::to_stdout(&written.summary);
+    }
+    Ok(())
+}

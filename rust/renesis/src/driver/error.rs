@@ -1,0 +1,42 @@
+//! Everything that can stop a run.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::{DeckError, FamilyError, MapError, ReadError};
+
+/// Each displays as a whole message.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// Options that are each well formed, but ask for something impossible.
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Family(#[from] FamilyError),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error("module `{module}`: {cause}")]
+    Map { module: String, cause: MapError },
+    #[error("module `{module}`: {cause}")]
+    Deck { module: String, cause: DeckError },
+    #[error("cannot write {}: {cause}", path.display())]
+    Write { path: PathBuf, cause: io::Error },
+    #[error("cannot start the worker threads: {0}")]
+    Threads(#[from] rayon::ThreadPoolBuildError),
+}
+
+impl Error {
+    /// 2 for bad usage, 1 for bad input or a failed check.
+    pub fn exit_status(&self) -> u8 {
+        match self {
+            Error::Usage(_)
+            | Error::Family(FamilyError::Unknown { .. })
+            | Error::Deck { cause: DeckError::Ramp { .. } | DeckError::Vectors { .. }, .. } => 2,
+            _ => 1,
+        }
+    }
+
+    pub(super) fn writing(path: &Path) -> impl FnOnce(io::Error) -> Error {
+        move |cause| Error::Write { path: path.to_owned(), cause }
+    }
+}

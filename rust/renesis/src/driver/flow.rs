@@ -1,0 +1,192 @@
+//! One run of the mapper, from options to files: map each module, then write everything at once.
+
+use std::collections::HashSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::destination::{Destination, Target};
+use super::report::{DeckFigures, ModuleReport, Report};
+use super::time::format_seconds;
+use super::{Error, MapOptions, staging, summary};
+use crate::{Clocking, Design, Family, Mapped, Outcome, Params};
+
+/// Keeps the file of a module with a long derived name within what file systems allow.
+const MAX_TAG_LENGTH: usize = 80;
+
+pub struct Flow {
+    options: MapOptions,
+    family: Family,
+    params: Params,
+    pool: rayon::ThreadPool,
+    /// Files that no output may replace.
+    inputs: Vec<PathBuf>,
+    modules: Vec<MappedModule>,
+    warnings: Vec<String>,
+}
+
+struct MappedModule {
+    name: String,
+    instances: u64,
+    outcome: Outcome,
+    deck: Option<(String, DeckFigures)>,
+}
+
+/// What a finished run has to tell.
+pub struct Written {
+    pub summary: String,
+    /// Whether an output went to standard output, which the summary should then leave alone.
+    pub used_stdout: bool,
+}
+
+impl Flow {
+    /// Checks the options and the output paths, so that a long run does not fail at its end.
+    pub fn new(options: MapOptions, mut inputs: Vec<PathBuf>) -> Result<Flow, Error> {
+        let (family, params) = options.circuit.resolve(&options.search)?;
+        if options.circuit.family != family.name {
+            inputs.push(options.circuit.family.clone().into());
+        }
+        let outputs = &options.outputs;
+        let paths = [&outputs.tgn, &outputs.verilog, &outputs.spice, &outputs.report].into_iter().flatten();
+        let destinations = paths.map(|path| Destination::resolve(path)).collect::<Result<Vec<_>, _>>()?;
+        Destination::check_distinct(&destinations, &inputs)?;
+
+        let mut warnings = Vec::new();
+        if params.clocking == Clocking::Unbalanced {
+            warnings.push("unbalanced clocking is for comparison only: the circuit will not work".to_owned());
+        }
+        if outputs.spice.is_none() && (options.stimulus.vectors.is_some() || options.stimulus.ramp.is_some())
+        {
+            warnings.push("the vectors and the ramp have no effect, as no SPICE deck is written".to_owned());
+        }
+        let pool = options.search.thread_pool()?;
+        Ok(Flow { options, family, params, pool, inputs, modules: Vec::new(), warnings })
+    }
+
+    pub fn family(&self) -> &Family {
+        &self.family
+    }
+
+    pub fn clocking(&self) -> Clocking {
+        self.params.clocking
+    }
+
+    pub fn writes_verilog(&self) -> bool {
+        self.options.outputs.verilog.is_some()
+    }
+
+    /// The warnings that have arisen since the last call.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    /// Maps and proves `design`, the logic of `module`, which counts `instances` times in the totals.
+    pub fn map(&mut self, module: &str, design: &Design, instances: u64) -> Result<&Mapped, Error> {
+        let outcome = self
+            .pool
+            .install(|| crate::map(&design.logic, &design.interface, &self.family, &self.params))
+            .map_err(|cause| Error::Map { module: module.to_owned(), cause })?;
+        if !matches!(outcome.verification, crate::Verification::Proved) {
+            let done = &outcome.verification;
+            self.warnings.push(format!("the proof of module `{module}` is incomplete: {done}"));
+        }
+        let wants_deck = self.options.outputs.spice.is_some();
+        let deck = wants_deck.then(|| self.deck(module, design, &outcome.mapped)).transpose()?;
+        self.modules.push(MappedModule { name: module.to_owned(), instances, outcome, deck });
+        Ok(&self.modules[self.modules.len() - 1].outcome.mapped)
+    }
+
+    fn networks(&self) -> Vec<&Mapped> {
+        self.modules.iter().map(|module| &module.outcome.mapped).collect()
+    }
+
+    /// Writes every output that was asked for, or none. `verilog` makes the text of the netlist.
+    pub fn write(&self, verilog: impl FnOnce(&[&Mapped], &Family) -> String) -> Result<Written, Error> {
+        let modules = self.modules.iter().map(|module| {
+            let deck = module.deck.as_ref().map(|(_, figures)| *figures);
+            ModuleReport::new(&module.name, &module.outcome, &self.family, module.instances, deck)
+        });
+        let report = Report::new(&self.family, &self.params, modules.collect());
+
+        let paths = &self.options.outputs;
+        let mut outputs = Vec::new();
+        if let Some(path) = &paths.tgn {
+            let texts = self.networks().into_iter().map(|mapped| crate::write_tgn(mapped, &self.family));
+            outputs.extend(self.one_per_module(path)?.into_iter().zip(texts));
+        }
+        if let Some(path) = &paths.verilog {
+            outputs.push((Destination::resolve(path)?, verilog(&self.networks(), &self.family)));
+        }
+        if let Some(path) = &paths.spice {
+            let texts = self.modules.iter().flat_map(|module| &module.deck).map(|(text, _)| text.clone());
+            outputs.extend(self.one_per_module(path)?.into_iter().zip(texts));
+        }
+        if let Some(path) = &paths.report {
+            outputs.push((Destination::resolve(path)?, report.to_json()));
+        }
+        let destinations = || outputs.iter().map(|(destination, _)| destination);
+        Destination::check_distinct(destinations(), &self.inputs)?;
+        let written = Written {
+            summary: summary::render(&report, destinations().map(|destination| destination.path.as_path())),
+            used_stdout: destinations().any(|destination| destination.target == Target::Stdout),
+        };
+        staging::write_all(&outputs)?;
+        Ok(written)
+    }
+
+    fn deck(
+        &mut self,
+        module: &str,
+        design: &Design,
+        mapped: &Mapped,
+    ) -> Result<(String, DeckFigures), Error> {
+        let deck = crate::deck(mapped, &design.logic, &self.family, &self.options.stimulus.deck_params())
+            .map_err(|cause| Error::Deck { module: module.to_owned(), cause })?;
+        // The margin lets a user type the safe ramp as it was printed.
+        if deck.ramp_s < deck.safe_ramp_s * 0.995 {
+            let (asked, safe) = (format_seconds(deck.ramp_s), format_seconds(deck.safe_ramp_s));
+            self.warnings.push(format!(
+                "a ramp of {asked} is faster than the {safe} that is safe for module `{module}`: \
+                 the deck may print FAIL"
+            ));
+        }
+        let figures = DeckFigures::new(&deck);
+        Ok((deck.text, figures))
+    }
+
+    /// For a format that holds one network: `path` for the first module, and a file beside it for each other.
+    fn one_per_module(&self, path: &Path) -> Result<Vec<Destination>, Error> {
+        let first = Destination::resolve(path)?;
+        let refuse = |reason: &str| Err(Error::Usage(format!("cannot write {}: {reason}", path.display())));
+        if self.modules.is_empty() {
+            return refuse("there is no logic to map");
+        }
+        if self.modules.len() > 1 && !matches!(first.target, Target::File(_)) {
+            return refuse("each mapped module needs a file of its own; name a file, or flatten the design");
+        }
+        let (mut destinations, mut tags) = (vec![first], HashSet::new());
+        for module in &self.modules[1..] {
+            let tag = unique_tag(&module.name, &mut tags);
+            destinations.push(Destination::resolve(&tagged(path, &tag))?);
+        }
+        Ok(destinations)
+    }
+}
+
+/// A module's name as part of a file name, distinct from those `taken` even where case is folded.
+fn unique_tag(module: &str, taken: &mut HashSet<String>) -> String {
+    let words = module.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let mut base = words.collect::<Vec<_>>().join("_");
+    base.truncate(MAX_TAG_LENGTH);
+    let mut candidates = std::iter::once(base.clone()).chain((2..).map(|number| format!("{base}_{number}")));
+    candidates.find(|tag| taken.insert(tag.to_lowercase())).expect("the candidates never end")
+}
+
+/// `out.sp` becomes `out.TAG.sp`.
+fn tagged(path: &Path, tag: &str) -> PathBuf {
+    let mut extension = OsString::from(tag);
+    if let Some(old) = path.extension() {
+        extension.push(".");
+        extension.push(old);
+    }
+    path.with_extension(extension)
+}

@@ -1,0 +1,158 @@
+//! The options, in groups that subcommands combine. Their doc comments are the help text of both the
+//! command and the pass, so they never spell an option with its dashes.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use renesis_net::{MAX_CAP, MIN_CAP};
+
+use super::Error;
+use super::time::parse_seconds;
+use crate::{Clocking, DeckParams, Family, Params};
+
+const MAX_THREADS: usize = 1024;
+const MAX_VECTORS: usize = 10_000;
+const MAX_INPUT_WEIGHT: f64 = 100.0;
+
+/// Enough for the recursion of the mapper on any real design; untouched pages cost nothing.
+const WORKER_STACK_BYTES: usize = 64 << 20;
+
+// Every option of `renesis map` and of the pass.
+#[derive(Args, Clone, Debug)]
+pub struct MapOptions {
+    #[command(flatten)]
+    pub(super) circuit: CircuitOptions,
+    #[command(flatten)]
+    pub(super) search: SearchOptions,
+    #[command(flatten)]
+    pub(super) outputs: OutputOptions,
+    #[command(flatten)]
+    pub(super) stimulus: StimulusOptions,
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Circuit")]
+pub struct CircuitOptions {
+    #[arg(long, value_name = "NAME|FILE", default_value = "tgate", help = family_help())]
+    pub family: String,
+
+    /// How the power clocks sequence the gates. The default is what makes the family work. Choose
+    /// unbalanced only to compare with published figures: it has no relay buffers, and does not work
+    #[arg(long, value_name = "SCHEME", value_parser = clocking_parser())]
+    pub clocking: Option<Clocking>,
+
+    /// The most switches in series in a gate, at least 2 [default: from the family]
+    #[arg(long, value_name = "N", value_parser = parse_cap, allow_negative_numbers = true)]
+    pub cap: Option<u8>,
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Search")]
+pub struct SearchOptions {
+    /// Minimise t2_pj + W * input_pj: 0 ignores the load on the inputs, 1 minimises the total
+    /// [default: 0.25]
+    #[arg(long, value_name = "W", value_parser = parse_weight, allow_negative_numbers = true)]
+    pub input_weight: Option<f64>,
+
+    /// Worker threads; the result is the same for any number [default: one per core]
+    #[arg(long, value_name = "N", value_parser = count_in(1..=MAX_THREADS), allow_negative_numbers = true)]
+    pub threads: Option<usize>,
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Outputs")]
+pub struct OutputOptions {
+    /// Write the mapped switch networks as text
+    #[arg(long, value_name = "FILE")]
+    pub tgn: Option<PathBuf>,
+
+    /// Write a self-contained dual-rail Verilog netlist
+    #[arg(long, value_name = "FILE")]
+    pub verilog: Option<PathBuf>,
+
+    /// Write a transistor-level deck that checks itself: `ngspice -b FILE` prints PASS or FAIL
+    #[arg(long, value_name = "FILE")]
+    pub spice: Option<PathBuf>,
+
+    /// Write the counts, the energy bill and the result of the proof as JSON
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "SPICE deck")]
+pub struct StimulusOptions {
+    #[arg(long, value_name = "N", value_parser = count_in(1..=MAX_VECTORS), allow_negative_numbers = true)]
+    #[arg(help = format!("Input vectors to apply, one per cycle [default: {}]", DeckParams::default().vectors))]
+    pub vectors: Option<usize>,
+
+    /// The rise time of the power clocks, such as 10n or 2.5us [default: slow enough for the network]
+    #[arg(long, value_name = "TIME", value_parser = parse_seconds, allow_hyphen_values = true)]
+    pub ramp: Option<f64>,
+}
+
+impl CircuitOptions {
+    /// The family, and the mapper's parameters for it.
+    pub fn resolve(&self, search: &SearchOptions) -> Result<(Family, Params), Error> {
+        let family = Family::load(&self.family)?;
+        let mut params = Params::new(&family);
+        let working = params.clocking;
+        params.clocking = self.clocking.unwrap_or(working);
+        params.cap = self.cap.unwrap_or(params.cap);
+        params.input_weight = search.input_weight.unwrap_or(params.input_weight);
+        let reason = match params.clocking {
+            Clocking::Pipelined if working != Clocking::Pipelined => {
+                "its gates have no latch to hold a value"
+            }
+            Clocking::Retractile if working != Clocking::Retractile => "its gates latch on fixed phases",
+            _ => return Ok((family, params)),
+        };
+        let (name, asked) = (&family.name, params.clocking);
+        Err(Error::Usage(format!("family `{name}` cannot use {asked} clocking: {reason}; choose {working}")))
+    }
+}
+
+impl SearchOptions {
+    pub fn thread_pool(&self) -> Result<rayon::ThreadPool, Error> {
+        let builder = rayon::ThreadPoolBuilder::new().stack_size(WORKER_STACK_BYTES);
+        Ok(builder.num_threads(self.threads.unwrap_or(0)).build()?)
+    }
+}
+
+impl StimulusOptions {
+    pub fn deck_params(&self) -> DeckParams {
+        let mut params = DeckParams::default();
+        params.vectors = self.vectors.unwrap_or(params.vectors);
+        params.ramp_s = self.ramp;
+        params
+    }
+}
+
+fn family_help() -> String {
+    let names: Vec<String> = Family::built_in().into_iter().map(|family| family.name).collect();
+    format!("The logic family: {}, or the path of a family record", names.join(", "))
+}
+
+fn clocking_parser() -> impl TypedValueParser<Value = Clocking> {
+    PossibleValuesParser::new(Clocking::ALL.map(Clocking::name))
+        .map(|name| Clocking::from_name(&name).expect("only listed names pass"))
+}
+
+fn parse_cap(text: &str) -> Result<u8, String> {
+    let cap = text.parse().ok().filter(|cap| (MIN_CAP..=MAX_CAP).contains(cap));
+    cap.ok_or_else(|| format!("the series cap must be at least {MIN_CAP} and at most {MAX_CAP} switches"))
+}
+
+fn parse_weight(text: &str) -> Result<f64, String> {
+    let weight = text.parse().ok().filter(|weight| (0.0..=MAX_INPUT_WEIGHT).contains(weight));
+    weight.ok_or_else(|| format!("expected a number from 0 to {MAX_INPUT_WEIGHT}"))
+}
+
+fn count_in(range: RangeInclusive<usize>) -> impl Fn(&str) -> Result<usize, String> + Clone {
+    move |text| {
+        let count = text.parse().ok().filter(|count| range.contains(count));
+        count.ok_or_else(|| format!("expected a whole number from {} to {}", range.start(), range.end()))
+    }
+}

@@ -1,0 +1,163 @@
+//! The JSON report of a mapping. It holds no time and no path, so the same run gives the same bytes.
+
+use serde::Serialize;
+
+use crate::{Clocking, Deck, Family, Outcome, Params, Receipt, Verification};
+
+/// Raised when a field changes its meaning or goes away; new fields do not raise it.
+const SCHEMA: u32 = 1;
+
+#[derive(Serialize)]
+pub struct Report<'a> {
+    schema: u32,
+    pub family: &'a str,
+    pub clocking: Clocking,
+    pub cap: u8,
+    input_weight: f64,
+    #[serde(flatten)]
+    pub total: Figures<'a>,
+    pub modules: Vec<ModuleReport<'a>>,
+}
+
+#[derive(Serialize)]
+pub struct ModuleReport<'a> {
+    pub name: &'a str,
+    pub instances: u64,
+    pub inputs: usize,
+    pub outputs: usize,
+    /// Of one instance.
+    #[serde(flatten)]
+    pub figures: Figures<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deck: Option<DeckFigures>,
+}
+
+#[derive(Serialize)]
+pub struct Figures<'a> {
+    /// Relay buffers included.
+    pub gates: u64,
+    pub buffers: u64,
+    pub devices: u64,
+    pub levels: u32,
+    pub phases: u32,
+    pub latency_cycles: u32,
+    pub energy: Energy,
+    pub verification: String,
+    receipts: Vec<&'a Receipt>,
+}
+
+#[derive(Serialize)]
+pub struct Energy {
+    pub t1_pj: f64,
+    pub t2_pj: f64,
+    pub input_pj: f64,
+    pub total_pj: f64,
+    pub logic_pj: f64,
+    pub buffer_pj: f64,
+    pub latch_pj: f64,
+    pub pad_pj: f64,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct DeckFigures {
+    pub ramp_s: f64,
+    safe_ramp_s: f64,
+    pub transistors: usize,
+}
+
+impl DeckFigures {
+    pub fn new(deck: &Deck) -> DeckFigures {
+        DeckFigures { ramp_s: deck.ramp_s, safe_ramp_s: deck.safe_ramp_s, transistors: deck.transistors }
+    }
+}
+
+impl<'a> ModuleReport<'a> {
+    pub fn new(
+        name: &'a str,
+        outcome: &'a Outcome,
+        family: &Family,
+        instances: u64,
+        deck: Option<DeckFigures>,
+    ) -> Self {
+        let (mapped, bill) = (&outcome.mapped, &outcome.bill);
+        let levels = mapped.levels();
+        let figures = Figures {
+            gates: mapped.gates().len() as u64,
+            buffers: mapped.buffer_count() as u64,
+            devices: bill.devices,
+            levels,
+            phases: family.phases(mapped.clocking, levels),
+            latency_cycles: family.latency_cycles(mapped.clocking, levels),
+            energy: Energy {
+                t1_pj: tidy(outcome.t1_pj),
+                t2_pj: tidy(bill.t2_pj),
+                input_pj: tidy(bill.input_pj),
+                total_pj: tidy(bill.total_pj),
+                logic_pj: tidy(bill.logic_pj),
+                buffer_pj: tidy(bill.buffer_pj),
+                latch_pj: tidy(bill.latch_pj),
+                pad_pj: tidy(bill.pad_pj),
+            },
+            verification: outcome.verification.to_string(),
+            receipts: outcome.receipts.iter().collect(),
+        };
+        let (inputs, outputs) = (mapped.input_count(), mapped.outputs.len());
+        ModuleReport { name, instances, inputs, outputs, figures, deck }
+    }
+}
+
+impl<'a> Report<'a> {
+    pub fn new(family: &'a Family, params: &Params, modules: Vec<ModuleReport<'a>>) -> Self {
+        let Params { clocking, cap, input_weight, .. } = *params;
+        let total = total(&modules);
+        Report { schema: SCHEMA, family: &family.name, clocking, cap, input_weight, total, modules }
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("the report has only string keys") + "\n"
+    }
+}
+
+/// Counts and energies add up over all instances; depths are those of the deepest module.
+fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
+    let count = |field: fn(&Figures) -> u64| {
+        let each = modules.iter().map(|module| module.instances.saturating_mul(field(&module.figures)));
+        each.fold(0, u64::saturating_add)
+    };
+    let energy = |field: fn(&Energy) -> f64| {
+        tidy(
+            modules
+                .iter()
+                .fold(0.0, |sum, module| sum + module.instances as f64 * field(&module.figures.energy)),
+        )
+    };
+    let most =
+        |field: fn(&Figures) -> u32| modules.iter().map(|module| field(&module.figures)).max().unwrap_or(0);
+    let proved = Verification::Proved.to_string();
+    let unproved = modules.iter().find(|module| module.figures.verification != proved);
+    Figures {
+        gates: count(|figures| figures.gates),
+        buffers: count(|figures| figures.buffers),
+        devices: count(|figures| figures.devices),
+        levels: most(|figures| figures.levels),
+        phases: most(|figures| figures.phases),
+        latency_cycles: most(|figures| figures.latency_cycles),
+        energy: Energy {
+            t1_pj: energy(|energy| energy.t1_pj),
+            t2_pj: energy(|energy| energy.t2_pj),
+            input_pj: energy(|energy| energy.input_pj),
+            total_pj: energy(|energy| energy.total_pj),
+            logic_pj: energy(|energy| energy.logic_pj),
+            buffer_pj: energy(|energy| energy.buffer_pj),
+            latch_pj: energy(|energy| energy.latch_pj),
+            pad_pj: energy(|energy| energy.pad_pj),
+        },
+        verification: unproved.map_or(proved, |module| module.figures.verification.clone()),
+        receipts: modules.iter().flat_map(|module| module.figures.receipts.iter().copied()).collect(),
+    }
+}
+
+/// Drops the noise of binary fractions, far below the energy of one switch.
+fn tidy(picojoules: f64) -> f64 {
+    (picojoules * 1e9).round() / 1e9
+}

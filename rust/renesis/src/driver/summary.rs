@@ -1,0 +1,73 @@
+//! The few lines that a run prints for a person.
+
+use std::path::Path;
+
+use super::report::{Figures, ModuleReport, Report};
+use super::time::format_seconds;
+
+pub fn render<'a>(report: &Report, written: impl Iterator<Item = &'a Path>) -> String {
+    let mut lines = Vec::new();
+    for module in &report.modules {
+        lines.extend(module_lines(report, module));
+    }
+    if report.modules.len() > 1 || report.modules.iter().any(|module| module.instances != 1) {
+        lines.push("all instances together".to_owned());
+        lines.extend(cost_lines(&report.total));
+    }
+    lines.extend(written.map(|path| format!("wrote {}", path.display())));
+    lines.iter().flat_map(|line| [line, "\n"]).collect()
+}
+
+fn module_lines(report: &Report, module: &ModuleReport) -> Vec<String> {
+    let figures = &module.figures;
+    let name: String =
+        module.name.chars().map(|letter| if letter.is_control() { '?' } else { letter }).collect();
+    let copies =
+        if module.instances == 1 { String::new() } else { format!(" (each of {})", module.instances) };
+    let mut lines = vec![
+        format!("{name}{copies}: {}, {}, series cap {}", report.family, report.clocking, report.cap),
+        row(
+            "ports",
+            [counted(module.inputs as u64, "input"), counted(module.outputs as u64, "output")].join(", "),
+        ),
+    ];
+    lines.extend(cost_lines(figures));
+    let latency = counted(figures.latency_cycles, "power-clock cycle");
+    let (levels, phases) = (counted(figures.levels, "level"), counted(figures.phases, "phase"));
+    lines.push(row("latency", format!("{latency} ({levels} on {phases})")));
+    lines.push(row("equivalence", figures.verification.clone()));
+    if let Some(deck) = module.deck {
+        let transistors = counted(deck.transistors as u64, "transistor");
+        lines.push(row("deck", format!("{transistors}, ramp {}", format_seconds(deck.ramp_s))));
+    }
+    lines
+}
+
+fn cost_lines(figures: &Figures) -> [String; 3] {
+    let energy = &figures.energy;
+    let (buffers, devices) = (counted(figures.buffers, "relay buffer"), counted(figures.devices, "device"));
+    let shares = [
+        ("logic", energy.logic_pj),
+        ("buffers", energy.buffer_pj),
+        ("latches", energy.latch_pj),
+        ("pads", energy.pad_pj),
+    ];
+    let shares = shares.map(|(name, picojoules)| format!("{name} {picojoules:.4}")).join(", ");
+    let (total, t2, inputs) = (energy.total_pj, energy.t2_pj, energy.input_pj);
+    [
+        row("gates", format!("{}, including {buffers}; {devices}", figures.gates)),
+        row("switched", format!("{total:.4} pJ per vector: T2 {t2:.4}, inputs {inputs:.4}")),
+        row("within T2", shares),
+    ]
+}
+
+fn row(label: &str, value: String) -> String {
+    format!("  {label:<13}{value}")
+}
+
+fn counted(count: impl Into<u64>, noun: &str) -> String {
+    match count.into() {
+        1 => format!("1 {noun}"),
+        count => format!("{count} {noun}s"),
+    }
+}
