@@ -29,12 +29,13 @@ define copy_if_changed
 @cmp -s $(1) $@ || { cp $(1) $@.new && mv $@.new $@; }
 endef
 
+# Both name the whole workspace, or Cargo would build the dependencies twice, with different features.
 $(BUILD)/renesis: FORCE
-	$(CARGO) build --profile $(PROFILE) --package renesis
+	$(CARGO) build --profile $(PROFILE) --workspace --bin renesis
 	$(call copy_if_changed,$(RUST_OUT)/renesis)
 
 $(BUILD)/librenesis_ffi.a: FORCE
-	$(CARGO) build --profile $(PROFILE) --package renesis-ffi
+	$(CARGO) build --profile $(PROFILE) --workspace --lib
 	$(call copy_if_changed,$(RUST_OUT)/librenesis_ffi.a)
 
 $(BUILD)/include/bridge.rs.h: $(BUILD)/librenesis_ffi.a

@@ -1,0 +1,82 @@
+#include "cpp/import.h"
+
+USING_YOSYS_NAMESPACE
+
+namespace renesis {
+namespace {
+
+int width_of(const Port &port) { return std::abs(port.left - port.right) + 1; }
+
+RTLIL::IdString free_id(RTLIL::Module *module, const rust::String &name)
+{
+	return name.empty() ? anonymous_id() : module->uniquify(public_id(name));
+}
+
+void add_contents(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits)
+{
+	std::vector<RTLIL::SigBit> bits = {RTLIL::State::S0, RTLIL::State::S1};
+	for (auto bit : port_bits)
+		bits.push_back(bit);
+	for (auto &name : netlist.wires)
+		bits.push_back(module->addWire(free_id(module, name)));
+
+	bool among_user_cells = !module->get_bool_attribute(generated_attribute());
+	for (auto &instance : netlist.instances) {
+		RTLIL::Cell *cell = module->addCell(free_id(module, instance.name), std::string(instance.kind));
+		if (among_user_cells)
+			cell->set_bool_attribute(generated_attribute());
+		for (auto &connection : instance.connections) {
+			RTLIL::SigSpec signal;
+			for (uint32_t bit : connection.bits)
+				signal.append(bits.at(bit));
+			cell->setPort(public_id(connection.port), signal);
+		}
+	}
+	for (auto &assignment : netlist.assignments)
+		module->connect(bits.at(assignment.target), bits.at(assignment.source));
+}
+
+} // namespace
+
+void add_module(RTLIL::Design *design, const Netlist &netlist)
+{
+	RTLIL::Module *module = design->addModule(public_id(netlist.name));
+	module->set_bool_attribute(generated_attribute());
+	RTLIL::SigSpec port_bits;
+	int position = 0;
+	for (auto &port : netlist.ports) {
+		RTLIL::Wire *wire = module->addWire(public_id(port.name), width_of(port));
+		wire->port_id = ++position;
+		wire->port_input = !port.is_output;
+		wire->port_output = port.is_output;
+		wire->start_offset = std::min(port.left, port.right);
+		wire->upto = port.left < port.right;
+		port_bits.append(wire);
+	}
+	module->fixup_ports();
+	add_contents(module, netlist, port_bits);
+}
+
+RTLIL::Cell *add_instance(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits)
+{
+	RTLIL::Cell *instance = module->addCell(free_id(module, "renesis_logic"), public_id(netlist.name));
+	std::vector<RTLIL::SigBit> bits = port_bits.to_sigbit_vector();
+	auto next = bits.begin();
+	for (auto &port : netlist.ports) {
+		instance->setPort(public_id(port.name), std::vector<RTLIL::SigBit>(next, next + width_of(port)));
+		next += width_of(port);
+	}
+	return instance;
+}
+
+void expand_instance(RTLIL::Cell *instance, const Netlist &netlist)
+{
+	RTLIL::Module *module = instance->module;
+	RTLIL::SigSpec port_bits;
+	for (auto &port : netlist.ports)
+		port_bits.append(instance->getPort(public_id(port.name)));
+	module->remove(instance);
+	add_contents(module, netlist, port_bits);
+}
+
+} // namespace renesis

@@ -1,0 +1,18 @@
+// The bridge to RTLIL.
+
+#pragma once
+
+#include "cpp/common.h"
+
+namespace renesis {
+
+// Adds `netlist` to the design as a module of its own.
+void add_module(RTLIL::Design *design, const Netlist &netlist);
+
+// Adds an instance of `netlist` to `module`, with `port_bits` on its ports, in their order.
+RTLIL::Cell *add_instance(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits);
+
+// Replaces such an instance by the contents of `netlist`.
+void expand_instance(RTLIL::Cell *instance, const Netlist &netlist);
+
+} // namespace renesis

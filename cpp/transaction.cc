@@ -1,0 +1,149 @@
+#include "cpp/transaction.h"
+
+#include "cpp/hierarchy.h"
+#include "cpp/import.h"
+#include "cpp/splice.h"
+
+USING_YOSYS_NAMESPACE
+
+namespace renesis {
+namespace {
+
+rust::Box<Session> start_session(RTLIL::Design *design, const std::vector<std::string> &options)
+{
+	std::vector<std::string> names, sources;
+	for (auto module : design->modules()) {
+		names.push_back(plain_name(module->name));
+		std::string place = module->get_src_attribute();
+		sources.push_back(place.substr(0, place.rfind(':')));
+	}
+	return start(options, names, sources);
+}
+
+class Transaction
+{
+public:
+	Transaction(RTLIL::Design *design, const std::vector<std::string> &options)
+	    : design(design), session(start_session(design, options))
+	{
+		for (auto module : design->modules())
+			copy.add(module->clone());
+	}
+
+	std::string run()
+	{
+		Hierarchy hierarchy(&copy);
+		std::vector<Candidate> candidates = selected_candidates(hierarchy);
+		lower(&copy, candidates);
+		log_header(design, "Mapping to dual-rail logic.\n");
+		for (auto &candidate : candidates)
+			map(candidate, hierarchy.occurrences(candidate.module), candidates.size() == 1);
+		hierarchy.thread_power_clocks(changed, std::string(clocking(*session)));
+		std::string verilog = writes_verilog(*session) ? surroundings(hierarchy) : "";
+		for (auto &pending : boundaries)
+			expand_instance(pending.first, pending.second);
+		copy.check();
+
+		// An output may go to the terminal too, and must not overtake the log.
+		log_flush();
+		std::string summary(write_files(*session, verilog));
+		commit();
+		return summary;
+	}
+
+private:
+	std::vector<Candidate> selected_candidates(const Hierarchy &hierarchy)
+	{
+		std::vector<Candidate> candidates;
+		for (auto module : hierarchy.top_down()) {
+			if (!design->selected_module(module->name) || module->get_blackbox_attribute())
+				continue;
+			selected.insert(module);
+			if (module->get_bool_attribute(generated_attribute()))
+				continue;
+			Candidate candidate{module, design->selected_whole_module(module->name), {}, {}};
+			for (auto cell : module->cells())
+				if (!candidate.wholly_selected && design->selected_member(module->name, cell->name))
+					candidate.selected_cells.insert(cell->name);
+			candidates.push_back(std::move(candidate));
+		}
+		return candidates;
+	}
+
+	void map(const Candidate &candidate, uint64_t instances, bool alone)
+	{
+		RTLIL::Module *module = candidate.module;
+		Export exported(candidate);
+		exported.source.instances = instances;
+		exported.source.alone = alone;
+		Rewrite rewrite = map_module(*session, exported.source);
+		log_warnings();
+		if (rewrite.verilog_is_module)
+			written_by_rust.insert(module);
+		if (!rewrite.changes_module) {
+			log("Module %s has nothing to map.\n", plain_name(module->name).c_str());
+			return;
+		}
+		log("Module %s: %d gates move into %s.\n", plain_name(module->name).c_str(),
+		    int(rewrite.removed_gates.size()), rewrite.new_modules.back().name.c_str());
+		for (auto &netlist : rewrite.new_modules)
+			add_module(&copy, netlist);
+		RTLIL::SigSpec clocks = power_clocks(module, rewrite.phases, std::string(clocking(*session)));
+		RTLIL::Cell *instance = splice(module, exported, rewrite, clocks);
+		boundaries.emplace_back(instance, std::move(rewrite.boundary));
+		changed.insert(module);
+	}
+
+	// The Verilog of all that stays around the mapped logic, while each boundary is still one instance.
+	std::string surroundings(const Hierarchy &hierarchy) const
+	{
+		// The back end changes what it writes, so it gets copies.
+		RTLIL::Design shell;
+		pool<RTLIL::Module *> wanted = hierarchy.below(selected);
+		for (auto module : hierarchy.top_down())
+			if (wanted.count(module) && !written_by_rust.count(module) && !module->get_blackbox_attribute())
+				shell.add(module->clone());
+		if (shell.modules().size() == 0)
+			return "";
+		Pass::call(&shell, "setattr -unset src");
+		Pass::call(&shell, "setattr -mod -unset src");
+		std::ostringstream text;
+		text << "\n";
+		Backend::backend_call(&shell, &text, "<renesis>", "verilog");
+		return text.str();
+	}
+
+	void log_warnings()
+	{
+		for (auto &warning : take_warnings(*session))
+			log_warning("%s.\n", std::string(warning).c_str());
+	}
+
+	void commit()
+	{
+		for (auto module : copy.modules()) {
+			RTLIL::Module *old = design->module(module->name);
+			if (old && !changed.count(module))
+				continue;
+			if (old)
+				design->remove(old);
+			design->add(module->clone());
+		}
+	}
+
+	RTLIL::Design *design;
+	RTLIL::Design copy;
+	rust::Box<Session> session;
+	// All of these point into `copy`.
+	pool<RTLIL::Module *> selected, changed, written_by_rust;
+	std::vector<std::pair<RTLIL::Cell *, Netlist>> boundaries;
+};
+
+} // namespace
+
+std::string map_design(RTLIL::Design *design, const std::vector<std::string> &options)
+{
+	return Transaction(design, options).run();
+}
+
+} // namespace renesis
