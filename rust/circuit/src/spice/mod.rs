@@ -11,13 +11,14 @@ use crate::process::Process;
 use crate::stimulus::Stimulus;
 use text::{Label, Number};
 
-/// The fewest time steps in a ramp; ngspice takes more where a node moves fast.
-const STEPS_PER_TICK: f64 = 20.0;
+/// The fewest time steps in a ramp. Half as many double the error in the energy, and save a latched
+/// family no time, because more steps are then rejected.
+const STEPS_PER_TICK: f64 = 40.0;
 /// The check reads the waveforms on a grid of this many points per tick.
 const GRID_PER_TICK: f64 = 2.0;
-/// The node whose voltage is the energy that the sources have given so far, in microvolts per joule.
+/// The node whose voltage is the energy that the sources have given so far.
 const METER: &str = "meter";
-/// Keeps the meter far below every tolerance, so that it never costs an iteration or a time step.
+/// Volts per joule. It keeps the meter below every tolerance, so that it never costs a time step.
 const METER_GAIN: f64 = 1e-6;
 
 /// Everything that a deck is made from; it displays as the deck.
@@ -56,6 +57,7 @@ impl Bench<'_> {
 
     fn analysis(&self, out: &mut Formatter<'_>) -> fmt::Result {
         writeln!(out, "\n* uic: the operating point of so many floating nodes can take minutes")?;
+        // The default reltol is loose enough to fail a working pfal circuit.
         writeln!(out, ".options reltol=1e-4 gmin=1e-15 method=gear noinit")?;
         let [grid, step] = [GRID_PER_TICK, STEPS_PER_TICK].map(|count| self.time(1.0 / count));
         // A little past the last point that is read, so that no rounding can drop it.
