@@ -14,73 +14,87 @@ pub struct Constraint {
 /// Minimises `Σ weight · time`, starting from the feasible `times`. The weights sum to 0.
 /// Of all optimal solutions with variable 0 at time 0, returns the one that is earliest everywhere.
 ///
-/// Primal-dual: times serve as potentials, Dijkstra tightens constraints until some variable of negative
-/// weight reaches one of positive weight, and flow is pushed along the tight constraints.
+/// Primal-dual: times serve as potentials, Dijkstra tightens constraints, and flow is pushed along tight
+/// ones from negative weights to positive. Searching from each side in turn takes far fewer rounds than
+/// from one, where most variables end up nearest to the same few partners.
 pub fn minimise(constraints: &[Constraint], weights: Vec<i32>, times: Vec<i64>) -> Vec<i64> {
     let mut solver = Solver::new(constraints, weights, times);
-    solver.push_along_tight_arcs();
-    while solver.demand.iter().any(|&demand| demand < 0) {
-        solver.tighten((0..solver.times.len()).filter(|&node| solver.demand[node] < 0).collect());
-        solver.push_along_tight_arcs();
+    let mut backward = false;
+    while solver.demand.iter().any(|&demand| demand != 0) {
+        let is_root = |&node: &usize| solver.demand[node].signum() == if backward { 1 } else { -1 };
+        solver.tighten((0..solver.times.len()).filter(is_root).collect(), backward);
+        solver.push_along_tight_arcs(!backward);
+        backward = !backward;
     }
-    solver.tighten(vec![0]);
+    solver.tighten(vec![0], false);
     let origin = solver.times[0];
     solver.times.iter().map(|time| time - origin).collect()
 }
 
-/// Arc `2n` runs along constraint `n` with no limit, and arc `2n + 1` undoes its flow.
-struct Solver<'a> {
-    constraints: &'a [Constraint],
+/// One end's view of a constraint. Flow runs from `earlier` to `later` without limit, and can be undone.
+#[derive(Clone, Copy, Default)]
+struct Arc {
+    neighbour: u32,
+    constraint: u32,
+    gap: i32,
+    neighbour_is_later: bool,
+}
+
+struct Solver {
     flows: Vec<u32>,
     demand: Vec<i32>,
     times: Vec<i64>,
-    arcs: Vec<u32>,
+    arcs: Vec<Arc>,
     starts: Vec<usize>,
 }
 
-impl Solver<'_> {
-    fn new(constraints: &[Constraint], demand: Vec<i32>, times: Vec<i64>) -> Solver<'_> {
-        let tails = || {
-            constraints.iter().flat_map(|constraint| [constraint.earlier as usize, constraint.later as usize])
-        };
+impl Solver {
+    fn new(constraints: &[Constraint], demand: Vec<i32>, times: Vec<i64>) -> Solver {
         let mut starts = vec![0; times.len() + 1];
-        tails().for_each(|tail| starts[tail + 1] += 1);
+        let ends = constraints.iter().flat_map(|constraint| [constraint.earlier, constraint.later]);
+        ends.for_each(|end| starts[end as usize + 1] += 1);
         (0..times.len()).for_each(|node| starts[node + 1] += starts[node]);
-        let (mut arcs, mut free) = (vec![0; 2 * constraints.len()], starts.clone());
-        for (arc, tail) in tails().enumerate() {
-            arcs[free[tail]] = arc as u32;
-            free[tail] += 1;
+        let (mut arcs, mut free) = (vec![Arc::default(); 2 * constraints.len()], starts.clone());
+        for (constraint, &Constraint { earlier, later, gap }) in (0..).zip(constraints) {
+            for (node, neighbour, neighbour_is_later) in [(earlier, later, true), (later, earlier, false)] {
+                arcs[free[node as usize]] = Arc { neighbour, constraint, gap, neighbour_is_later };
+                free[node as usize] += 1;
+            }
         }
-        Solver { constraints, flows: vec![0; constraints.len()], demand, times, arcs, starts }
+        Solver { flows: vec![0; constraints.len()], demand, times, arcs, starts }
     }
 
-    /// The head and slack of an arc that can take more flow.
+    /// The slack of `arc` if flow can leave `node` along it, or with `backward`, can arrive.
     #[inline]
-    fn open(&self, arc: u32) -> Option<(usize, i64)> {
-        let Constraint { earlier, later, gap } = self.constraints[arc as usize / 2];
-        if arc & 1 == 0 {
-            Some((later as usize, self.times[later as usize] - self.times[earlier as usize] - i64::from(gap)))
-        } else {
-            (self.flows[arc as usize / 2] > 0).then_some((earlier as usize, 0))
+    fn slack(&self, node: usize, arc: &Arc, backward: bool) -> Option<i64> {
+        if arc.neighbour_is_later == backward {
+            return (self.flows[arc.constraint as usize] > 0).then_some(0);
         }
+        let ahead = self.times[arc.neighbour as usize] - self.times[node];
+        Some(if backward { -ahead } else { ahead } - i64::from(arc.gap))
     }
 
-    /// Moves every variable earlier by its least total slack from `sources`.
-    fn tighten(&mut self, sources: Vec<usize>) {
+    /// Moves every variable toward the nearest of `roots` by the slack between them.
+    fn tighten(&mut self, roots: Vec<usize>, backward: bool) {
         let mut slack = vec![i64::MAX; self.times.len()];
-        sources.iter().for_each(|&source| slack[source] = 0);
-        let (mut queue, mut level) = (BinaryHeap::new(), sources);
+        roots.iter().for_each(|&root| slack[root] = 0);
+        let (mut queue, mut level) = (BinaryHeap::new(), roots);
         let mut reached = 0;
         loop {
             while let Some(node) = level.pop() {
-                for &arc in &self.arcs[self.starts[node]..self.starts[node + 1]] {
-                    let Some((head, more)) =
-                        self.open(arc).filter(|&(head, more)| reached + more < slack[head])
-                    else {
-                        continue;
-                    };
-                    slack[head] = reached + more;
-                    if more == 0 { level.push(head) } else { queue.push(Reverse((slack[head], head))) }
+                for arc in &self.arcs[self.starts[node]..self.starts[node + 1]] {
+                    let next = arc.neighbour as usize;
+                    match self.slack(node, arc, backward).filter(|more| reached + more < slack[next]) {
+                        None => {}
+                        Some(0) => {
+                            slack[next] = reached;
+                            level.push(next);
+                        }
+                        Some(more) => {
+                            slack[next] = reached + more;
+                            queue.push(Reverse((slack[next], next)));
+                        }
+                    }
                 }
             }
             let Some(Reverse((distance, node))) = queue.pop() else { break };
@@ -90,49 +104,43 @@ impl Solver<'_> {
             }
         }
         for (time, slack) in self.times.iter_mut().zip(slack) {
-            *time -= slack.min(reached);
+            *time += slack.min(reached) * if backward { 1 } else { -1 };
         }
     }
 
-    /// Depth-first augmentation, in sweeps that each visit a dead end once, until a sweep finds no path.
-    fn push_along_tight_arcs(&mut self) {
-        let nodes = self.times.len();
-        let mut path: Vec<(usize, u32)> = Vec::new();
-        loop {
-            let (mut next_arc, mut on_path, mut pushed) = (self.starts.clone(), vec![false; nodes], false);
-            for source in (0..nodes).rev() {
-                let mut node = source;
-                while self.demand[source] < 0 {
-                    if self.demand[node] > 0 {
-                        for (tail, arc) in path.drain(..) {
-                            let flow = &mut self.flows[arc as usize / 2];
-                            *flow = if arc & 1 == 0 { *flow + 1 } else { *flow - 1 };
-                            on_path[tail] = false;
-                        }
-                        self.demand[node] -= 1;
-                        self.demand[source] += 1;
-                        (node, pushed) = (source, true);
-                    } else if next_arc[node] < self.starts[node + 1] {
-                        let arc = self.arcs[next_arc[node]];
-                        match self.open(arc) {
-                            Some((head, 0)) if !on_path[head] => {
-                                on_path[node] = true;
-                                path.push((node, arc));
-                                node = head;
-                            }
-                            _ => next_arc[node] += 1,
-                        }
-                    } else if let Some((tail, _)) = path.pop() {
-                        on_path[tail] = false;
-                        next_arc[tail] += 1;
-                        node = tail;
-                    } else {
-                        break;
+    /// Depth-first augmentation that visits each dead end once, so it may miss paths for a later round to find.
+    fn push_along_tight_arcs(&mut self, backward: bool) {
+        let sign = if backward { -1 } else { 1 };
+        let (mut next_arc, mut on_path) = (self.starts.clone(), vec![false; self.times.len()]);
+        let mut path: Vec<(usize, Arc)> = Vec::new();
+        for start in (0..self.times.len()).rev() {
+            let mut node = start;
+            while self.demand[start] * sign < 0 {
+                if self.demand[node] * sign > 0 {
+                    for (passed, arc) in path.drain(..) {
+                        let flow = &mut self.flows[arc.constraint as usize];
+                        *flow = if arc.neighbour_is_later == backward { *flow - 1 } else { *flow + 1 };
+                        on_path[passed] = false;
                     }
+                    self.demand[node] -= sign;
+                    self.demand[start] += sign;
+                    node = start;
+                } else if next_arc[node] < self.starts[node + 1] {
+                    let arc = self.arcs[next_arc[node]];
+                    if self.slack(node, &arc, backward) == Some(0) && !on_path[arc.neighbour as usize] {
+                        on_path[node] = true;
+                        path.push((node, arc));
+                        node = arc.neighbour as usize;
+                    } else {
+                        next_arc[node] += 1;
+                    }
+                } else if let Some((passed, _)) = path.pop() {
+                    on_path[passed] = false;
+                    next_arc[passed] += 1;
+                    node = passed;
+                } else {
+                    break;
                 }
-            }
-            if !pushed {
-                return;
             }
         }
     }

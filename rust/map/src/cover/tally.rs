@@ -16,6 +16,35 @@ enum Edit {
     Unread { leaf: usize, level: u32 },
 }
 
+/// A multiset of levels, ascending. Even a signal with thousands of readers has few distinct ones.
+#[derive(Clone, Default)]
+struct LevelCounts(Vec<(u32, u32)>);
+
+impl LevelCounts {
+    fn first(&self) -> Option<u32> {
+        self.0.first().map(|&(level, _)| level)
+    }
+
+    fn last(&self) -> Option<u32> {
+        self.0.last().map(|&(level, _)| level)
+    }
+
+    fn add(&mut self, level: u32) {
+        match self.0.binary_search_by_key(&level, |&(known, _)| known) {
+            Ok(place) => self.0[place].1 += 1,
+            Err(place) => self.0.insert(place, (level, 1)),
+        }
+    }
+
+    fn remove(&mut self, level: u32) {
+        let place = self.0.partition_point(|&(known, _)| known < level);
+        self.0[place].1 -= 1;
+        if self.0[place].1 == 0 {
+            self.0.remove(place);
+        }
+    }
+}
+
 pub struct Tally {
     pub cover: Cover,
     objective: Objective,
@@ -23,7 +52,7 @@ pub struct Tally {
     references: Vec<u32>,
     /// For a pipeline: the level of each node, and those of its readers.
     levels: Vec<u32>,
-    reader_levels: Vec<Vec<u32>>,
+    reader_levels: Vec<LevelCounts>,
     cost: i64,
     edits: Vec<Edit>,
     pending: Vec<(usize, u32)>,
@@ -36,7 +65,7 @@ impl Tally {
             objective,
             references: vec![0; nodes],
             levels: vec![0; nodes],
-            reader_levels: vec![Vec::new(); if objective.pipelined { nodes } else { 0 }],
+            reader_levels: vec![LevelCounts::default(); if objective.pipelined { nodes } else { 0 }],
             cost: 0,
             edits: Vec::new(),
             pending: Vec::new(),
@@ -90,7 +119,7 @@ impl Tally {
         self.edits.clear();
         let (old, old_level, mut level) = (self.cover.blocks[node], self.levels[node], self.earliest(block));
         let used = self.references[node] > 0;
-        let first_read = self.reader_levels.get(node).and_then(|levels| levels.iter().min().copied());
+        let first_read = self.reader_levels.get(node).and_then(LevelCounts::first);
         if first_read.is_some_and(|first| level >= first) {
             return None;
         }
@@ -133,7 +162,7 @@ impl Tally {
 
     /// The last level at which a signal of a pipeline exists.
     fn carried_to(&self, node: usize) -> u32 {
-        self.reader_levels[node].iter().max().map_or(self.levels[node], |last| last - 1)
+        self.reader_levels[node].last().map_or(self.levels[node], |last| last - 1)
     }
 
     fn gate_cost(&self, block: &Block, level: u32) -> i64 {
@@ -180,14 +209,13 @@ impl Tally {
             Edit::Read { leaf, level } => {
                 self.references[leaf] += 1;
                 if let Some(levels) = self.reader_levels.get_mut(leaf) {
-                    levels.push(level);
+                    levels.add(level);
                 }
             }
             Edit::Unread { leaf, level } => {
                 self.references[leaf] -= 1;
                 if let Some(levels) = self.reader_levels.get_mut(leaf) {
-                    levels
-                        .swap_remove(levels.iter().rposition(|&known| known == level).expect("it was read"));
+                    levels.remove(level);
                 }
             }
         }
