@@ -4,7 +4,7 @@
 //! against the file first, and the crate sees only the part before the symbol table.
 
 use flussab_aiger::aig::Aig;
-use flussab_aiger::{InnerParseError, ParseError, ascii, binary};
+use flussab_aiger::{InnerParseError, ascii, binary};
 use rustc_hash::FxHashMap;
 
 use crate::error::{Fault, Offset, Result};
@@ -19,7 +19,7 @@ pub fn read_ascii(text: &str, name: &str) -> Result<Netlist> {
     let body: String = body_lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect();
     let parsed =
         ascii::Parser::from_read(body.as_bytes(), Default::default()).and_then(|parser| parser.parse());
-    let aig = parsed.map_err(|error| syntax_fault(error, &starts))?;
+    let aig = parsed.map_err(|error| syntax_fault(*error, &starts))?;
     let symbols = Symbols::read(&aig, lines, |line| Some(source::offset(text, line)))?;
     build(&aig, &symbols, name, &starts)
 }
@@ -41,7 +41,7 @@ pub fn read_binary(bytes: &[u8], name: &str) -> Result<Netlist> {
     }
     let parsed =
         binary::Parser::from_read(&bytes[..end], Default::default()).and_then(|parser| parser.parse());
-    let aig: Aig<u32> = parsed.map_err(|error| syntax_fault(error, &starts))?.into();
+    let aig: Aig<u32> = parsed.map_err(|error| syntax_fault(*error, &starts))?.into();
     let table = source::decode(&bytes[end..]);
     let symbols = Symbols::read(&aig, table.lines(), |_| None)?;
     // Inputs are implicit, so they all stand on the header's line.
@@ -94,8 +94,8 @@ impl Header {
     }
 }
 
-fn syntax_fault(error: ParseError, line_starts: &[Offset]) -> Fault {
-    match *error {
+fn syntax_fault(error: InnerParseError, line_starts: &[Offset]) -> Fault {
+    match error {
         InnerParseError::SyntaxError(error) => match line_starts.get(error.location.line - 1) {
             Some(start) => Fault::at(start + error.location.column as Offset - 1, error.msg),
             None => Fault::anywhere(error.msg),

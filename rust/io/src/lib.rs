@@ -4,6 +4,8 @@
 //! `elaborate` flattens those into a [`Design`].
 
 mod aiger;
+mod bench;
+mod blif;
 mod elaborate;
 mod error;
 mod format;
@@ -47,7 +49,8 @@ pub fn read_design(path: &Path, options: &ReadOptions) -> Result<Design, ReadErr
         _ if text.trim().is_empty() => Err(Fault::anywhere("the file is empty")),
         _ if binary => aiger::read_binary(&bytes, &stem),
         Some(Format::Verilog) => verilog::read(&text, top),
-        Some(Format::Blif | Format::Bench) => Err(Fault::anywhere("this format is not read yet")),
+        Some(Format::Blif) => blif::read(&text, &stem, top),
+        Some(Format::Bench) => bench::read(&text, &stem),
         Some(Format::Pla) => pla::read(&text, &stem),
         Some(Format::Aiger) => aiger::read_ascii(&text, &stem),
         None => Err(Format::unknown()),

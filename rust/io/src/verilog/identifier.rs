@@ -37,8 +37,11 @@ fn is_allowed(letter: char) -> bool {
 /// A distinct name for each of `wanted` that [`spell`] accepts. A name changes only if it must.
 pub fn legalise<'a>(wanted: impl Iterator<Item = &'a str>, taken: &mut UniqueNames) -> Vec<String> {
     let legal = |name: &str| {
-        let legal =
-            if name.is_empty() { "_".to_owned() } else { name.replace(|letter| !is_allowed(letter), "_") };
+        let mut legal = name.replace(|letter| !is_allowed(letter), "_");
+        // Icarus takes a connection to a port that starts with a star for the wildcard `.*`.
+        if legal.is_empty() || legal.starts_with('*') {
+            legal.insert(0, '_');
+        }
         let unchanged = legal == name;
         (legal, unchanged)
     };

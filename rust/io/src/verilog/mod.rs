@@ -20,11 +20,11 @@ use crate::error::{Fault, Result};
 use crate::netlist::Netlist;
 
 /// The deepest expression, macro expansion or hierarchy.
-const MAX_NESTING: usize = 4096;
+const MAX_NESTING: usize = 2048;
 /// The widest vector.
 const MAX_WIDTH: usize = 1 << 20;
 /// Expressions are walked recursively, so they get a stack that holds `MAX_NESTING` levels.
-const STACK_BYTES: usize = MAX_NESTING * (16 << 10);
+const STACK_BYTES: usize = MAX_NESTING * (64 << 10);
 
 pub fn read(text: &str, top: Option<&str>) -> Result<Netlist> {
     std::thread::scope(|threads| {

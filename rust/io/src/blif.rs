@@ -1,0 +1,303 @@
+//! Berkeley Logic Interchange Format.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::error::{Fault, Offset, Result};
+use crate::netlist::{
+    FlipFlop, Instance, MAX_SIZE, Module, Netlist, NetsByName, Port, Wire, no_such_top, too_large,
+};
+use crate::source::{lines, offset};
+use crate::yosys_cells;
+
+/// Timing, area and annotations, which carry no logic.
+const SKIPPED: &str = ".area .attr .attrib .clock .clock_event .cname .cycle .default_input_arrival \
+    .default_input_drive .default_max_input_load .default_output_load .default_output_required .delay \
+    .input_arrival .input_drive .latch_order .max_input_load .no_merge .output_load .output_required .param \
+    .wire .wire_load_slope";
+
+/// The first model is the top unless `top` names another. A model with no name is called `default_name`.
+pub fn read(text: &str, default_name: &str, top: Option<&str>) -> Result<Netlist> {
+    let mut models: Vec<Model> = Vec::new();
+    for words in statements(text) {
+        let at = offset(text, words[0]);
+        match (words[0], models.last_mut()) {
+            (".model", _) => models.push(Model::new(text, words.get(1).unwrap_or(&default_name), at)),
+            (_, Some(model)) => model.statement(&words)?,
+            (_, None) => {
+                models.push(Model::new(text, default_name, at));
+                models[0].statement(&words)?;
+            }
+        }
+    }
+    let mut indices = FxHashMap::default();
+    for (index, model) in models.iter().enumerate() {
+        if let Some(first) = indices.insert(model.module.name.clone(), index) {
+            let cause = format!("model `{}` is defined twice", model.module.name);
+            return Err(Fault::at(model.at, cause).see("the first", models[first].at));
+        }
+    }
+    let names = models.iter().map(|model| model.module.name.as_str());
+    let top = match top {
+        _ if models.is_empty() => return Err(Fault::anywhere("the file defines no model")),
+        Some(name) => *indices.get(name).ok_or_else(|| no_such_top(name, names))?,
+        None => 0,
+    };
+    link(text, models, indices, top)
+}
+
+/// The words of each line, joined across a closing backslash.
+fn statements(text: &str) -> impl Iterator<Item = Vec<&str>> {
+    let mut lines = lines(text);
+    std::iter::from_fn(move || {
+        let mut words = Vec::new();
+        for line in lines.by_ref() {
+            let continued = line.strip_suffix('\\');
+            words.extend(continued.unwrap_or(line).split_whitespace());
+            if continued.is_none() && !words.is_empty() {
+                break;
+            }
+        }
+        (!words.is_empty()).then_some(words)
+    })
+}
+
+/// A `.names` whose rows are still being read.
+struct Cover<'a> {
+    name: &'a str,
+    columns: Vec<Wire>,
+    cubes: Vec<Wire>,
+    lists_off_set: Option<bool>,
+}
+
+struct Subcircuit<'a> {
+    model: &'a str,
+    /// The model's pin, and the net on it.
+    pins: Vec<(&'a str, Wire)>,
+}
+
+#[derive(PartialEq)]
+enum Section {
+    Logic,
+    DontCares,
+    Ended,
+}
+
+struct Model<'a> {
+    text: &'a str,
+    at: Offset,
+    module: Module,
+    nets: NetsByName<'a>,
+    section: Section,
+    cover: Option<Cover<'a>>,
+    subcircuits: Vec<Subcircuit<'a>>,
+    black_box: bool,
+}
+
+impl<'a> Model<'a> {
+    fn new(text: &'a str, name: &str, at: Offset) -> Self {
+        let (nets, cover, subcircuits, black_box) = Default::default();
+        Model {
+            text,
+            at,
+            module: Module::new(name),
+            nets,
+            section: Section::Logic,
+            cover,
+            subcircuits,
+            black_box,
+        }
+    }
+
+    fn fault(&self, word: &str, cause: impl Into<String>) -> Fault {
+        Fault::at(offset(self.text, word), cause)
+    }
+
+    fn net(&mut self, name: &'a str) -> Wire {
+        self.nets.get(&mut self.module, name)
+    }
+
+    fn statement(&mut self, words: &[&'a str]) -> Result<()> {
+        match (&self.section, words[0]) {
+            (Section::Logic, first) if !first.starts_with('.') => self.row(words),
+            (Section::Logic, _) => self.close_cover().and_then(|()| self.directive(words)),
+            (Section::DontCares, _) | (Section::Ended, ".end") => Ok(()),
+            (Section::Ended, first) => Err(self.fault(first, "only a `.model` may follow `.end`")),
+        }
+    }
+
+    fn directive(&mut self, words: &[&'a str]) -> Result<()> {
+        match *words {
+            [".inputs", ref names @ ..] => {
+                for name in names {
+                    let wire = self.net(name);
+                    self.module.add_input(name, wire, offset(self.text, name))?;
+                }
+            }
+            [".outputs", ref names @ ..] => {
+                for name in names {
+                    let wire = self.net(name);
+                    self.module.add_output(name, wire, offset(self.text, name));
+                }
+            }
+            [".names", ref inputs @ .., name] => {
+                let columns = inputs.iter().map(|input| self.net(input)).collect();
+                self.cover = Some(Cover { name, columns, cubes: Vec::new(), lists_off_set: None });
+            }
+            [".conn" | ".barbuf", from, to] => {
+                let (value, target) = (self.net(from), self.net(to));
+                self.module.assign(target, value, offset(self.text, to))?;
+            }
+            [".latch", next, state, ref rest @ ..] => self.latch(next, state, rest)?,
+            [".subckt" | ".gate", model, ref connections @ ..] => {
+                let mut pins = Vec::with_capacity(connections.len());
+                for word in connections {
+                    let (pin, net) =
+                        word.split_once('=').ok_or_else(|| self.fault(word, "expected PIN=NET"))?;
+                    pins.push((pin, self.net(net)));
+                }
+                self.subcircuits.push(Subcircuit { model, pins });
+            }
+            [".blackbox"] => self.black_box = true,
+            [".exdc"] => self.section = Section::DontCares,
+            [".end", ..] => self.section = Section::Ended,
+            [first, ..] if SKIPPED.split_whitespace().any(|skipped| skipped == first) => {}
+            [first @ (".names" | ".conn" | ".barbuf" | ".latch" | ".subckt" | ".gate"), ..] => {
+                return Err(self.fault(first, format!("`{first}` has the wrong number of fields")));
+            }
+            _ => return Err(self.fault(words[0], format!("the directive `{}` is not supported", words[0]))),
+        }
+        Ok(())
+    }
+
+    fn latch(&mut self, next: &'a str, state: &'a str, rest: &[&'a str]) -> Result<()> {
+        let (["re" | "fe" | "ah" | "al" | "as", _, initial @ ..] | initial) = rest;
+        let initial = match initial {
+            ["0"] => Some(false),
+            ["1"] => Some(true),
+            [] | ["2" | "3"] => None,
+            [first, ..] => {
+                let cause =
+                    "expected a type (re, fe, ah, al, as) with its clock, or an initial value from 0 to 3";
+                return Err(self.fault(first, cause));
+            }
+        };
+        let (at, wire) = (offset(self.text, state), self.net(state));
+        let flip_flop = FlipFlop { name: state.to_owned(), next: self.net(next), initial, at };
+        self.module.add_flip_flop(wire, flip_flop)
+    }
+
+    fn row(&mut self, words: &[&str]) -> Result<()> {
+        let refuse = |word: &str, cause: String| Err(Fault::at(offset(self.text, word), cause));
+        let Some(cover) = &mut self.cover else {
+            return refuse(words[0], "this text is neither a directive nor a row of a cover".to_owned());
+        };
+        for word in words {
+            if let Some((position, letter)) = word.char_indices().find(|(_, letter)| !"01-".contains(*letter))
+            {
+                return refuse(
+                    &word[position..],
+                    format!("character `{letter}` is not allowed in a row of a cover"),
+                );
+            }
+        }
+        let (value, cube) = words.split_last().expect("a statement has a word");
+        let (cube, expected) = (cube.concat(), cover.columns.len());
+        let off = *value == "0";
+        if !off && *value != "1" {
+            return refuse(value, "a row must end in the output's value, 0 or 1".to_owned());
+        } else if cube.len() != expected {
+            return refuse(
+                words[0],
+                format!("the cube has {} input columns, {expected} expected", cube.len()),
+            );
+        } else if *cover.lists_off_set.get_or_insert(off) != off {
+            return refuse(value, format!("the cover of `{}` mixes ON-set and OFF-set rows", cover.name));
+        }
+        cover.cubes.push(self.module.cube(&cover.columns, cube.as_bytes()));
+        Ok(())
+    }
+
+    fn close_cover(&mut self) -> Result<()> {
+        let Some(cover) = self.cover.take() else { return Ok(()) };
+        let (target, sum) = (self.net(cover.name), self.module.or(&cover.cubes));
+        self.module.assign(target, sum ^ (cover.lists_off_set == Some(true)), offset(self.text, cover.name))
+    }
+}
+
+/// The position of each pin among a model's inputs, and among its outputs.
+struct Pins {
+    inputs: FxHashMap<String, usize>,
+    outputs: FxHashMap<String, usize>,
+}
+
+impl Pins {
+    fn of(module: &Module) -> Pins {
+        let positions = |ports: &[Port]| ports.iter().map(|port| port.name.clone()).zip(0..).collect();
+        Pins { inputs: positions(&module.inputs), outputs: positions(&module.outputs) }
+    }
+}
+
+/// Connects the subcircuits under `top`, now that every model's pins are known.
+fn link<'a>(
+    text: &'a str,
+    mut models: Vec<Model<'a>>,
+    mut indices: FxHashMap<String, usize>,
+    top: usize,
+) -> Result<Netlist> {
+    models.iter_mut().try_for_each(Model::close_cover)?;
+    let mut pins: Vec<Pins> = models.iter().map(|model| Pins::of(&model.module)).collect();
+    let (mut pending, mut size) = (vec![top], 0);
+    while let Some(outer) = pending.pop() {
+        for (position, subcircuit) in std::mem::take(&mut models[outer].subcircuits).into_iter().enumerate() {
+            let (kind, at) = (subcircuit.model, offset(text, subcircuit.model));
+            if !indices.contains_key(kind) {
+                let undefined = || Fault::at(at, format!("model `{kind}` is not defined"));
+                let module = yosys_cells::module(kind, at).ok_or_else(undefined)?;
+                indices.insert(kind.to_owned(), models.len());
+                pins.push(Pins::of(&module));
+                models.push(Model { module, ..Model::new(text, kind, at) });
+            }
+            let inner = indices[kind];
+            size += pins[inner].inputs.len();
+            if models[inner].black_box {
+                return Err(Fault::at(
+                    at,
+                    format!("model `{kind}` is a black box; the Yosys plugin keeps those"),
+                ));
+            } else if size > MAX_SIZE {
+                return Err(too_large(at));
+            }
+            let inputs = connect(text, &mut models[outer].module, &subcircuit, &pins[inner])?;
+            let name = format!("{kind}_{position}");
+            models[outer].module.instances.push(Instance { name, module: inner, inputs, at });
+            pending.push(inner);
+        }
+    }
+    Ok(Netlist { modules: models.into_iter().map(|model| model.module).collect(), top })
+}
+
+/// Drives the nets on a subcircuit's outputs, and returns the wires on its inputs.
+fn connect(
+    text: &str,
+    outer: &mut Module,
+    subcircuit: &Subcircuit,
+    pins: &Pins,
+) -> Result<Vec<Option<Wire>>> {
+    let (mut inputs, mut seen) = (vec![None; pins.inputs.len()], FxHashSet::default());
+    for &(pin, wire) in &subcircuit.pins {
+        let at = offset(text, pin);
+        // A pin that is both an input and an output is listed once for each.
+        match (pins.inputs.get(pin).filter(|&&input| inputs[input].is_none()), pins.outputs.get(pin)) {
+            (Some(&input), _) => inputs[input] = Some(wire),
+            (None, Some(&output)) if seen.insert(output) => {
+                let value = outer.next_instance_output(output);
+                outer.assign(wire, value, at)?;
+            }
+            (None, None) if !pins.inputs.contains_key(pin) => {
+                return Err(Fault::at(at, format!("model `{}` has no pin `{pin}`", subcircuit.model)));
+            }
+            _ => return Err(Fault::at(at, format!("pin `{pin}` is connected twice"))),
+        }
+    }
+    Ok(inputs)
+}
