@@ -133,9 +133,12 @@ void Export::add_fixed_cell(RTLIL::Cell *cell)
 	for (auto &connection : cell->connections()) {
 		// A port of unknown direction counts as a reader: if a gate drives the net, it is one.
 		bool drives = cell->output(connection.first), reads = cell->input(connection.first) || !drives;
-		for (auto bit : sigmap(connection.second)) {
-			if (!bit.wire)
+		for (auto bit : connection.second) {
+			if (!sigmap(bit).wire)
 				continue;
+			// The register that holds a value names it better than a port that shows it.
+			if (drives && !reads && is_public(bit.wire->name))
+				net(bit).name = rust::String::lossy(bit_name(bit));
 			net(bit).observed |= reads;
 			net(bit).exposed |= reads && drives;
 			net(bit).other_drivers += drives && !reads;

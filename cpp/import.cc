@@ -7,6 +7,12 @@ namespace {
 
 int width_of(const Port &port) { return std::abs(port.left - port.right) + 1; }
 
+RTLIL::IdString port_id(const Netlist &netlist, const Port &port)
+{
+	size_t position = &port - netlist.ports.data() + 1;
+	return port.name.empty() ? RTLIL::IdString("$" + std::to_string(position)) : public_id(port.name);
+}
+
 RTLIL::IdString free_id(RTLIL::Module *module, const rust::String &name)
 {
 	return name.empty() ? anonymous_id() : module->uniquify(public_id(name));
@@ -63,7 +69,7 @@ RTLIL::Cell *add_instance(RTLIL::Module *module, const Netlist &netlist, const R
 	std::vector<RTLIL::SigBit> bits = port_bits.to_sigbit_vector();
 	auto next = bits.begin();
 	for (auto &port : netlist.ports) {
-		instance->setPort(public_id(port.name), std::vector<RTLIL::SigBit>(next, next + width_of(port)));
+		instance->setPort(port_id(netlist, port), std::vector<RTLIL::SigBit>(next, next + width_of(port)));
 		next += width_of(port);
 	}
 	return instance;
@@ -74,7 +80,7 @@ void expand_instance(RTLIL::Cell *instance, const Netlist &netlist)
 	RTLIL::Module *module = instance->module;
 	RTLIL::SigSpec port_bits;
 	for (auto &port : netlist.ports)
-		port_bits.append(instance->getPort(public_id(port.name)));
+		port_bits.append(instance->getPort(port_id(netlist, port)));
 	module->remove(instance);
 	add_contents(module, netlist, port_bits);
 }

@@ -110,7 +110,8 @@ mod ffi {
         ties: Vec<Assignment>,
         /// The cells and the dual-rail module.
         new_modules: Vec<Netlist>,
-        /// The single-rail view of the dual-rail module; its last port takes the power clocks.
+        /// The single-rail view of the dual-rail module; its last port takes the power clocks. Ports
+        /// without names connect by position.
         boundary: Netlist,
         /// The net on each bit of the boundary's other ports.
         boundary_nets: Vec<u32>,

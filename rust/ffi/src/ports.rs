@@ -16,8 +16,12 @@ pub struct Namespace {
 }
 
 impl Namespace {
-    pub fn contains(&self, name: &str) -> bool {
-        self.taken.contains(name)
+    /// Whether the Verilog of the network `name` can define its dual-rail module and its cells.
+    pub fn has_room_below(&self, name: &str) -> bool {
+        let is_ours = |rest: &str| {
+            rest == "_dual_rail" || rest.strip_prefix("_cell").is_some_and(|cell| cell.parse::<u32>().is_ok())
+        };
+        !self.taken.iter().filter_map(|taken| taken.strip_prefix(name)).any(is_ours)
     }
 
     /// `wanted` if it is free, else `wanted_2`, `wanted_3` and so on.
@@ -55,9 +59,16 @@ pub fn of_region(source: &Source, region: &Region) -> Vec<Port> {
     ports
 }
 
+/// Whether our Verilog writer replaces `letter` in a name, where that of Yosys would keep it.
+pub fn is_respelled(letter: char) -> bool {
+    !letter.is_ascii_graphic() || letter == '`'
+}
+
 /// Whether an [`Interface`], which lists inputs before outputs and has no signs, loses nothing of the ports.
 pub fn survive_in_interface(source: &Source) -> bool {
-    source.ports.is_sorted_by_key(|port| port.port.is_output)
+    !source.name.contains(is_respelled)
+        && !source.ports.iter().any(|port| port.port.name.contains(is_respelled))
+        && source.ports.is_sorted_by_key(|port| port.port.is_output)
         && !source.ports.iter().any(|port| port.is_signed)
 }
 

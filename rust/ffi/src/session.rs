@@ -41,10 +41,9 @@ impl Session {
         if region.outputs.is_empty() || movable.is_empty() && !source.alone {
             return Ok(Rewrite::default());
         }
-        let dual_rail_name = format!("{}_dual_rail", source.name);
         let verilog_is_module = region.is_whole_module
             && ports::survive_in_interface(source)
-            && !self.module_names.contains(&dual_rail_name);
+            && self.module_names.has_room_below(&source.name);
         let boundary_name =
             if verilog_is_module { source.name.clone() } else { self.logic_name(&source.name) };
 
@@ -64,8 +63,12 @@ impl Session {
             });
             cells.push(name.clone());
         }
-        let dual_rail_name = self.module_names.claim(&dual_rail_name);
+        let dual_rail_name = self.module_names.claim(&format!("{}_dual_rail", source.name));
         new_modules.push(dual_rail::network(&dual_rail_name, &ports, mapped, &cells, phases));
+        let mut boundary = dual_rail::boundary(&boundary_name, &ports, &dual_rail_name, phases);
+        if ports.iter().any(|port| port.name.contains(ports::is_respelled)) {
+            boundary.ports.iter_mut().for_each(|port| port.name.clear());
+        }
         Ok(Rewrite {
             changes_module: !movable.is_empty(),
             replaces_body: region.is_whole_module,
@@ -74,7 +77,7 @@ impl Session {
             dead_nets: region.dead_nets,
             ties: region.ties,
             new_modules,
-            boundary: dual_rail::boundary(&boundary_name, &ports, &dual_rail_name, phases),
+            boundary,
             boundary_nets: [region.inputs, region.outputs].concat(),
             phases,
         })
@@ -86,12 +89,12 @@ impl Session {
         Ok(written.summary)
     }
 
-    /// A name for the mapped logic of `module` in the Verilog file, which also takes `NAME_dual_rail`.
+    /// A name for the mapped logic of `module` in the Verilog file.
     fn logic_name(&mut self, module: &str) -> String {
+        let wanted = module.replace(ports::is_respelled, "_") + "_logic";
         loop {
-            let name = self.module_names.claim(&format!("{module}_logic"));
-            let dual_rail = format!("{name}_dual_rail");
-            if self.module_names.claim(&dual_rail) == dual_rail {
+            let name = self.module_names.claim(&wanted);
+            if self.module_names.has_room_below(&name) {
                 return name;
             }
         }

@@ -1,0 +1,9 @@
+//! The command and the plugin as a user runs them, judged by Yosys, Icarus and ngspice.
+
+mod command;
+mod command_files;
+mod icarus;
+mod pass_design;
+mod pass_errors;
+mod pass_files;
+mod sandbox;
