@@ -28,23 +28,26 @@ void lower_processes(RTLIL::Design *design, const std::vector<Candidate> &candid
 			modules.select(candidate.module);
 			any = true;
 		}
-	// A case table is logic to map, not a ROM; and cells outside the selection must not be optimised.
+	// A case table is logic to map, not a ROM.
 	if (any)
-		Pass::call_on_selection(design, modules, "proc -norom -noopt");
+		Pass::call_on_selection(design, modules, "proc -norom");
 }
 
 void lower_cells(RTLIL::Design *design, const std::vector<Candidate> &candidates)
 {
-	RTLIL::Selection cells(false);
-	bool any = false;
-	for (auto &candidate : candidates)
-		for (auto cell : word_level_logic(candidate)) {
-			cells.select(candidate.module, cell);
-			any = true;
-		}
-	if (!any)
-		return;
-	Pass::call_on_selection(design, cells, "techmap");
+	// A multiplier becomes adders that are outside techmap's selection, so one call is not enough.
+	std::set<std::pair<std::string, std::string>> tried;
+	for (;;) {
+		RTLIL::Selection cells(false);
+		size_t tried_before = tried.size();
+		for (auto &candidate : candidates)
+			for (auto cell : word_level_logic(candidate))
+				if (tried.emplace(candidate.module->name.str(), cell->name.str()).second)
+					cells.select(candidate.module, cell);
+		if (tried.size() == tried_before)
+			break;
+		Pass::call_on_selection(design, cells, "techmap");
+	}
 	for (auto &candidate : candidates)
 		for (auto cell : word_level_logic(candidate))
 			log_warning("module `%s`: Yosys cannot lower the %s cell `%s`; it stays unmapped.\n",

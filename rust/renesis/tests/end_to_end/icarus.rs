@@ -56,6 +56,13 @@ fn a_hierarchy() {
 }
 
 #[test]
+fn arithmetic_around_an_initialised_memory() {
+    for prepare in ["hierarchy -top top", "synth -top top -run :fine"] {
+        compare("accumulator.v", "top", prepare, (16, 12), "clock, x, y");
+    }
+}
+
+#[test]
 fn tri_states_still_float() {
     for prepare in ["proc", "proc; tribuf"] {
         compare("nested_tristate.v", "top", prepare, (4, 1), "x[0], x[1], x[2], x[3], y");

@@ -3,7 +3,8 @@
 use crate::sandbox::{FAMILIES, Sandbox};
 
 /// The logic cells of `top` other than the inverters that make the false rails.
-const LOGIC_LEFT: &str = "top/t:$_*AND*_ top/t:$_*OR*_ top/t:$_MUX_ top/t:$_NOT_ a:renesis %d";
+const LOGIC_LEFT: &str = "top/t:$_*AND*_ top/t:$_*OR*_ top/t:$_MUX_ top/t:$_NOT_ a:renesis %d \
+                          top/t:$and top/t:$mux top/t:$add top/t:$mul top/t:$alu top/t:$fa";
 
 fn assert_mapped_and_equivalent(file: &str, prepare: &str, checks: &str) {
     let before = format!("read_verilog -icells {file}; {prepare}");
@@ -117,6 +118,14 @@ fn black_boxes_and_tri_states_bound_the_logic() {
             format!("select -assert-count 1 {kept}; select -assert-none {LOGIC_LEFT}; check -assert");
         sandbox.yosys(&format!("{prepare}; renesis; {checks}")).succeeds();
     }
+}
+
+#[test]
+fn a_cell_that_yosys_cannot_lower_is_named() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.write("power.v", "module top(input [1:0] a, b, output [3:0] y); assign y = ~(a ** b); endmodule");
+    let log = sandbox.yosys("read_verilog power.v; renesis; select -assert-count 1 t:$pow").succeeds();
+    assert!(log.contains("cannot lower the $pow cell") && log.contains("move into top_dual_rail"), "{log}");
 }
 
 #[test]

@@ -14,7 +14,7 @@ fn the_written_verilog_proves_against_the_source() {
         "no_logic.v",
     ] {
         let sandbox = Sandbox::with(&[file]);
-        let source = format!("read_verilog {file}; synth -top top");
+        let source = format!("read_verilog {file}; synth -noabc -top top");
         sandbox.yosys(&format!("{source}; renesis -family pfal -verilog out.v")).succeeds();
         sandbox.prove("top", &source, "read_verilog out.v");
     }
