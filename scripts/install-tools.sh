@@ -1,10 +1,9 @@
 #!/usr/bin/env bash
 # Installs from Debian those tools that are missing: the ones that the build and the tests need,
-# and any more given as COMMAND=PACKAGE, or as =PACKAGE to install it in any case.
+# and any more given as arguments: NAME, COMMAND:PACKAGE, or :PACKAGE to install it in any case.
 set -euo pipefail
 
-tools=(g++=g++ make=make yosys=yosys yosys-config=yosys-dev ngspice=ngspice iverilog=iverilog
-       berkeley-abc=berkeley-abc "$@")
+tools=(g++ make yosys yosys-config:yosys-dev ngspice iverilog berkeley-abc "$@")
 
 fail() {
     echo "error: $1" >&2
@@ -15,7 +14,7 @@ command -v cargo >/dev/null || fail "cargo is not on the PATH; install Rust with
 
 missing=()
 for tool in "${tools[@]}"; do
-    command -v "${tool%%=*}" >/dev/null || missing+=("${tool#*=}")
+    command -v "${tool%%:*}" >/dev/null || missing+=("${tool#*:}")
 done
 ((${#missing[@]} > 0)) || exit 0
 

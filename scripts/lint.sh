@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/install-tools.sh shellcheck=shellcheck git=git
+scripts/install-tools.sh shellcheck git
 cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 
@@ -24,7 +24,7 @@ shellcheck "${shell_files[@]}"
 mapfile -t python_files < <(files_in py 'python3?')
 ((${#python_files[@]} > 0)) || exit 0
 if ! { ruff --version && mypy --version; } >/dev/null 2>&1; then
-    python3 -c 'import ensurepip' 2>/dev/null || scripts/install-tools.sh =python3-venv
+    python3 -c 'import ensurepip' 2>/dev/null || scripts/install-tools.sh :python3-venv
     python3 -m venv build/linters
     build/linters/bin/pip install --quiet ruff mypy
     PATH=$PWD/build/linters/bin:$PATH
