@@ -26,7 +26,7 @@ impl Objective {
             input_switch: ((params.input_weight * f64::from(SWITCH)).round() as u32).max(1),
             gate: (family.bill.self_load + family.bill.clock_load) * SWITCH,
             cap: params.cap,
-            shared_networks: true,
+            shared_networks: family.shared_networks,
             pipelined: params.clocking == Clocking::Pipelined,
         }
     }

@@ -12,11 +12,19 @@ pub const MAX_CAP: u8 = 32;
 /// The newest record format that this release reads.
 const SCHEMA: u32 = 1;
 
-const BUILT_IN: [&str; 3] = [
+const BUILT_IN: [&str; 8] = [
     include_str!("../../../techlib/families/tgate.toml"),
     include_str!("../../../techlib/families/ecrl.toml"),
     include_str!("../../../techlib/families/pfal.toml"),
+    include_str!("../../../techlib/families/cal.toml"),
+    include_str!("../../../techlib/families/pal.toml"),
+    include_str!("../../../techlib/families/spgal.toml"),
+    include_str!("../../../techlib/families/2lal.toml"),
+    include_str!("../../../techlib/families/s2lal.toml"),
 ];
+
+/// The paper's names for shipped families.
+const ALIASES: [(&str, &str); 1] = [("tgate_sl6", "tgate")];
 
 /// How the power clocks sequence the levels of a network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -59,6 +67,12 @@ pub enum Topology {
     Tgate,
     Ecrl,
     Pfal,
+    Cal,
+    Pal,
+    Spgal,
+    #[serde(rename = "2lal")]
+    TwoLal,
+    S2lal,
 }
 
 impl Topology {
@@ -66,11 +80,26 @@ impl Topology {
     pub fn clocking(self) -> Clocking {
         if self == Topology::Tgate { Clocking::Retractile } else { Clocking::Pipelined }
     }
+
+    /// Whether every signal is erased by computing it again from the next stage.
+    pub fn is_reversible(self) -> bool {
+        matches!(self, Topology::TwoLal | Topology::S2lal)
+    }
+
+    /// The levels of a pipeline after which the clocks repeat.
+    fn pipeline_phases(self) -> u32 {
+        match self {
+            Topology::Cal | Topology::Pal => 2,
+            Topology::S2lal => 8,
+            _ => 4,
+        }
+    }
 }
 
 /// The constants of the switched-capacitance bill.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct BillRecord {
     pub supply_v: f64,
     /// The capacitance of one switch's control.
@@ -90,6 +119,7 @@ pub struct BillRecord {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Family {
     pub schema: u32,
     pub name: String,
@@ -98,6 +128,11 @@ pub struct Family {
     pub topology: Topology,
     /// The default for the most switches in series.
     pub cap: u8,
+    /// Whether the two rails of a gate may share switches.
+    pub shared_networks: bool,
+    /// Whether the circuit needs the low-threshold devices of a process.
+    #[serde(default)]
+    pub low_threshold: bool,
     pub bill: BillRecord,
 }
 
@@ -112,6 +147,11 @@ pub enum FamilyError {
 }
 
 impl Family {
+    /// The text of a shipped record, to copy and edit.
+    pub fn built_in_record(name: &str) -> Option<&'static str> {
+        BUILT_IN.into_iter().find(|text| Family::parse(text).is_ok_and(|family| family.name == name))
+    }
+
     pub fn built_in() -> Vec<Family> {
         BUILT_IN.iter().map(|text| Family::parse(text).expect("shipped records are valid")).collect()
     }
@@ -119,7 +159,9 @@ impl Family {
     /// The shipped family of this name, or else the record in this file.
     pub fn load(name_or_path: &str) -> Result<Family, FamilyError> {
         let shipped = Family::built_in();
-        if let Some(family) = shipped.iter().find(|family| family.name == name_or_path) {
+        let name =
+            ALIASES.iter().find(|(alias, _)| *alias == name_or_path).map_or(name_or_path, |(_, name)| name);
+        if let Some(family) = shipped.iter().find(|family| family.name == name) {
             return Ok(family.clone());
         }
         let path = name_or_path.to_owned();
@@ -137,20 +179,30 @@ impl Family {
     pub fn phases(&self, clocking: Clocking, levels: u32) -> u32 {
         match clocking {
             Clocking::Retractile => levels.max(1),
-            Clocking::Pipelined | Clocking::Unbalanced => 4,
+            Clocking::Pipelined | Clocking::Unbalanced => self.topology.pipeline_phases(),
         }
     }
 
     /// The power-clock cycles from an input vector to its outputs.
     pub fn latency_cycles(&self, clocking: Clocking, levels: u32) -> u32 {
-        levels.div_ceil(self.phases(clocking, levels))
+        match self.topology {
+            // Its two phases are enables, and each lasts a whole cycle of its one power clock.
+            Topology::Cal => levels,
+            _ => levels.div_ceil(self.phases(clocking, levels)),
+        }
     }
 
     fn parse(text: &str) -> Result<Family, String> {
+        let text = text.trim_start_matches('\u{feff}');
         let family: Family = toml::from_str(text).map_err(|error| error.to_string().trim_end().to_owned())?;
         let plain = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
         if family.name.is_empty() || !family.name.chars().all(plain) {
             return Err("field `name` must be letters, digits and underscores".to_owned());
+        }
+        if family.shared_networks && family.topology == Topology::S2lal {
+            return Err(
+                "field `shared_networks` must be false: s2lal needs the dual of each network".to_owned()
+            );
         }
         let bill = family.bill;
         for (field, value, low, high) in [
