@@ -24,13 +24,13 @@ impl Recipe {
     pub fn of(topology: Topology) -> Recipe {
         use Channel::{N, P};
         match topology {
-            Topology::Tgate => {
+            Topology::Tgate | Topology::TwoLal | Topology::S2lal => {
                 Recipe { transmission_gates: true, pulls_down: false, latch: &[], ramp_factor: 10.0 }
             }
             Topology::Ecrl => {
                 Recipe { transmission_gates: false, pulls_down: true, latch: &[P], ramp_factor: 10.0 }
             }
-            Topology::Pfal => {
+            Topology::Pfal | Topology::Cal | Topology::Pal | Topology::Spgal => {
                 Recipe { transmission_gates: false, pulls_down: false, latch: &[P, N], ramp_factor: 50.0 }
             }
         }
