@@ -25,6 +25,8 @@ pub struct Cell {
     pub fets: Vec<Fet>,
     /// The ports that it drives, each loaded by a wire.
     pub wires: Vec<String>,
+    /// The nodes that start at the supply. All others start at ground.
+    pub start_high: Vec<String>,
 }
 
 impl Cell {
@@ -60,6 +62,8 @@ pub enum Wave {
     Clock(Pulse),
     /// The pulse, repeated in the listed cycles only.
     Data(Pulse, Vec<usize>),
+    /// The wave upside down: it rests at the supply.
+    Mirror(Box<Wave>),
 }
 
 pub struct Source {

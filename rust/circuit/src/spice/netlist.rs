@@ -40,26 +40,49 @@ impl Bench<'_> {
         for node in &cell.wires {
             writeln!(out, "C{node} {node} 0 {}f", self.process.wire_ff)?;
         }
+        for node in &cell.start_high {
+            writeln!(out, ".ic v({node})={}", self.process.supply_v)?;
+        }
         writeln!(out, ".ends")
     }
 
     fn source(&self, out: &mut Formatter<'_>, Source { node, wave }: &Source) -> fmt::Result {
         let high = self.process.supply_v;
         write!(out, "V{node} {node} 0 ")?;
+        self.wave(out, wave, [0.0, high])?;
+        // Without the initial condition, a step at time 0 would charge the idle rails.
+        if matches!(wave, Wave::High | Wave::Mirror(_)) {
+            writeln!(out, ".ic v({node})={high}")?;
+        }
+        Ok(())
+    }
+
+    fn wave(&self, out: &mut Formatter<'_>, wave: &Wave, [rest, active]: [f64; 2]) -> fmt::Result {
         match wave {
-            // Without the initial condition, a step at time 0 would charge the idle rails.
-            Wave::High => writeln!(out, "{high}\n.ic v({node})={high}"),
+            Wave::High => writeln!(out, "{active}"),
+            Wave::Mirror(wave) => self.wave(out, wave, [active, rest]),
+            // PULSE takes a width of zero to mean the whole run.
+            Wave::Clock(pulse) if pulse.hold == 0.0 => {
+                self.wave(out, &Wave::Data(*pulse, (0..self.stimulus.cycles()).collect()), [rest, active])
+            }
             Wave::Clock(Pulse { start, edge, hold }) => {
                 let [start, edge, hold, period] =
                     [*start, *edge, *hold, self.cycle_tick(1)].map(|ticks| self.time(ticks));
-                writeln!(out, "PULSE(0 {high} {start} {edge} {edge} {hold} {period})")
+                writeln!(out, "PULSE({rest} {active} {start} {edge} {edge} {hold} {period})")
             }
             Wave::Data(Pulse { start, edge, hold }, cycles) => {
-                write!(out, "PWL(0 0")?;
+                let corners = [(0.0, rest), (*edge, active), (edge + hold, active), (2.0 * edge + hold, rest)];
+                let mut reached = 0.0;
+                write!(out, "PWL(0 {rest}")?;
                 for &cycle in cycles {
-                    let [rises, risen, falls, fallen] = [0.0, *edge, edge + hold, 2.0 * edge + hold]
-                        .map(|ticks| self.time(self.cycle_tick(cycle) + start + ticks));
-                    write!(out, "\n+ {rises} 0 {risen} {high} {falls} {high} {fallen} 0")?;
+                    write!(out, "\n+")?;
+                    for (ticks, volts) in corners {
+                        let tick = self.cycle_tick(cycle) + start + ticks;
+                        if tick > reached {
+                            write!(out, " {} {volts}", self.time(tick))?;
+                            reached = tick;
+                        }
+                    }
                 }
                 writeln!(out, ")")
             }
