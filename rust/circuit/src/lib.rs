@@ -17,7 +17,7 @@ use std::ops::RangeInclusive;
 
 use renesis_net::{Family, Logic, Mapped};
 
-use crate::process::Process;
+pub use crate::process::{Process, ProcessError};
 use crate::schedule::Schedule;
 use crate::stimulus::Stimulus;
 
@@ -25,16 +25,19 @@ const VECTORS: RangeInclusive<usize> = 1..=10_000;
 const RAMP_S: RangeInclusive<f64> = 1e-12..=1e-2;
 
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct DeckParams {
     /// How many input vectors are checked. Each differs from the one before it.
     pub vectors: usize,
     /// The rise time of the power clocks; by default [`Deck::safe_ramp_s`].
     pub ramp_s: Option<f64>,
+    /// The devices; by default [`Process::generic`].
+    pub process: Process,
 }
 
 impl Default for DeckParams {
     fn default() -> DeckParams {
-        DeckParams { vectors: 32, ramp_s: None }
+        DeckParams { vectors: 32, ramp_s: None, process: Process::generic() }
     }
 }
 
@@ -71,14 +74,14 @@ pub fn deck(
     params: &DeckParams,
 ) -> Result<Deck, DeckError> {
     validate(mapped, source, params)?;
-    let process = Process::generic();
-    let safe_ramp_s = ramp::safe_ramp_s(mapped, family, &process);
+    let process = params.process.for_family(family);
+    let safe_ramp_s = ramp::safe_ramp_s(mapped, family, process);
     let ramp_s = params.ramp_s.unwrap_or(safe_ramp_s);
 
     let schedule = Schedule::new(family, mapped.clocking, mapped.levels());
     let stimulus = Stimulus::new(source, params.vectors, schedule.fill_cycles());
     let circuit = dual_rail::build(mapped, family, &schedule, &stimulus);
-    let text = spice::Bench { circuit: &circuit, stimulus: &stimulus, process: &process, ramp_s }.to_string();
+    let text = spice::Bench { circuit: &circuit, stimulus: &stimulus, process, ramp_s }.to_string();
     Ok(Deck { text, ramp_s, safe_ramp_s, transistors: circuit.transistors() })
 }
 

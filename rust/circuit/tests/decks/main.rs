@@ -17,8 +17,14 @@ fn families() -> [(Family, Clocking); 3] {
     ["tgate", "ecrl", "pfal"].map(|name| (family(name), family(name).topology.clocking()))
 }
 
+fn params(vectors: usize, ramp_s: Option<f64>) -> DeckParams {
+    let mut params = DeckParams::default();
+    (params.vectors, params.ramp_s) = (vectors, ramp_s);
+    params
+}
+
 fn write(case: &Case, family: &Family, vectors: usize, ramp_s: Option<f64>) -> Deck {
-    deck(&case.mapped, &case.source, family, &DeckParams { vectors, ramp_s }).unwrap()
+    deck(&case.mapped, &case.source, family, &params(vectors, ramp_s)).unwrap()
 }
 
 fn simulate(case: &Case, family: &Family, vectors: usize) -> Run {
@@ -213,7 +219,7 @@ fn transistors_are_counted_per_gate_and_decks_repeat() {
 fn unfit_requests_are_refused() {
     let (case, family) = (adder(Clocking::Retractile, false), family("tgate"));
     let refusal = |source: &Logic, vectors, ramp_s| {
-        deck(&case.mapped, source, &family, &DeckParams { vectors, ramp_s }).unwrap_err()
+        deck(&case.mapped, source, &family, &params(vectors, ramp_s)).unwrap_err()
     };
     for asked in [0, usize::MAX] {
         assert_eq!(refusal(&case.source, asked, None), DeckError::Vectors { asked });

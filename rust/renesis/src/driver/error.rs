@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{DeckError, FamilyError, MapError, ReadError};
+use crate::{DeckError, FamilyError, MapError, ProcessError, ReadError};
 
 /// Each displays as a whole message.
 #[derive(Debug, thiserror::Error)]
@@ -13,6 +13,8 @@ pub enum Error {
     Usage(String),
     #[error(transparent)]
     Family(#[from] FamilyError),
+    #[error(transparent)]
+    Process(#[from] ProcessError),
     #[error(transparent)]
     Read(#[from] ReadError),
     #[error("module `{module}`: {cause}")]
@@ -31,6 +33,7 @@ impl Error {
         match self {
             Error::Usage(_)
             | Error::Family(FamilyError::Unknown { .. })
+            | Error::Process(ProcessError::Unknown { .. })
             | Error::Deck { cause: DeckError::Ramp { .. } | DeckError::Vectors { .. }, .. } => 2,
             _ => 1,
         }

@@ -8,7 +8,7 @@ use super::destination::{Destination, Target};
 use super::report::{DeckFigures, ModuleReport, Report};
 use super::time::format_seconds;
 use super::{Error, MapOptions, staging, summary};
-use crate::{Clocking, Design, Family, Mapped, Outcome, Params};
+use crate::{Clocking, DeckParams, Design, Family, Mapped, Outcome, Params};
 
 /// Keeps the file of a module with a long derived name within what file systems allow.
 const MAX_TAG_LENGTH: usize = 80;
@@ -17,6 +17,7 @@ pub struct Flow {
     options: MapOptions,
     family: Family,
     params: Params,
+    deck_params: DeckParams,
     pool: rayon::ThreadPool,
     /// Files that no output may replace.
     inputs: Vec<PathBuf>,
@@ -45,6 +46,8 @@ impl Flow {
         if options.circuit.family != family.name {
             inputs.push(options.circuit.family.clone().into());
         }
+        let deck_params = options.stimulus.deck_params()?;
+        inputs.extend_from_slice(deck_params.process.files());
         let outputs = &options.outputs;
         let paths = [&outputs.tgn, &outputs.verilog, &outputs.spice, &outputs.report].into_iter().flatten();
         let destinations = paths.map(|path| Destination::resolve(path)).collect::<Result<Vec<_>, _>>()?;
@@ -54,12 +57,11 @@ impl Flow {
         if params.clocking == Clocking::Unbalanced {
             warnings.push("unbalanced clocking is for comparison only: the circuit will not work".to_owned());
         }
-        if outputs.spice.is_none() && (options.stimulus.vectors.is_some() || options.stimulus.ramp.is_some())
-        {
+        if outputs.spice.is_none() && options.stimulus.vectors_or_ramp_given() {
             warnings.push("the vectors and the ramp have no effect, as no SPICE deck is written".to_owned());
         }
         let pool = options.search.thread_pool()?;
-        Ok(Flow { options, family, params, pool, inputs, modules: Vec::new(), warnings })
+        Ok(Flow { options, family, params, deck_params, pool, inputs, modules: Vec::new(), warnings })
     }
 
     pub fn family(&self) -> &Family {
@@ -139,7 +141,7 @@ impl Flow {
         design: &Design,
         mapped: &Mapped,
     ) -> Result<(String, DeckFigures), Error> {
-        let deck = crate::deck(mapped, &design.logic, &self.family, &self.options.stimulus.deck_params())
+        let deck = crate::deck(mapped, &design.logic, &self.family, &self.deck_params)
             .map_err(|cause| Error::Deck { module: module.to_owned(), cause })?;
         // The margin lets a user type the safe ramp as it was printed.
         if deck.ramp_s < deck.safe_ramp_s * 0.995 {

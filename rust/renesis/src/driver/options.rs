@@ -10,7 +10,7 @@ use renesis_net::{MAX_CAP, MIN_CAP};
 
 use super::Error;
 use super::time::parse_seconds;
-use crate::{Clocking, DeckParams, Family, Params};
+use crate::{Clocking, DeckParams, Family, Params, Process};
 
 const MAX_THREADS: usize = 1024;
 const MAX_VECTORS: usize = 10_000;
@@ -84,13 +84,24 @@ pub struct OutputOptions {
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "SPICE deck")]
 pub struct StimulusOptions {
-    #[arg(long, value_name = "N", value_parser = count_in(1..=MAX_VECTORS), allow_negative_numbers = true)]
-    #[arg(help = format!("Input vectors to apply, one per cycle [default: {}]", DeckParams::default().vectors))]
-    pub vectors: Option<usize>,
+    #[command(flatten)]
+    pub bench: BenchOptions,
 
     /// The rise time of the power clocks, such as 10n or 2.5us [default: slow enough for the network]
     #[arg(long, value_name = "TIME", value_parser = parse_seconds, allow_hyphen_values = true)]
     pub ramp: Option<f64>,
+}
+
+// What a single deck and a sweep have in common.
+#[derive(Args, Clone, Debug)]
+pub struct BenchOptions {
+    #[arg(long, value_name = "N", value_parser = count_in(1..=MAX_VECTORS), allow_negative_numbers = true)]
+    #[arg(help = format!("Input vectors to apply, one per cycle [default: {}]", DeckParams::default().vectors))]
+    pub vectors: Option<usize>,
+
+    /// The devices: generic, sky130, gf180mcu, or the path of a process description [default: generic]
+    #[arg(long, value_name = "NAME|FILE")]
+    pub models: Option<String>,
 }
 
 impl CircuitOptions {
@@ -122,11 +133,26 @@ impl SearchOptions {
 }
 
 impl StimulusOptions {
-    pub fn deck_params(&self) -> DeckParams {
+    /// Reads the model files, so call it once.
+    pub fn deck_params(&self) -> Result<DeckParams, Error> {
+        let mut params = self.bench.deck_params()?;
+        params.ramp_s = self.ramp;
+        Ok(params)
+    }
+
+    pub fn vectors_or_ramp_given(&self) -> bool {
+        self.ramp.is_some() || self.bench.vectors.is_some()
+    }
+}
+
+impl BenchOptions {
+    pub fn deck_params(&self) -> Result<DeckParams, Error> {
         let mut params = DeckParams::default();
         params.vectors = self.vectors.unwrap_or(params.vectors);
-        params.ramp_s = self.ramp;
-        params
+        if let Some(models) = &self.models {
+            params.process = Process::load(models)?;
+        }
+        Ok(params)
     }
 }
 
