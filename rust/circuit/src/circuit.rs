@@ -51,15 +51,22 @@ pub struct Pulse {
 }
 
 impl Pulse {
+    pub fn risen(self) -> f64 {
+        self.start + self.edge
+    }
+
     pub fn mid_hold(self) -> f64 {
-        self.start + self.edge + self.hold / 2.0
+        self.risen() + self.hold / 2.0
     }
 }
 
+#[derive(Clone)]
 pub enum Wave {
     High,
     /// The pulse, repeated in every cycle.
     Clock(Pulse),
+    /// The pulse, repeated in every half cycle.
+    DoubleClock(Pulse),
     /// The pulse, repeated in the listed cycles only.
     Data(Pulse, Vec<usize>),
     /// The wave upside down: it rests at the supply.

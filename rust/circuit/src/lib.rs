@@ -4,10 +4,12 @@
 //! transistors, sources and probes, timed in *ticks* of one ramp. The SPICE writer gives it devices
 //! and a ramp time, and appends the check against the source function.
 
+mod built;
 mod cell;
 mod circuit;
 mod dual_rail;
 mod process;
+mod quad_rail;
 mod ramp;
 mod schedule;
 mod spice;
@@ -15,10 +17,12 @@ mod stimulus;
 
 use std::ops::RangeInclusive;
 
-use renesis_net::{Family, Logic, Mapped};
+use renesis_net::{Clocking, Family, Logic, Mapped};
 
+pub use crate::built::{Built, built};
+use crate::dual_rail::Wiring;
 pub use crate::process::{Process, ProcessError};
-use crate::schedule::Schedule;
+use crate::quad_rail::Pipeline;
 use crate::stimulus::Stimulus;
 
 const VECTORS: RangeInclusive<usize> = 1..=10_000;
@@ -62,11 +66,22 @@ pub enum DeckError {
     Ramp { asked_s: f64 },
     #[error("the mapped network has {mapped} {ports}, but its source has {expected}")]
     Ports { ports: &'static str, mapped: usize, expected: usize },
+    #[error("{family} has no {clocking} circuit: it erases each signal from the next stage of a pipeline")]
+    Clocking { family: String, clocking: Clocking },
+    #[error("{family} needs series-parallel networks, but a gate shares switches between its rails")]
+    SharedNetwork { family: String },
+    #[error(
+        "the {family} pipeline has {transistors} transistors, over a deck's limit of {}; \
+         simulate a smaller or shallower part of the design",
+        quad_rail::MAX_TRANSISTORS
+    )]
+    TooLarge { family: String, transistors: u64 },
 }
 
 /// A deck that simulates `mapped` as a circuit of `family`, and checks its outputs against `source`.
 ///
 /// The clocks follow `mapped.clocking`, also where the family cannot work with it: that deck fails.
+/// A reversible family has no circuit but its pipeline, and refuses any other clocking.
 pub fn deck(
     mapped: &Mapped,
     source: &Logic,
@@ -75,12 +90,19 @@ pub fn deck(
 ) -> Result<Deck, DeckError> {
     validate(mapped, source, params)?;
     let process = params.process.for_family(family);
-    let safe_ramp_s = ramp::safe_ramp_s(mapped, family, process);
+    let Built { transistors, safe_ramp_s, .. } = built(mapped, family, &params.process);
     let ramp_s = params.ramp_s.unwrap_or(safe_ramp_s);
 
-    let schedule = Schedule::new(family, mapped.clocking, mapped.levels());
-    let stimulus = Stimulus::new(source, params.vectors, schedule.fill_cycles());
-    let circuit = dual_rail::build(mapped, family, &schedule, &stimulus);
+    let (circuit, stimulus) = if family.topology.is_reversible() {
+        let pipeline = Pipeline::new(mapped, family);
+        pipeline.validate(transistors)?;
+        let stimulus = Stimulus::new(source, params.vectors, pipeline.schedule.fill_cycles());
+        (pipeline.circuit(&stimulus), stimulus)
+    } else {
+        let wiring = Wiring::new(mapped, family);
+        let stimulus = Stimulus::new(source, params.vectors, wiring.schedule.fill_cycles());
+        (wiring.circuit(&stimulus), stimulus)
+    };
     let text = spice::Bench { circuit: &circuit, stimulus: &stimulus, process, ramp_s }.to_string();
     Ok(Deck { text, ramp_s, safe_ramp_s, transistors: circuit.transistors() })
 }

@@ -1,71 +1,53 @@
 //! Chooses a ramp that the slowest gate of a network can follow.
 
-use renesis_net::{Binding, Family, Junction, Mapped, Network};
+use renesis_net::{Junction, Network, Topology};
 
-use crate::cell::Recipe;
 use crate::process::Process;
 
 /// The time constant of one kilohm and one femtofarad.
 const KOHM_FF_S: f64 = 1e-12;
 
-pub fn safe_ramp_s(mapped: &Mapped, family: &Family, process: &Process) -> f64 {
-    let recipe = Recipe::of(family.topology);
-    let shapes: Vec<Shape> = mapped.cells().iter().map(|cell| Shape::of(cell, &recipe, process)).collect();
-    let loads_ff = rail_loads_ff(mapped, family, &recipe, process);
-    let slowest_ff = (mapped.gates().iter().zip(&loads_ff[mapped.input_count()..]))
-        .map(|(gate, &[on_true, on_false])| shapes[gate.cell.0 as usize].delay_ff(on_true.max(on_false)))
-        .fold(0.0, f64::max);
-    round_up(recipe.ramp_factor * process.estimates.on_kohm * slowest_ff * KOHM_FF_S)
+/// `slowest_ff` is the longest Elmore delay, in units of one switch's resistance.
+pub fn safe_ramp_s(slowest_ff: f64, topology: Topology, process: &Process) -> f64 {
+    round_up(time_constants(topology) * process.estimates.on_kohm * slowest_ff * KOHM_FF_S)
 }
 
-/// What the wire, the latch, the readers and the pads put on the two rails of every signal.
-fn rail_loads_ff(mapped: &Mapped, family: &Family, recipe: &Recipe, process: &Process) -> Vec<[f64; 2]> {
-    let device = &process.estimates;
-    let own_ff = process.wire_ff + recipe.latch.len() as f64 * (device.gate_ff + device.junction_ff);
-    let mut loads = vec![[own_ff; 2]; mapped.signal_count()];
-    for gate in mapped.gates() {
-        mapped.network(gate).for_each_switch(|pin| {
-            let control = gate.control(pin);
-            let rails = &mut loads[control.signal.index()];
-            rails[usize::from(!control.positive)] += device.gate_ff;
-            if recipe.transmission_gates {
-                rails[usize::from(control.positive)] += device.gate_ff;
-            }
-        });
+/// The safe ramp in time constants of the slowest gate, from the sweeps in docs/families.md.
+fn time_constants(topology: Topology) -> f64 {
+    match topology {
+        Topology::Tgate | Topology::Ecrl | Topology::Spgal | Topology::TwoLal | Topology::S2lal => 10.0,
+        Topology::Pfal | Topology::Cal | Topology::Pal => 50.0,
     }
-    for binding in &mapped.outputs {
-        if let Binding::Rail(rail) = binding {
-            loads[rail.signal.index()].iter_mut().for_each(|load| *load += family.bill.pad_ff);
-        }
-    }
-    loads
 }
 
-/// A bound on a cell's Elmore delay, in units of one switch's resistance.
+/// A bound on a network's Elmore delay, in units of one switch's resistance.
 ///
 /// Each junction is taken to charge through the longest path to it, and all of them at once, since a
 /// switch that is off the conducting path may still hang its far side on it.
-struct Shape {
+pub struct Delay {
     series_depth: f64,
     unloaded_ff: f64,
 }
 
-impl Shape {
-    fn of(network: &Network, recipe: &Recipe, process: &Process) -> Shape {
+impl Delay {
+    /// Each switch is `fets` transistors, and `extra` more switches lie between the network and its rail.
+    pub fn of(network: &Network, fets: u8, extra: u8, process: &Process) -> Delay {
         let graph = network.to_graph();
         let mut depths = vec![0u32; graph.junction_count()];
         for edge in &graph.edges {
             depths[edge.to.index()] = depths[edge.to.index()].max(depths[edge.from.index()] + 1);
         }
         let depth = |junction: Junction| f64::from(depths[junction.index()]);
-        let end_ff = process.estimates.junction_ff * if recipe.transmission_gates { 2.0 } else { 1.0 };
-        Shape {
-            series_depth: depth(Junction::TRUE).max(depth(Junction::FALSE)),
-            unloaded_ff: graph.edges.iter().map(|edge| end_ff * (depth(edge.from) + depth(edge.to))).sum(),
+        let is_rail = |junction| junction == Junction::TRUE || junction == Junction::FALSE;
+        let ends = graph.edges.iter().flat_map(|edge| [edge.from, edge.to]).filter(|&end| !is_rail(end));
+        Delay {
+            series_depth: depth(Junction::TRUE).max(depth(Junction::FALSE)) + f64::from(extra),
+            unloaded_ff: process.estimates.junction_ff * f64::from(fets) * ends.map(depth).sum::<f64>(),
         }
     }
 
-    fn delay_ff(&self, load_ff: f64) -> f64 {
+    /// `load_ff` is all that hangs on the rail, the network's own junctions included.
+    pub fn driving(&self, load_ff: f64) -> f64 {
         self.unloaded_ff + self.series_depth * load_ff
     }
 }

@@ -41,6 +41,10 @@ impl Stimulus {
         (0..self.cycles()).filter(|&cycle| self.inputs[cycle][input] == value).collect()
     }
 
+    pub fn cycles_answering(&self, output: usize, value: bool) -> Vec<usize> {
+        (0..self.cycles()).filter(|&cycle| self.answers[cycle][output] == value).collect()
+    }
+
     /// The right value of `output` for each checked vector.
     pub fn expected(&self, output: usize) -> impl Iterator<Item = bool> {
         self.answers[self.checked()].iter().map(move |answer| answer[output])

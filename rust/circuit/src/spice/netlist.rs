@@ -65,13 +65,15 @@ impl Bench<'_> {
             Wave::Clock(pulse) if pulse.hold == 0.0 => {
                 self.wave(out, &Wave::Data(*pulse, (0..self.stimulus.cycles()).collect()), [rest, active])
             }
-            Wave::Clock(Pulse { start, edge, hold }) => {
+            Wave::Clock(Pulse { start, edge, hold }) | Wave::DoubleClock(Pulse { start, edge, hold }) => {
+                let period = self.cycle_tick(1) / if matches!(wave, Wave::Clock(_)) { 1.0 } else { 2.0 };
                 let [start, edge, hold, period] =
-                    [*start, *edge, *hold, self.cycle_tick(1)].map(|ticks| self.time(ticks));
+                    [*start, *edge, *hold, period].map(|ticks| self.time(ticks));
                 writeln!(out, "PULSE({rest} {active} {start} {edge} {edge} {hold} {period})")
             }
             Wave::Data(Pulse { start, edge, hold }, cycles) => {
-                let corners = [(0.0, rest), (*edge, active), (edge + hold, active), (2.0 * edge + hold, rest)];
+                let corners =
+                    [(0.0, rest), (*edge, active), (edge + hold, active), (2.0 * edge + hold, rest)];
                 let mut reached = 0.0;
                 write!(out, "PWL(0 {rest}")?;
                 for &cycle in cycles {
