@@ -1,5 +1,6 @@
 //! Energy-driven mapping of a logic network to dual-rail gates, with its clocking, proof and bill.
 
+mod baseline;
 mod bill;
 mod clock;
 mod cover;
@@ -11,6 +12,7 @@ use rayon::prelude::*;
 use renesis_net::{Clocking, Family, Interface, Logic, MAX_CAP, MIN_CAP, Mapped};
 use serde::Serialize;
 
+pub use crate::baseline::{Baseline, baseline};
 pub use crate::bill::{Bill, bill};
 use crate::cover::{CoverParams, Pricer, cover};
 use crate::objective::Objective;
@@ -88,18 +90,34 @@ pub fn map(
     let urgencies: &[f32] = if objective.pipelined { &[1.0, 8.0] } else { &[0.0] };
     let attempts = urgencies.par_iter().map(|&urgency| {
         let mut pricer = Pricer::new(Realiser::new(objective), source.input_count());
-        (cover(source, &CoverParams { cut_size: 8, breadth: 2, rounds: 2, urgency }, &mut pricer), pricer)
+        (
+            cover(
+                &source.pruned(),
+                &CoverParams { cut_size: 8, breadth: 2, rounds: 2, urgency },
+                &mut pricer,
+            ),
+            pricer,
+        )
     });
     let attempts: Vec<_> = attempts.collect();
     let ((best, _), mut pricer) =
         attempts.into_iter().min_by_key(|((_, cost), _)| *cost).expect("there is an attempt");
-    let mut mapped = best.realise(&mut pricer, interface, &family.name, params.clocking);
+    let mapped = best.realise(&mut pricer, interface, &family.name, params.clocking);
+    finish(source, mapped, family, vec![Receipt { pass: "cover".to_owned(), accepted: true }])
+}
+
+/// Clocks, proves and bills a network that has no relay buffers yet.
+fn finish(
+    source: &Logic,
+    mut mapped: Mapped,
+    family: &Family,
+    receipts: Vec<Receipt>,
+) -> Result<Outcome, MapError> {
     let uncapped_pj = bill::uncapped_t2_pj(&mapped, family);
-    if objective.pipelined {
+    if mapped.clocking == Clocking::Pipelined {
         mapped = clock::balance(&mapped).map_err(MapError::TooManyBuffers)?;
     }
     let verification = prove(source, &mapped)?;
     let bill = bill(&mapped, family);
-    let receipts = vec![Receipt { pass: "cover".to_owned(), accepted: true }];
     Ok(Outcome { t1_pj: uncapped_pj.min(bill.t2_pj), mapped, bill, verification, receipts })
 }

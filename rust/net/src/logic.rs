@@ -184,6 +184,24 @@ impl Logic {
         }
     }
 
+    /// The network without the gates that no output needs.
+    pub fn pruned(&self) -> Logic {
+        let mut needed = vec![false; self.nodes.len()];
+        self.outputs.iter().for_each(|output| needed[output.node()] = true);
+        for node in self.gates().rev() {
+            for fanin in self.nodes[node].fanins().into_iter().flatten() {
+                needed[fanin.node()] |= needed[node];
+            }
+        }
+        let mut pruned = Logic::new(self.input_count);
+        let mut images: Vec<Lit> = (0..self.nodes.len()).map(|node| Lit::new(node, false)).collect();
+        for node in self.gates().filter(|&node| needed[node]) {
+            images[node] = pruned.copy_gate(self.nodes[node], &images);
+        }
+        pruned.outputs = self.outputs.iter().map(|output| output.translate(&images)).collect();
+        pruned
+    }
+
     /// The values of every node on 64 vectors at once: one word per input in, one per node out.
     pub fn simulate(&self, inputs: &[u64]) -> Vec<u64> {
         assert_eq!(inputs.len(), self.input_count);

@@ -1,5 +1,7 @@
 //! The `renesis` command. Each subcommand has a file beside this one.
 
+mod compare;
+mod families;
 mod map;
 mod source;
 mod terminal;
@@ -21,11 +23,17 @@ struct Arguments {
 enum Command {
     /// Map a netlist, prove the result against it, and report the energy
     Map(map::Arguments),
+    /// Map a netlist in every family, and tabulate energy, size and speed
+    Compare(compare::Arguments),
+    /// List the logic families, or print the record of one
+    Families(families::Arguments),
 }
 
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Map(arguments) => map::run(arguments),
+        Command::Compare(arguments) => compare::run(arguments),
+        Command::Families(arguments) => families::run(arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

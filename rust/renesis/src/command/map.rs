@@ -29,10 +29,6 @@ pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
     flow.map(&design.interface.module, &design, 1)?;
     let written = flow.write(renesis::write_verilog)?;
     flow.take_warnings().iter().for_each(|warning| terminal::warn(warning));
-    if written.used_stdout {
-        terminal::to_stderr(&written.summary);
-    } else {
-        terminal::to_stdout(&written.summary);
-    }
+    terminal::summarise(&written);
     Ok(())
 }

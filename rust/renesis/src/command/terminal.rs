@@ -13,3 +13,8 @@ pub fn to_stderr(text: &str) {
 pub fn warn(message: &str) {
     to_stderr(&format!("warning: {message}\n"));
 }
+
+/// Prints a run's summary, on standard error if an output has taken standard output.
+pub fn summarise(written: &renesis::driver::Written) {
+    if written.used_stdout { to_stderr(&written.summary) } else { to_stdout(&written.summary) }
+}

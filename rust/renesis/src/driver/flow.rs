@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::destination::{Destination, Target};
-use super::report::{DeckFigures, ModuleReport, Report};
+use super::report::{DeckFigures, Figures, ModuleReport, Report};
 use super::time::format_seconds;
 use super::{Error, MapOptions, staging, summary};
 use crate::{Clocking, DeckParams, Design, Family, Mapped, Outcome, Params};
@@ -104,8 +104,16 @@ impl Flow {
     /// Writes every output that was asked for, or none. `verilog` makes the text of the netlist.
     pub fn write(&self, verilog: impl FnOnce(&[&Mapped], &Family) -> String) -> Result<Written, Error> {
         let modules = self.modules.iter().map(|module| {
-            let deck = module.deck.as_ref().map(|(_, figures)| *figures);
-            ModuleReport::new(&module.name, &module.outcome, &self.family, module.instances, deck)
+            let mapped = &module.outcome.mapped;
+            let built = renesis_circuit::built(mapped, &self.family, &self.deck_params.process);
+            ModuleReport {
+                name: &module.name,
+                instances: module.instances,
+                inputs: mapped.input_count(),
+                outputs: mapped.outputs.len(),
+                figures: Figures::new(&module.outcome, &self.family, &built),
+                deck: module.deck.as_ref().map(|(_, figures)| *figures),
+            }
         });
         let report = Report::new(&self.family, &self.params, modules.collect());
 

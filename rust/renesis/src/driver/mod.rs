@@ -1,14 +1,18 @@
 //! What the command and the Yosys pass share. Not a stable interface.
 
+mod compare;
 mod destination;
 mod error;
 mod flow;
 mod options;
 mod report;
+mod single_report;
 mod staging;
 mod summary;
+pub mod table;
 mod time;
 
+pub use compare::{CompareOptions, compare};
 pub use error::Error;
 pub use flow::{Flow, Written};
 pub use options::MapOptions;

@@ -166,7 +166,7 @@ fn clocking_parser() -> impl TypedValueParser<Value = Clocking> {
         .map(|name| Clocking::from_name(&name).expect("only listed names pass"))
 }
 
-fn parse_cap(text: &str) -> Result<u8, String> {
+pub(super) fn parse_cap(text: &str) -> Result<u8, String> {
     let cap = text.parse().ok().filter(|cap| (MIN_CAP..=MAX_CAP).contains(cap));
     cap.ok_or_else(|| format!("the series cap must be at least {MIN_CAP} and at most {MAX_CAP} switches"))
 }

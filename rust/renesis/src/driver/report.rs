@@ -1,5 +1,6 @@
 //! The JSON report of a mapping. It holds no time and no path, so the same run gives the same bytes.
 
+use renesis_circuit::Built;
 use serde::Serialize;
 
 use crate::{Clocking, Deck, Family, Outcome, Params, Receipt, Verification};
@@ -42,6 +43,7 @@ pub struct Figures<'a> {
     pub phases: u32,
     pub latency_cycles: u32,
     pub energy: Energy,
+    pub built: BuiltFigures,
     pub verification: String,
     receipts: Vec<&'a Receipt>,
 }
@@ -58,6 +60,17 @@ pub struct Energy {
     pub pad_pj: f64,
 }
 
+/// The transistor circuit, as against the paper's bill of it. Times are at the safe ramp.
+#[derive(Serialize)]
+pub struct BuiltFigures {
+    pub transistors: u64,
+    pub switched_ff: f64,
+    pub switched_pj: f64,
+    pub safe_ramp_s: f64,
+    pub latency_s: f64,
+    pub vectors_per_s: f64,
+}
+
 #[derive(Clone, Copy, Serialize)]
 pub struct DeckFigures {
     pub ramp_s: f64,
@@ -71,17 +84,11 @@ impl DeckFigures {
     }
 }
 
-impl<'a> ModuleReport<'a> {
-    pub fn new(
-        name: &'a str,
-        outcome: &'a Outcome,
-        family: &Family,
-        instances: u64,
-        deck: Option<DeckFigures>,
-    ) -> Self {
+impl<'a> Figures<'a> {
+    pub fn new(outcome: &'a Outcome, family: &Family, built: &Built) -> Self {
         let (mapped, bill) = (&outcome.mapped, &outcome.bill);
         let levels = mapped.levels();
-        let figures = Figures {
+        Figures {
             gates: mapped.gates().len() as u64,
             buffers: mapped.buffer_count() as u64,
             devices: bill.devices,
@@ -98,11 +105,17 @@ impl<'a> ModuleReport<'a> {
                 latch_pj: tidy(bill.latch_pj),
                 pad_pj: tidy(bill.pad_pj),
             },
+            built: BuiltFigures {
+                transistors: built.transistors,
+                switched_ff: tidy(built.switched_ff),
+                switched_pj: tidy(built.switched_pj),
+                safe_ramp_s: built.safe_ramp_s,
+                latency_s: built.safe_ramp_s * f64::from(built.latency_ticks),
+                vectors_per_s: 1.0 / (built.safe_ramp_s * f64::from(built.ticks_per_vector)),
+            },
             verification: outcome.verification.to_string(),
             receipts: outcome.receipts.iter().collect(),
-        };
-        let (inputs, outputs) = (mapped.input_count(), mapped.outputs.len());
-        ModuleReport { name, instances, inputs, outputs, figures, deck }
+        }
     }
 }
 
@@ -118,19 +131,17 @@ impl<'a> Report<'a> {
     }
 }
 
-/// Counts and energies add up over all instances; depths are those of the deepest module.
+/// Counts and energies add up over all instances; depths and times are those of the worst module.
 fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
     let count = |field: fn(&Figures) -> u64| {
         let each = modules.iter().map(|module| module.instances.saturating_mul(field(&module.figures)));
         each.fold(0, u64::saturating_add)
     };
-    let energy = |field: fn(&Energy) -> f64| {
-        tidy(
-            modules
-                .iter()
-                .fold(0.0, |sum, module| sum + module.instances as f64 * field(&module.figures.energy)),
-        )
+    let sum = |field: &dyn Fn(&Figures) -> f64| {
+        tidy(modules.iter().fold(0.0, |sum, module| sum + module.instances as f64 * field(&module.figures)))
     };
+    let energy = |field: fn(&Energy) -> f64| sum(&|figures| field(&figures.energy));
+    let each_built = || modules.iter().map(|module| &module.figures.built);
     let most =
         |field: fn(&Figures) -> u32| modules.iter().map(|module| field(&module.figures)).max().unwrap_or(0);
     let proved = Verification::Proved.to_string();
@@ -151,6 +162,14 @@ fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
             buffer_pj: energy(|energy| energy.buffer_pj),
             latch_pj: energy(|energy| energy.latch_pj),
             pad_pj: energy(|energy| energy.pad_pj),
+        },
+        built: BuiltFigures {
+            transistors: count(|figures| figures.built.transistors),
+            switched_ff: sum(&|figures| figures.built.switched_ff),
+            switched_pj: sum(&|figures| figures.built.switched_pj),
+            safe_ramp_s: each_built().map(|built| built.safe_ramp_s).fold(0.0, f64::max),
+            latency_s: each_built().map(|built| built.latency_s).fold(0.0, f64::max),
+            vectors_per_s: each_built().map(|built| built.vectors_per_s).reduce(f64::min).unwrap_or(0.0),
         },
         verification: unproved.map_or(proved, |module| module.figures.verification.clone()),
         receipts: modules.iter().flat_map(|module| module.figures.receipts.iter().copied()).collect(),

@@ -37,13 +37,12 @@ fn module_lines(report: &Report, module: &ModuleReport) -> Vec<String> {
     lines.push(row("latency", format!("{latency} ({levels} on {phases})")));
     lines.push(row("equivalence", figures.verification.clone()));
     if let Some(deck) = module.deck {
-        let transistors = counted(deck.transistors as u64, "transistor");
-        lines.push(row("deck", format!("{transistors}, ramp {}", format_seconds(deck.ramp_s))));
+        lines.push(row("deck", format!("ramp {}", format_seconds(deck.ramp_s))));
     }
     lines
 }
 
-fn cost_lines(figures: &Figures) -> [String; 3] {
+fn cost_lines(figures: &Figures) -> [String; 4] {
     let energy = &figures.energy;
     let (buffers, devices) = (counted(figures.buffers, "relay buffer"), counted(figures.devices, "device"));
     let shares = [
@@ -58,6 +57,14 @@ fn cost_lines(figures: &Figures) -> [String; 3] {
         row("gates", format!("{}, including {buffers}; {devices}", figures.gates)),
         row("switched", format!("{total:.4} pJ per vector: T2 {t2:.4}, inputs {inputs:.4}")),
         row("within T2", shares),
+        row(
+            "as built",
+            format!(
+                "{:.4} pJ in {}",
+                figures.built.switched_pj,
+                counted(figures.built.transistors, "transistor")
+            ),
+        ),
     ]
 }
 

@@ -2,6 +2,7 @@
 
 mod command;
 mod command_files;
+mod families;
 mod icarus;
 mod pass_design;
 mod pass_errors;

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use tempfile::TempDir;
 
-pub const FAMILIES: [&str; 3] = ["tgate", "ecrl", "pfal"];
+pub const FAMILIES: [&str; 8] = ["tgate", "ecrl", "pfal", "cal", "pal", "spgal", "2lal", "s2lal"];
 
 pub struct Sandbox(TempDir);
 

@@ -1,0 +1,19 @@
+//! `renesis compare`.
+
+use renesis::driver::{CompareOptions, Error, compare};
+
+use crate::source::Source;
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    options: CompareOptions,
+}
+
+pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
+    terminal::summarise(&compare(&options, source.path.clone(), &source.read()?)?);
+    Ok(())
+}
