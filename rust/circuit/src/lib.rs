@@ -7,7 +7,9 @@
 mod built;
 mod cell;
 mod circuit;
+mod cmos;
 mod dual_rail;
+pub mod measure;
 mod process;
 mod quad_rail;
 mod ramp;
@@ -23,6 +25,7 @@ pub use crate::built::{Built, built};
 use crate::dual_rail::Wiring;
 pub use crate::process::{Process, ProcessError};
 use crate::quad_rail::Pipeline;
+use crate::spice::Style;
 use crate::stimulus::Stimulus;
 
 const VECTORS: RangeInclusive<usize> = 1..=10_000;
@@ -55,6 +58,7 @@ pub struct Deck {
     /// A ramp that is slow enough for the network's worst RC path, with a margin.
     pub safe_ramp_s: f64,
     pub transistors: usize,
+    inner_ff: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -88,6 +92,16 @@ pub fn deck(
     family: &Family,
     params: &DeckParams,
 ) -> Result<Deck, DeckError> {
+    styled_deck(mapped, source, family, params, Style::PLAIN)
+}
+
+fn styled_deck(
+    mapped: &Mapped,
+    source: &Logic,
+    family: &Family,
+    params: &DeckParams,
+    style: Style,
+) -> Result<Deck, DeckError> {
     validate(mapped, source, params)?;
     let process = params.process.for_family(family);
     let Built { transistors, safe_ramp_s, .. } = built(mapped, family, &params.process);
@@ -103,8 +117,9 @@ pub fn deck(
         let stimulus = Stimulus::new(source, params.vectors, wiring.schedule.fill_cycles());
         (wiring.circuit(&stimulus), stimulus)
     };
-    let text = spice::Bench { circuit: &circuit, stimulus: &stimulus, process, ramp_s }.to_string();
-    Ok(Deck { text, ramp_s, safe_ramp_s, transistors: circuit.transistors() })
+    let text = spice::Bench { circuit: &circuit, stimulus: &stimulus, process, ramp_s, style }.to_string();
+    let inner_ff = measure::inner_ff(&circuit, process);
+    Ok(Deck { text, ramp_s, safe_ramp_s, transistors: circuit.transistors(), inner_ff })
 }
 
 fn validate(mapped: &Mapped, source: &Logic, params: &DeckParams) -> Result<(), DeckError> {

@@ -61,7 +61,10 @@ impl Process {
             return Process::read(text, &path, None);
         }
         if !path.contains(['/', '.']) && !Path::new(&path).is_file() {
-            return Err(ProcessError::Unknown { name: path, known: SHIPPED.map(|(name, _)| name).join(", ") });
+            return Err(ProcessError::Unknown {
+                name: path,
+                known: SHIPPED.map(|(name, _)| name).join(", "),
+            });
         }
         match std::fs::read_to_string(&path) {
             Ok(text) => Process::read(&text, &path, Some(Path::new(&path))),

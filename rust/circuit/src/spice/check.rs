@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::fmt::{self, Formatter, Write};
 
 use super::text::{Label, Number};
-use super::{Bench, GRID_PER_TICK, METER, METER_GAIN};
+use super::{Bench, CHARGE, GRID_PER_TICK, METER, METER_GAIN};
 use crate::circuit::{GROUND, Probe};
 
 /// In a right sample the firing rail is above this share of the supply, and the idle rail below the next.
@@ -18,7 +18,7 @@ impl Bench<'_> {
     pub(super) fn check(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let rails = self.circuit.outputs.iter().flat_map(|probe| &probe.port.rails);
         let mut saved: BTreeSet<&str> = rails.map(String::as_str).filter(|&node| node != GROUND).collect();
-        saved.insert(METER);
+        saved.extend(self.meters().map(|(node, _)| node));
         saved.iter().try_for_each(|node| writeln!(out, ".save v({node})"))?;
 
         writeln!(out, "\n.control")?;
@@ -28,7 +28,7 @@ impl Bench<'_> {
         for (output, probe) in self.circuit.outputs.iter().enumerate() {
             self.samples(out, output, probe)?;
         }
-        self.energy(out)?;
+        self.meters().try_for_each(|(node, word)| self.reading(out, node, word))?;
         let samples = self.circuit.outputs.len() * self.stimulus.checked().len();
         writeln!(out, "if right = {samples}\n  echo PASS\n  quit 0\nend\necho FAIL\nquit 1\n.endc")
     }
@@ -58,6 +58,9 @@ impl Bench<'_> {
                 writeln!(reads, "  let {rail} = {rail}_wave[{first} + {stride} * n]")?;
             }
         }
+        if self.style.single_rail {
+            writeln!(reads, "  let f = {} - t", Number(self.process.supply_v))?;
+        }
         write!(out, "foreach want")?;
         self.stimulus.expected(output).try_for_each(|value| write!(out, " {}", u8::from(value)))?;
         write!(out, "\n{reads}")?;
@@ -65,17 +68,26 @@ impl Bench<'_> {
         writeln!(out, "  echo sample $&n \"{}\" $&t $&f", Label(&probe.port.label))?;
         let [one, zero] = [('t', 'f'), ('f', 't')]
             .map(|(firing, idle)| format!("({firing} gt {high}) * ({idle} lt {low})"));
-        writeln!(out, "  let right = right + $want * {one} + (1 - $want) * {zero}")?;
+        writeln!(out, "  let good = $want * {one} + (1 - $want) * {zero}\n  let right = right + good")?;
+        if self.style.detailed {
+            let label = Label(&probe.port.label);
+            writeln!(out, "  if good = 0\n    echo wrong $&n \"{label}\" $&t $&f $want\n  end")?;
+        }
         writeln!(out, "  let n = n + 1\nend")
     }
 
-    fn energy(&self, out: &mut Formatter<'_>) -> fmt::Result {
+    /// The node of each meter, and the word that its reading is printed after.
+    fn meters(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
+        self.style.detailed.then_some((CHARGE, "charge")).into_iter().chain([(METER, "energy")])
+    }
+
+    fn reading(&self, out: &mut Formatter<'_>, node: &str, word: &str) -> fmt::Result {
         let cycles = self.stimulus.metered();
         let [from, to] = [cycles.start, cycles.end].map(|cycle| grid_point(self.cycle_tick(cycle)));
         let (gain, count) = (Number(METER_GAIN), cycles.len());
-        writeln!(out, "\nlet given = {{$waves}}.{METER} / {gain}")?;
-        writeln!(out, "let joules = (given[{to}] - given[{from}]) / {count}")?;
-        writeln!(out, "echo energy $&joules")
+        writeln!(out, "\nlet given = {{$waves}}.{node} / {gain}")?;
+        writeln!(out, "let each = (given[{to}] - given[{from}]) / {count}")?;
+        writeln!(out, "echo {word} $&each")
     }
 }
 

@@ -9,16 +9,15 @@ use std::fmt::{self, Display, Formatter};
 use crate::circuit::Circuit;
 use crate::process::Process;
 use crate::stimulus::Stimulus;
-use text::{Label, Number};
+pub use text::{Label, Number};
 
-/// The fewest time steps in a ramp. Half as many double the error in the energy, and save a latched
-/// family no time, because more steps are then rejected.
-const STEPS_PER_TICK: f64 = 40.0;
 /// The check reads the waveforms on a grid of this many points per tick.
 const GRID_PER_TICK: f64 = 2.0;
 /// The node whose voltage is the energy that the sources have given so far.
 const METER: &str = "meter";
-/// Volts per joule. It keeps the meter below every tolerance, so that it never costs a time step.
+/// The node whose voltage is the charge that the pulsed sources have given so far, whatever came back.
+const CHARGE: &str = "charge";
+/// Volts per joule or coulomb. It keeps a meter below every tolerance, so that it never costs a time step.
 const METER_GAIN: f64 = 1e-6;
 
 /// Everything that a deck is made from; it displays as the deck.
@@ -27,6 +26,23 @@ pub struct Bench<'a> {
     pub stimulus: &'a Stimulus,
     pub process: &'a Process,
     pub ramp_s: f64,
+    pub style: Style,
+}
+
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// The fewest time steps in a ramp.
+    pub steps: u32,
+    /// Whether it also prints the charge drawn, and a line for each wrong sample.
+    pub detailed: bool,
+    /// Whether the ports have only a true rail.
+    pub single_rail: bool,
+}
+
+impl Style {
+    /// Half as many steps double the error in the energy, and save a latched family no time, because
+    /// more steps are then rejected.
+    pub const PLAIN: Style = Style { steps: 40, detailed: false, single_rail: false };
 }
 
 impl Display for Bench<'_> {
@@ -59,7 +75,7 @@ impl Bench<'_> {
         writeln!(out, "\n* uic: the operating point of so many floating nodes can take minutes")?;
         // The default reltol is loose enough to fail a working pfal circuit.
         writeln!(out, ".options reltol=1e-4 gmin=1e-15 method=gear noinit")?;
-        let [grid, step] = [GRID_PER_TICK, STEPS_PER_TICK].map(|count| self.time(1.0 / count));
+        let [grid, step] = [GRID_PER_TICK, self.style.steps.into()].map(|count| self.time(1.0 / count));
         // A little past the last point that is read, so that no rounding can drop it.
         let stop = self.time(self.last_tick() + 1.0 / GRID_PER_TICK);
         writeln!(out, ".tran {grid} {stop} 0 {step} uic")

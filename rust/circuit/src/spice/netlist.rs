@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::text::Number;
-use super::{Bench, METER, METER_GAIN};
+use super::{Bench, CHARGE, METER, METER_GAIN};
 use crate::circuit::{Cell, Channel, Fet, GROUND, Pulse, SUPPLY, Source, Wave};
 
 impl Bench<'_> {
@@ -76,9 +76,13 @@ impl Bench<'_> {
                     [(0.0, rest), (*edge, active), (edge + hold, active), (2.0 * edge + hold, rest)];
                 let mut reached = 0.0;
                 write!(out, "PWL(0 {rest}")?;
-                for &cycle in cycles {
+                // Pulses that last until the next one begins merge into a level.
+                let merges = edge + hold >= self.cycle_tick(1);
+                for (index, &cycle) in cycles.iter().enumerate() {
+                    let first = if merges && index > 0 && cycles[index - 1] + 1 == cycle { 2 } else { 0 };
+                    let last = if merges && cycles.get(index + 1) == Some(&(cycle + 1)) { 3 } else { 4 };
                     write!(out, "\n+")?;
-                    for (ticks, volts) in corners {
+                    for &(ticks, volts) in &corners[first..last] {
                         let tick = self.cycle_tick(cycle) + start + ticks;
                         if tick > reached {
                             write!(out, " {} {volts}", self.time(tick))?;
@@ -97,6 +101,13 @@ impl Bench<'_> {
         writeln!(out, "\n* The energy meter integrates the power of every source\nC{METER} {METER} 0 1")?;
         for Source { node, .. } in &self.circuit.sources {
             writeln!(out, "B{node} {METER} 0 I={}*v({node})*i(V{node})", Number(METER_GAIN))?;
+        }
+        if self.style.detailed {
+            writeln!(out, "\n* The charge meter counts outward current only\nC{CHARGE} {CHARGE} 0 1")?;
+            // The steady supply only holds the far plates of capacitors that the others charge.
+            for Source { node, .. } in self.circuit.sources.iter().filter(|source| source.node != SUPPLY) {
+                writeln!(out, "Bq{node} {CHARGE} 0 I={}*min(i(V{node}),0)", Number(METER_GAIN))?;
+            }
         }
         Ok(())
     }

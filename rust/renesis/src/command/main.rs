@@ -3,6 +3,7 @@
 mod compare;
 mod families;
 mod map;
+mod simulate;
 mod source;
 mod terminal;
 
@@ -23,6 +24,8 @@ struct Arguments {
 enum Command {
     /// Map a netlist, prove the result against it, and report the energy
     Map(map::Arguments),
+    /// Run a mapped netlist in ngspice at several ramps, check its outputs, and measure what it dissipates
+    Simulate(simulate::Arguments),
     /// Map a netlist in every family, and tabulate energy, size and speed
     Compare(compare::Arguments),
     /// List the logic families, or print the record of one
@@ -32,6 +35,7 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Map(arguments) => map::run(arguments),
+        Command::Simulate(arguments) => simulate::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
         Command::Families(arguments) => families::run(arguments),
     };

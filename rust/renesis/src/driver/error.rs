@@ -23,6 +23,11 @@ pub enum Error {
     Deck { module: String, cause: DeckError },
     #[error("cannot write {}: {cause}", path.display())]
     Write { path: PathBuf, cause: io::Error },
+    #[error(transparent)]
+    Sweep(#[from] renesis_circuit::measure::FolderError),
+    /// A line for each deck that failed or gave a wrong output.
+    #[error("{}", .0.join("\nerror: "))]
+    Simulation(Vec<String>),
     #[error("cannot start the worker threads: {0}")]
     Threads(#[from] rayon::ThreadPoolBuildError),
 }

@@ -60,6 +60,7 @@ impl Flow {
         if outputs.spice.is_none() && options.stimulus.vectors_or_ramp_given() {
             warnings.push("the vectors and the ramp have no effect, as no SPICE deck is written".to_owned());
         }
+        warnings.extend(super::options::missing_devices(&family, &deck_params.process));
         let pool = options.search.thread_pool()?;
         Ok(Flow { options, family, params, deck_params, pool, inputs, modules: Vec::new(), warnings })
     }

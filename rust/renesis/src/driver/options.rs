@@ -156,6 +156,14 @@ impl BenchOptions {
     }
 }
 
+/// A warning if `process` lacks the devices that `family` asks for.
+pub(super) fn missing_devices(family: &Family, process: &Process) -> Option<String> {
+    (family.low_threshold && !process.has_low_threshold()).then(|| {
+        let (family, process) = (&family.name, process.name());
+        format!("`{family}` needs low-threshold devices, and `{process}` has none: outputs may be wrong")
+    })
+}
+
 fn family_help() -> String {
     let names: Vec<String> = Family::built_in().into_iter().map(|family| family.name).collect();
     format!("The logic family: {}, or the path of a family record", names.join(", "))
@@ -176,7 +184,7 @@ fn parse_weight(text: &str) -> Result<f64, String> {
     weight.ok_or_else(|| format!("expected a number from 0 to {MAX_INPUT_WEIGHT}"))
 }
 
-fn count_in(range: RangeInclusive<usize>) -> impl Fn(&str) -> Result<usize, String> + Clone {
+pub(super) fn count_in(range: RangeInclusive<usize>) -> impl Fn(&str) -> Result<usize, String> + Clone {
     move |text| {
         let count = text.parse().ok().filter(|count| range.contains(count));
         count.ok_or_else(|| format!("expected a whole number from {} to {}", range.start(), range.end()))

@@ -1,0 +1,152 @@
+//! The source logic as single-rail static CMOS: the yardstick of a sweep.
+//!
+//! It gets what the adiabatic circuit gets: the same devices, wires, pads and vectors, and ideal drivers
+//! on its inputs. It runs at its own speed with sharp edges, so it pays little for leakage or crowbar current.
+
+mod cover;
+
+use std::collections::HashMap;
+
+use renesis_net::{Interface, Lit, Logic};
+
+use crate::circuit::{Cell, Channel, Circuit, GROUND, Instance, Port, Probe, Pulse, SUPPLY, Source, Wave};
+use crate::process::Process;
+use crate::stimulus::Stimulus;
+use cover::{Gate, Stack};
+
+const OUTPUT: &str = "y";
+/// The time constant of one kilohm and one femtofarad.
+const KOHM_FF_S: f64 = 1e-12;
+/// A vector lasts this many times the sum of the time constants along the slowest path.
+const SETTLING: f64 = 3.0;
+
+/// The circuit, whose ports have no false rail, and the length of its tick: one input edge.
+pub fn build(
+    logic: &Logic,
+    interface: &Interface,
+    process: &Process,
+    pad_ff: f64,
+    stimulus: &Stimulus,
+) -> (Circuit, f64) {
+    let gates = cover::cover(logic);
+    let estimates = &process.estimates;
+    // The load of an inverter that drives two others.
+    let tick_ff = process.wire_ff + 2.0 * estimates.junction_ff + 4.0 * estimates.gate_ff;
+    let period = (SETTLING * slowest_path_ff(&gates, logic, process, pad_ff) / tick_ff).ceil() as u32 + 2;
+
+    let port = |name: &String, value| Port { label: name.clone(), rails: [node(value), GROUND.into()] };
+    let level = Pulse { start: 0.0, edge: 1.0, hold: f64::from(period - 1) };
+    let inputs = (0..logic.input_count()).map(|input| Source {
+        node: node(logic.input(input)),
+        wave: Wave::Data(level, stimulus.cycles_with(input, true)),
+    });
+    let circuit = Circuit {
+        label: interface.module.clone(),
+        kind: "static CMOS".to_owned(),
+        cells: gates.iter().map(|(_, gate)| cell(gate)).collect(),
+        instances: (gates.iter().enumerate())
+            .map(|(cell, (value, gate))| Instance {
+                cell,
+                nodes: [*value].into_iter().chain(pins(gate)).map(node).collect(),
+            })
+            .collect(),
+        sources: [Source { node: SUPPLY.into(), wave: Wave::High }].into_iter().chain(inputs).collect(),
+        inputs: interface
+            .inputs
+            .iter()
+            .enumerate()
+            .map(|(input, name)| port(name, logic.input(input)))
+            .collect(),
+        outputs: (interface.outputs.iter().zip(logic.outputs()))
+            .map(|(name, &value)| Probe { port: port(name, value), tick: f64::from(period) - 0.5 })
+            .collect(),
+        pad_ff,
+        period,
+    };
+    (circuit, estimates.on_kohm * tick_ff * KOHM_FF_S)
+}
+
+fn node(value: Lit) -> String {
+    match value {
+        Lit::FALSE => GROUND.into(),
+        Lit::TRUE => SUPPLY.into(),
+        _ => format!("n{}_{}", value.node(), if value.is_complemented() { 'f' } else { 't' }),
+    }
+}
+
+fn pins(gate: &Gate) -> Vec<Lit> {
+    let mut pins = gate.inputs();
+    pins.sort();
+    pins.dedup();
+    pins
+}
+
+fn cell(gate: &Gate) -> Cell {
+    let ports = [OUTPUT.to_owned()].into_iter().chain(pins(gate).into_iter().map(node)).collect();
+    let mut cell = Cell { ports, wires: vec![OUTPUT.into()], ..Cell::default() };
+    match gate {
+        Gate::Inverting(stack) => {
+            add_stack(&mut cell, stack, Channel::N, OUTPUT, GROUND);
+            add_stack(&mut cell, stack, Channel::P, OUTPUT, SUPPLY);
+        }
+        Gate::Xor { inputs, inverted } => {
+            let [a, b] = inputs.map(node);
+            let sides = [(Channel::N, GROUND), (Channel::P, SUPPLY)];
+            let [(one, one_rail), (other, other_rail)] = if *inverted { [sides[1], sides[0]] } else { sides };
+            // `x` is the NOR of the inputs, or in an XNOR their NAND.
+            for (channel, drain, gate, source) in [
+                (one, "x", a.as_str(), one_rail),
+                (one, "x", &b, one_rail),
+                (other, "x", &a, "j0"),
+                (other, "j0", &b, other_rail),
+                (one, OUTPUT, "x", one_rail),
+                (one, OUTPUT, &a, "j1"),
+                (one, "j1", &b, one_rail),
+                (other, OUTPUT, "x", "j2"),
+                (other, "j2", &a, other_rail),
+                (other, "j2", &b, other_rail),
+            ] {
+                cell.add(channel, drain, gate, source);
+            }
+        }
+    }
+    cell
+}
+
+fn add_stack(cell: &mut Cell, stack: &Stack, channel: Channel, drain: &str, source: &str) {
+    match (stack, channel) {
+        (Stack::Switch(input), _) => cell.add(channel, drain, &node(*input), source),
+        (Stack::Parallel(parts), Channel::N) | (Stack::Series(parts), Channel::P) => {
+            parts.iter().for_each(|part| add_stack(cell, part, channel, drain, source));
+        }
+        (Stack::Series(parts) | Stack::Parallel(parts), _) => {
+            // Named after the first transistor behind it, which no other junction shares.
+            let middle = format!("j{}", cell.fets.len() + parts[0].inputs().len());
+            add_stack(cell, &parts[0], channel, drain, &middle);
+            add_stack(cell, &parts[1], channel, &middle, source);
+        }
+    }
+}
+
+/// The sum of series depth times load along the slowest path, each gate taken at its worst.
+fn slowest_path_ff(gates: &[(Lit, Gate)], logic: &Logic, process: &Process, pad_ff: f64) -> f64 {
+    let device = &process.estimates;
+    let mut loads: HashMap<Lit, f64> = HashMap::new();
+    for (_, gate) in gates {
+        let fets = if matches!(gate, Gate::Xor { .. }) { 4.0 } else { 2.0 };
+        gate.inputs().into_iter().for_each(|input| *loads.entry(input).or_default() += fets * device.gate_ff);
+    }
+    logic.outputs().iter().for_each(|&output| *loads.entry(output).or_default() += pad_ff);
+
+    let mut arrivals: HashMap<Lit, f64> = HashMap::new();
+    for (value, gate) in gates {
+        let inputs = gate.inputs();
+        let latest = inputs.iter().filter_map(|input| arrivals.get(input).copied()).fold(0.0, f64::max);
+        let depth = if matches!(gate, Gate::Xor { .. }) { 3.0 } else { inputs.len() as f64 };
+        arrivals.insert(
+            *value,
+            latest + depth * (loads[value] + process.wire_ff + 2.0 * depth * device.junction_ff),
+        );
+    }
+    arrivals.into_values().fold(0.0, f64::max)
+}

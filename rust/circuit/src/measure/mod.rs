@@ -1,0 +1,103 @@
+//! Measuring dissipation: the decks of a sweep, running them, and fitting what they print.
+
+mod fit;
+mod folder;
+mod log;
+
+use std::collections::HashSet;
+
+use renesis_net::{Family, Interface, Logic, Mapped, Topology};
+
+use crate::circuit::{Cell, Circuit, GROUND, SUPPLY};
+use crate::spice::{Bench, Number, Style};
+use crate::stimulus::Stimulus;
+use crate::{DeckError, DeckParams, Process, cmos};
+pub use fit::{FIT_POINTS, Fit, fit};
+pub use folder::{Folder, FolderError};
+pub use log::{Failure, Measurement, WrongSample};
+
+/// Time steps in one input edge of the static CMOS circuit.
+const CMOS_STEPS: u32 = 4;
+
+/// One deck of a sweep. It prints a fingerprint of itself, so that no other deck's log is taken for its own.
+pub struct Trial {
+    /// The stem of its files.
+    name: String,
+    text: String,
+    fingerprint: String,
+    pub transistors: usize,
+    /// The time from one vector to the next.
+    pub period_s: f64,
+    /// The capacitance inside its switch networks, of which the data decide how much swings.
+    pub inner_ff: f64,
+}
+
+/// The time steps per ramp at which the energy of `family` has settled. A latch snaps far faster than
+/// any ramp, and the energy depends on when it does.
+pub fn default_steps(family: &Family) -> u32 {
+    match family.topology {
+        Topology::Tgate | Topology::S2lal => 40,
+        _ => 200,
+    }
+}
+
+impl Trial {
+    /// The circuit of [`deck`](crate::deck), with at least `steps` time steps per ramp.
+    pub fn adiabatic(
+        mapped: &Mapped,
+        source: &Logic,
+        family: &Family,
+        params: &DeckParams,
+        steps: u32,
+    ) -> Result<Trial, DeckError> {
+        let style = Style { steps, detailed: true, ..Style::PLAIN };
+        let deck = crate::styled_deck(mapped, source, family, params, style)?;
+        let ticks = f64::from(crate::built(mapped, family, &params.process).ticks_per_vector);
+        let name = format!("ramp-{}ns", Number(deck.ramp_s * 1e9));
+        Ok(Trial::new(name, deck.text, deck.transistors, ticks * deck.ramp_s, deck.inner_ff))
+    }
+
+    /// `source` as static CMOS on the standard devices of the same process, with the pads of `family`.
+    pub fn static_cmos(source: &Logic, interface: &Interface, family: &Family, params: &DeckParams) -> Trial {
+        let (process, stimulus) = (&params.process, &Stimulus::new(source, params.vectors, 1));
+        let (circuit, ramp_s) = cmos::build(source, interface, process, family.bill.pad_ff, stimulus);
+        let style = Style { steps: CMOS_STEPS, detailed: true, single_rail: true };
+        let text = Bench { circuit: &circuit, stimulus, process, ramp_s, style }.to_string();
+        let period_s = f64::from(circuit.period) * ramp_s;
+        Trial::new("cmos".to_owned(), text, circuit.transistors(), period_s, inner_ff(&circuit, process))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn new(name: String, mut text: String, transistors: usize, period_s: f64, inner_ff: f64) -> Trial {
+        const CONTROL: &str = "\n.control\n";
+        let fingerprint = format!("x{:016x}", fnv1a(&text));
+        let script = text.rfind(CONTROL).expect("a deck has a script") + CONTROL.len();
+        text.insert_str(script, &format!("echo {} {fingerprint}\n", log::FINGERPRINT_WORD));
+        Trial { name, text, fingerprint, transistors, period_s, inner_ff }
+    }
+}
+
+/// The junctions on nodes that are neither rails nor sources.
+pub(crate) fn inner_ff(circuit: &Circuit, process: &Process) -> f64 {
+    let inner_ends = |cell: &Cell| {
+        let named = cell.ports.iter().chain(&cell.wires).map(String::as_str);
+        let outer: HashSet<&str> = named.chain([GROUND, SUPPLY]).collect();
+        cell.fets
+            .iter()
+            .flat_map(|fet| [&fet.drain, &fet.source])
+            .filter(|end| !outer.contains(end.as_str()))
+            .count()
+    };
+    let by_cell: Vec<usize> = circuit.cells.iter().map(inner_ends).collect();
+    let ends: usize = circuit.instances.iter().map(|instance| by_cell[instance.cell]).sum();
+    ends as f64 * process.estimates.junction_ff
+}
+
+/// Unlike the standard hasher, the same in every build.
+fn fnv1a(text: &str) -> u64 {
+    text.bytes()
+        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}

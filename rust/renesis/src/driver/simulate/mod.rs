@@ -1,0 +1,250 @@
+//! A sweep over ramp times: map, write the decks, run them, report.
+
+mod report;
+mod summary;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+use renesis_circuit::measure::{Failure, Folder, FolderError, Measurement, Trial, default_steps};
+use renesis_circuit::{Built, built};
+
+use super::options::{BenchOptions, CircuitOptions, SearchOptions, count_in};
+use super::single_report::SingleReport;
+use super::time::{format_seconds, parse_seconds};
+use super::{Error, Written};
+use crate::{Clocking, DeckParams, Design, Family, Params, Verification};
+
+/// The default sweep, in safe ramps. It starts there, because a faster one may give wrong outputs.
+const DEFAULT_RAMPS: [f64; 5] = [1.0, 3.0, 10.0, 30.0, 100.0];
+const MAX_STEPS: usize = 100_000;
+
+#[derive(Args, Clone, Debug)]
+pub struct SimulateOptions {
+    #[command(flatten)]
+    sweep: SweepOptions,
+    #[command(flatten)]
+    circuit: CircuitOptions,
+    #[command(flatten)]
+    search: SearchOptions,
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Sweep")]
+struct SweepOptions {
+    /// The rise times of the power clocks, such as 1n,10n,100n [default: the safe ramp, times 1, 3, 10,
+    /// 30 and 100]
+    #[arg(long, value_name = "TIME,...", value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(value_parser = |text: &str| parse_seconds(text.trim()))]
+    ramp: Vec<f64>,
+
+    #[command(flatten)]
+    bench: BenchOptions,
+
+    /// The fewest time steps in a ramp; more are slower and more exact [default: from the family]
+    #[arg(long, value_name = "N", value_parser = count_in(10..=MAX_STEPS), allow_negative_numbers = true)]
+    steps: Option<usize>,
+
+    /// Give up on a deck after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = count_in(1..=u32::MAX as usize))]
+    #[arg(allow_negative_numbers = true)]
+    timeout: Option<usize>,
+
+    /// Leave the decks, their logs and a Makefile in this folder, and reuse the results that it holds
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+
+    /// Write the decks and report what has finished, but do not start ngspice
+    #[arg(long, requires = "keep")]
+    no_run: bool,
+
+    /// Write the sweep, the fit and the static CMOS figures as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+}
+
+/// `None` for a deck that has not been run.
+type TrialResult = Option<Result<Measurement, Failure>>;
+
+pub struct Simulation {
+    options: SweepOptions,
+    destination: SingleReport,
+    pool: rayon::ThreadPool,
+    design: String,
+    family: Family,
+    params: Params,
+    deck_params: DeckParams,
+    built: Built,
+    steps: u32,
+    ramps_s: Vec<f64>,
+    /// One for each ramp, then static CMOS.
+    trials: Vec<Trial>,
+    warnings: Vec<String>,
+}
+
+impl Simulation {
+    /// Maps `design`, which was read from `source`, and makes its decks.
+    pub fn prepare(options: SimulateOptions, source: &Path, design: &Design) -> Result<Simulation, Error> {
+        let SimulateOptions { sweep: options, circuit, search } = options;
+        let (family, params) = circuit.resolve(&search)?;
+        let mut deck_params = options.bench.deck_params()?;
+        // The report may be meant for that folder.
+        if let Some(keep) = &options.keep {
+            std::fs::create_dir_all(keep).map_err(Error::writing(keep))?;
+        }
+        let inputs = [&[source.to_owned(), circuit.family.into()], deck_params.process.files()].concat();
+        let destination = SingleReport::new(options.report.as_deref(), inputs)?;
+
+        let (Design { logic, interface, .. }, pool) = (design, search.thread_pool()?);
+        let module = || interface.module.clone();
+        let outcome = pool.install(|| crate::map(logic, interface, &family, &params));
+        let outcome = outcome.map_err(|cause| Error::Map { module: module(), cause })?;
+        let built = built(&outcome.mapped, &family, &deck_params.process);
+        let steps = options.steps.map_or(default_steps(&family), |steps| steps as u32);
+
+        let asked_s = match &options.ramp[..] {
+            [] => DEFAULT_RAMPS.map(|factor| factor * built.safe_ramp_s).into(),
+            given => given.to_vec(),
+        };
+        let (mut ramps_s, mut trials, mut names) = (Vec::new(), Vec::new(), HashSet::new());
+        for ramp_s in asked_s.into_iter().map(report::tidy) {
+            deck_params.ramp_s = Some(ramp_s);
+            let trial = Trial::adiabatic(&outcome.mapped, logic, &family, &deck_params, steps)
+                .map_err(|cause| Error::Deck { module: module(), cause })?;
+            if names.insert(trial.name().to_owned()) {
+                ramps_s.push(ramp_s);
+                trials.push(trial);
+            }
+        }
+        trials.push(Trial::static_cmos(logic, interface, &family, &deck_params));
+
+        let mut warnings = Vec::new();
+        if !design.registers.is_empty() {
+            warnings.push(
+                "the flip-flops are cut into ports: only the logic between them is simulated".to_owned(),
+            );
+        }
+        if !matches!(outcome.verification, Verification::Proved) {
+            warnings.push(format!("the proof is incomplete: {}", outcome.verification));
+        }
+        let design = module();
+        Ok(Simulation {
+            options,
+            destination,
+            pool,
+            design,
+            family,
+            params,
+            deck_params,
+            built,
+            steps,
+            ramps_s,
+            trials,
+            warnings,
+        })
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.warnings.clone();
+        if self.params.clocking == Clocking::Unbalanced {
+            warnings.push("unbalanced clocking is for comparison only: the circuit will not work".to_owned());
+        }
+        warnings.extend(super::options::missing_devices(&self.family, &self.deck_params.process));
+        let hasty: Vec<String> = self
+            .ramps_s
+            .iter()
+            .filter(|&&ramp_s| self.is_hasty(ramp_s))
+            .map(|&ramp_s| format_seconds(ramp_s))
+            .collect();
+        if !hasty.is_empty() {
+            let (asked, safe) = (hasty.join(" or "), format_seconds(self.built.safe_ramp_s));
+            warnings.push(format!(
+                "a ramp of {asked} is faster than the {safe} that is safe: outputs may be wrong"
+            ));
+        }
+        warnings
+    }
+
+    /// The summary, and whether every deck that ran gave the right outputs.
+    pub fn run(self) -> Result<(Written, Result<(), Error>), Error> {
+        let scratch;
+        let path = match &self.options.keep {
+            Some(keep) => keep.as_path(),
+            None => {
+                scratch = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
+                scratch.path()
+            }
+        };
+        let folder = Folder::write(path, &self.trials)?;
+        let mut results: Vec<TrialResult> = self.trials.iter().map(|trial| folder.collect(trial)).collect();
+        if !self.options.no_run {
+            self.run_missing(&folder, &mut results)?;
+        }
+        let report = report::Report::new(&self, &results);
+        let summary = summary::render(&report, self.options.keep.as_deref());
+        let faults = self.faults(&results);
+        let verdict = if faults.is_empty() { Ok(()) } else { Err(Error::Simulation(faults)) };
+        Ok((self.destination.write(&report, summary)?, verdict))
+    }
+
+    /// The margin lets a user type the safe ramp as it was printed.
+    fn is_hasty(&self, ramp_s: f64) -> bool {
+        ramp_s < self.built.safe_ramp_s * 0.995
+    }
+
+    fn run_missing(&self, folder: &Folder, results: &mut [TrialResult]) -> Result<(), FolderError> {
+        let missing: Vec<usize> = (0..results.len()).filter(|&index| results[index].is_none()).collect();
+        let limit = self.options.timeout.map(|seconds| Duration::from_secs(seconds as u64));
+        let bar = progress_bar(missing.len());
+        // Each thread takes one deck at a time: they are few, and their run times differ widely.
+        let (next, finished) = (AtomicUsize::new(0), Vec::from_iter(missing.iter().map(|_| OnceLock::new())));
+        self.pool.broadcast(|_| {
+            loop {
+                let turn = next.fetch_add(1, Ordering::Relaxed);
+                let Some(&index) = missing.get(turn) else { break };
+                finished[turn].get_or_init(|| folder.run(&self.trials[index], limit));
+                bar.inc(1);
+            }
+        });
+        bar.finish_and_clear();
+        for (index, result) in missing.into_iter().zip(finished) {
+            results[index] = result.into_inner().transpose()?;
+        }
+        Ok(())
+    }
+
+    /// A message for each deck that failed or was wrong.
+    fn faults(&self, results: &[TrialResult]) -> Vec<String> {
+        let places = self.ramps_s.iter().map(|&ramp_s| format!("at a ramp of {}", format_seconds(ramp_s)));
+        let places = places.chain(["in static CMOS".to_owned()]);
+        let fault = |(place, result): (String, &TrialResult)| {
+            match result.as_ref()? {
+            Err(failure) => Some(format!("{place}: {failure}")),
+            Ok(Measurement { wrong, samples, .. }) => wrong.first().map(|first| {
+                let ([on_true, on_false], expected) = (first.rails_v, u8::from(first.expected));
+                format!(
+                    "{place}: wrong output in {} of {samples} samples; {} should be {expected} for vector {}, \
+                     but its rails are at {on_true:.2} V and {on_false:.2} V",
+                    wrong.len(),
+                    first.output,
+                    first.vector
+                )
+            }),
+        }
+        };
+        places.zip(results).filter_map(fault).collect()
+    }
+}
+
+/// It draws only if standard error is a terminal.
+fn progress_bar(decks: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} ngspice {bar:30} {pos} of {len} decks, {elapsed}");
+    let bar = ProgressBar::new(decks as u64).with_style(style.expect("the template is valid"));
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
+}
