@@ -15,8 +15,10 @@ pub fn safe_ramp_s(slowest_ff: f64, topology: Topology, process: &Process) -> f6
 /// The safe ramp in time constants of the slowest gate, from the sweeps in docs/families.md.
 fn time_constants(topology: Topology) -> f64 {
     match topology {
-        Topology::Tgate | Topology::Ecrl | Topology::Spgal | Topology::TwoLal | Topology::S2lal => 10.0,
-        Topology::Pfal | Topology::Cal | Topology::Pal => 50.0,
+        Topology::Tgate | Topology::Ecrl | Topology::Spgal | Topology::S2lal => 10.0,
+        // These must overpower a latch or a clamp that leftover charge has turned the wrong way.
+        Topology::Pfal | Topology::TwoLal => 50.0,
+        Topology::Cal | Topology::Pal => 100.0,
     }
 }
 

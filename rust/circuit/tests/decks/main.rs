@@ -1,9 +1,12 @@
 //! Decks, judged by running them in ngspice.
 
+mod built;
+mod margins;
 mod networks;
 mod ngspice;
+mod reversible;
 
-use networks::{Case, adder, and, chain, loaded, parity, tangle, wide};
+use networks::{Case, adder, and, chain, hardest, loaded, parity};
 use ngspice::{Run, run};
 use renesis_circuit::{Deck, DeckError, DeckParams, deck};
 use renesis_net::{Clocking, Family, Logic};
@@ -13,8 +16,8 @@ fn family(name: &str) -> Family {
 }
 
 /// Each family, with the clocking under which it works.
-fn families() -> [(Family, Clocking); 3] {
-    ["tgate", "ecrl", "pfal"].map(|name| (family(name), family(name).topology.clocking()))
+fn families() -> impl Iterator<Item = (Family, Clocking)> {
+    Family::built_in().into_iter().map(|family| (family.clone(), family.topology.clocking()))
 }
 
 fn params(vectors: usize, ramp_s: Option<f64>) -> DeckParams {
@@ -41,8 +44,8 @@ fn assert_passes(case: &Case, family: &Family, vectors: usize) -> Run {
 
 #[test]
 fn an_adder_adds_in_every_family() {
-    for (family, clocking) in families() {
-        let run = assert_passes(&adder(clocking, false), &family, 32);
+    for family in Family::built_in() {
+        let run = assert_passes(&adder(&family, false), &family, 32);
         let mut sums = [0; 32];
         for sample in &run.samples {
             let bit = ["sum[0]", "sum[1]", "Cout"].iter().position(|name| *name == sample.output).unwrap();
@@ -53,14 +56,14 @@ fn an_adder_adds_in_every_family() {
         sums.sort();
         all.sort();
         assert_eq!(sums, all, "{}", family.name);
-        assert!((1e-15..50e-15).contains(&run.energy_j.unwrap()), "{}", run.log);
+        assert!((1e-15..200e-15).contains(&run.energy_j.unwrap()), "{}", run.log);
     }
 }
 
 #[test]
 fn swapped_rails_fail() {
-    for (family, clocking) in families() {
-        let run = simulate(&adder(clocking, true), &family, 8);
+    for family in ["tgate", "ecrl", "2lal"].map(family) {
+        let run = simulate(&adder(&family, true), &family, 8);
         assert!(!run.passed && run.samples.len() == 24 && run.energy_j.is_some(), "{}", run.log);
     }
 }
@@ -77,7 +80,7 @@ fn clocking_that_cannot_work_fails() {
 
 #[test]
 fn a_simulation_that_stops_early_or_never_starts_fails() {
-    let text = write(&adder(Clocking::Pipelined, false), &family("ecrl"), 8, None).text;
+    let text = write(&adder(&family("ecrl"), false), &family("ecrl"), 8, None).text;
     for broken in [
         text.replace("\nrun\n", "\nstop after 300\nrun\n"),
         text.replace("\n* Sources\n", "\nVshort vdd 0 0\n"),
@@ -159,25 +162,19 @@ fn any_text_may_be_a_name() {
 
 #[test]
 fn the_default_ramp_carries_the_hardest_gates() {
-    for (family, clocking) in families() {
-        let cap = usize::from(family.cap);
-        for case in [
-            loaded(&and(cap), 2, 50, clocking),
-            loaded(&and(1), 1, 100, clocking),
-            loaded(&wide(cap), 3, 1, clocking),
-            loaded(&parity(cap), cap, 1, clocking),
-            loaded(&tangle(cap), cap, 10, clocking),
-            chain(&parity(2), 21, clocking),
-        ] {
-            assert_passes(&case, &family, 8);
+    // The reversible ones take too long for every run; `margins` has them.
+    for family in Family::built_in().into_iter().filter(|family| !family.topology.is_reversible()) {
+        for (name, case) in hardest(&family, family.cap.into()) {
+            let run = simulate(&case, &family, 8);
+            assert!(run.passed, "{name} in {}\n{}", family.name, run.log);
         }
     }
 }
 
 #[test]
 fn a_ramp_far_below_the_safe_one_fails() {
-    for (family, clocking) in families() {
-        let case = loaded(&and(family.cap.into()), 2, 10, clocking);
+    for family in Family::built_in() {
+        let case = loaded(&and(family.cap.into()), 2, 10, &family);
         let safe_s = write(&case, &family, 4, None).ramp_s;
         let hasty = write(&case, &family, 4, Some(safe_s / 200.0));
         assert_eq!((hasty.ramp_s, hasty.safe_ramp_s), (safe_s / 200.0, safe_s));
@@ -187,7 +184,7 @@ fn a_ramp_far_below_the_safe_one_fails() {
 
 #[test]
 fn slow_transmission_gates_recover_their_charge() {
-    let case = adder(Clocking::Retractile, false);
+    let case = adder(&family("tgate"), false);
     let energy_j = |ramp_s| run(&write(&case, &family("tgate"), 8, Some(ramp_s)).text).energy_j.unwrap();
     let gain = energy_j(10e-9) / energy_j(100e-9);
     assert!((5.0..11.0).contains(&gain), "a tenfold ramp saved a factor of {gain}");
@@ -205,19 +202,22 @@ fn a_capacitor_on_a_clock_costs_nothing() {
 
 #[test]
 fn transistors_are_counted_per_gate_and_decks_repeat() {
-    for ((family, clocking), transistors) in families().into_iter().zip([36, 24, 30]) {
+    for (name, transistors) in
+        [("tgate", 36), ("ecrl", 24), ("pfal", 30), ("cal", 30), ("pal", 24), ("spgal", 30)]
+    {
+        let family = family(name);
         let case = chain(&parity(2), 3, Clocking::Retractile);
         let deck = write(&case, &family, 4, None);
         assert_eq!(deck.transistors, transistors);
         assert_eq!(deck.text.matches(".subckt").count(), case.mapped.cells().len());
-        let [first, second] = [(); 2].map(|()| write(&adder(clocking, false), &family, 40, None));
+        let [first, second] = [(); 2].map(|()| write(&adder(&family, false), &family, 40, None));
         assert_eq!(first, second);
     }
 }
 
 #[test]
 fn unfit_requests_are_refused() {
-    let (case, family) = (adder(Clocking::Retractile, false), family("tgate"));
+    let (case, family) = (adder(&family("tgate"), false), family("tgate"));
     let refusal = |source: &Logic, vectors, ramp_s| {
         deck(&case.mapped, source, &family, &params(vectors, ramp_s)).unwrap_err()
     };

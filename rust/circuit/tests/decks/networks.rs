@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use renesis_net::{
-    Binding, Clocking, Edge, Graph, Interface, Junction, Lit, Logic, Mapped, Network, Pin, Rail, Signal, Tree,
+    Binding, Clocking, Edge, Family, Graph, Interface, Junction, Lit, Logic, Mapped, Network, Pin, Rail,
+    Signal, Tree,
 };
 
 /// A value in both the mapped network and its source.
@@ -118,21 +119,32 @@ pub fn tangle(width: usize) -> Network {
     diagram(width, |row| 0x9e37_79b9_7f4a_7c15_u64 >> row & 1 == 1)
 }
 
-/// The complement of an AND of two-input ORs has `width` branches side by side.
-pub fn wide(width: usize) -> Network {
-    let branch = |first: usize| Tree::parallel([switch(2 * first), switch(2 * first + 1)]);
-    Network::with_complement(Tree::series((0..width).map(branch)))
+/// An AND of `terms` ORs, each of `width` inputs: its complement has `terms` branches side by side.
+pub fn wide(terms: usize, width: usize) -> Network {
+    let term = |term: usize| Tree::parallel((0..width).map(|pin| switch(term * width + pin)));
+    Network::with_complement(Tree::series((0..terms).map(term)))
 }
 
-/// A two-bit adder with a carry in, of shared graphs and trees; `swap` crosses the rails of one gate.
-pub fn adder(clocking: Clocking, swap: bool) -> Case {
-    let mut case = Case::new(5, clocking);
+pub fn xor() -> Network {
+    let only = |this, other| Tree::series([switch(this), switch(other).complement()]);
+    Network::with_complement(Tree::parallel([only(0, 1), only(1, 0)]))
+}
+
+/// A two-bit adder with a carry in, of trees and, if the family has them, shared graphs; `swap` crosses
+/// the rails of one gate.
+pub fn adder(family: &Family, swap: bool) -> Case {
+    let mut case = Case::new(5, family.topology.clocking());
     let either = Tree::series([switch(2), Tree::parallel([switch(0), switch(1)])]);
     let majority = Network::with_complement(Tree::parallel([Tree::series([switch(0), switch(1)]), either]));
     let mut carry = case.input(4);
     for bit in 0..2 {
         let fanins = [case.input(bit), case.input(2 + bit), carry];
-        let sum = case.gate(&parity(3), &fanins);
+        let sum = if family.shared_networks {
+            case.gate(&parity(3), &fanins)
+        } else {
+            let half = case.gate(&xor(), &fanins[..2]);
+            case.gate(&xor(), &[half, carry])
+        };
         case.output(&format!("sum[{bit}]"), sum);
         carry = case.gate(&majority, &fanins);
         carry.0 = carry.0 ^ (swap && bit == 0);
@@ -141,19 +153,48 @@ pub fn adder(clocking: Clocking, swap: bool) -> Case {
     case
 }
 
-/// One gate of `network`, driven by gates and read by `readers` buffers.
+/// One gate of `network`, driven by gates and read by `readers` switches on each rail.
 ///
 /// At most `inputs` of its pins are independent, so that long series paths conduct often.
-pub fn loaded(network: &Network, inputs: usize, readers: usize, clocking: Clocking) -> Case {
-    let mut case = Case::new(inputs, clocking);
-    let drivers =
-        (0..network.input_count()).map(|pin| case.gate(&Network::buffer(), &[case.input(pin % inputs)]));
-    let drivers: Vec<Value> = drivers.collect();
-    let gate = case.gate(network, &drivers);
-    let reads: Vec<Value> = (0..readers).map(|_| case.gate(&Network::buffer(), &[gate])).collect();
-    case.output("y", gate);
+pub fn loaded(network: &Network, inputs: usize, readers: usize, family: &Family) -> Case {
+    let mut case = Case::new(inputs, family.topology.clocking());
+    // Not a buffer, which a reversible pipeline would see through.
+    let copy = |case: &mut Case, value| case.gate(&and(2), &[value, value]);
+    // A reversible switch is four transistors, built twice, so those networks get fewer drivers and readers.
+    let (drivers, readers) = if family.topology.is_reversible() {
+        (inputs, readers / 4)
+    } else {
+        (network.input_count(), readers)
+    };
+    let inputs: Vec<Value> = (0..drivers).map(|pin| case.input(pin % inputs)).collect();
+    let drivers: Vec<Value> = inputs.into_iter().map(|input| copy(&mut case, input)).collect();
+    let fanins: Vec<Value> = drivers.into_iter().cycle().take(network.input_count()).collect();
+    let gate = case.gate(network, &fanins);
+    let reads: Vec<Value> = (0..(readers / 2).max(1)).map(|_| copy(&mut case, gate)).collect();
     case.output("read", reads[0]);
+    // As an output it would be erased by the receiver, and not by its own network.
+    if !family.topology.is_reversible() {
+        case.output("y", gate);
+    }
     case
+}
+
+/// The networks that set each family's cap and ramp, with `cap` switches in series.
+pub fn hardest(family: &Family, cap: usize) -> Vec<(&'static str, Case)> {
+    let mut cases = vec![
+        ("series", loaded(&and(cap), 2, 2, family)),
+        ("loaded series", loaded(&and(cap), 2, 50, family)),
+        ("fan-out", loaded(&and(2), 2, 100, family)),
+        ("branches", loaded(&wide(cap, 2), 3, 2, family)),
+        ("block", loaded(&wide(cap, cap.min(5)), 3, 2, family)),
+    ];
+    if family.shared_networks {
+        cases.push(("parity", loaded(&parity(cap), cap, 2, family)));
+        cases.push(("diagram", loaded(&tangle(cap), cap, 10, family)));
+    }
+    let levels = if family.topology.is_reversible() { 5 } else { 21 };
+    cases.push(("deep", chain(&xor(), levels, family.topology.clocking())));
+    cases
 }
 
 /// `levels` gates of `network` in a row, each also reading inputs.
