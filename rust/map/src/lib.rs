@@ -7,17 +7,17 @@ mod cover;
 mod objective;
 mod proof;
 mod realise;
+mod regions;
+mod search;
 
-use rayon::prelude::*;
 use renesis_net::{Clocking, Family, Interface, Logic, MAX_CAP, MIN_CAP, Mapped};
 use serde::Serialize;
 
 pub use crate::baseline::{Baseline, baseline};
 pub use crate::bill::{Bill, bill};
-use crate::cover::{CoverParams, Pricer, cover};
+use crate::cover::Pricers;
 use crate::objective::Objective;
 pub use crate::proof::{Fault, Verification, prove};
-use crate::realise::Realiser;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -86,23 +86,10 @@ pub fn map(
     if !(0.0..=MAX_INPUT_WEIGHT).contains(&params.input_weight) {
         return Err(MapError::InputWeight(params.input_weight));
     }
-    let objective = Objective::new(family, params);
-    let urgencies: &[f32] = if objective.pipelined { &[1.0, 8.0] } else { &[0.0] };
-    let attempts = urgencies.par_iter().map(|&urgency| {
-        let mut pricer = Pricer::new(Realiser::new(objective), source.input_count());
-        (
-            cover(
-                &source.pruned(),
-                &CoverParams { cut_size: 8, breadth: 2, rounds: 2, urgency },
-                &mut pricer,
-            ),
-            pricer,
-        )
-    });
-    let attempts: Vec<_> = attempts.collect();
-    let ((best, _), mut pricer) =
-        attempts.into_iter().min_by_key(|((_, cost), _)| *cost).expect("there is an attempt");
-    let mapped = best.realise(&mut pricer, interface, &family.name, params.clocking);
+    let pricers = Pricers::new(Objective::new(family, params));
+    let best = search::search(source, &pricers);
+    let mapped =
+        best.realise(&mut pricers.lend(source.input_count()), interface, &family.name, params.clocking);
     finish(source, mapped, family, vec![Receipt { pass: "cover".to_owned(), accepted: true }])
 }
 

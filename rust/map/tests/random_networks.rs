@@ -51,8 +51,10 @@ fn every_family_and_cap_gives_an_equivalent_network() {
 
 #[test]
 fn the_thread_count_changes_nothing() {
-    let logic = random_logic(3, 40, 1500);
-    for family in ["tgate", "ecrl"].map(|name| Family::load(name).unwrap()) {
+    let logic = random_logic(3, 40, 16_000);
+    assert!(logic.pruned().gates().len() > 10_000, "large enough to be divided into regions");
+    for (name, logic) in [("tgate", logic), ("ecrl", random_logic(4, 40, 600))] {
+        let family = Family::load(name).unwrap();
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| mapped(&logic, &family, &Params::new(&family))).mapped

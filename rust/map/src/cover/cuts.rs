@@ -76,7 +76,7 @@ impl Cuts {
                 return;
             }
             let Some(block) = pricer.price(block) else { continue };
-            let value = merit.of(&block.leaves, block.price);
+            let value = merit.of(&block.leaves, pricer.floor(&block.leaves));
             if value < threshold && !is_known(&self.blocks[start..], &block.leaves) {
                 best[self.breadth - 1] = value;
                 best[..self.breadth].sort_unstable_by(f32::total_cmp);
@@ -106,7 +106,8 @@ impl Cuts {
         self.operands[side] = operand;
     }
 
-    /// Orders the unions by size and then by the best merit that they could have, so most are never priced.
+    /// Orders the unions by size and then by the best merit that they could have. The node's own price says
+    /// little about the cuts that its readers will build on it, so only the cuts that are kept get priced.
     fn rank_unions(&mut self, merit: &impl Merit, pricer: &Pricer) {
         self.unions.clear();
         self.ranking.clear();

@@ -9,7 +9,7 @@ mod tally;
 use renesis_net::{Binding, Clocking, Interface, Lit, Mapped, Rail, Signal};
 
 pub use self::block::{Block, Leaves};
-pub use self::pricer::Pricer;
+pub use self::pricer::{Pricer, Pricers};
 pub use self::select::{CoverParams, cover};
 pub use self::tally::Tally;
 
@@ -35,7 +35,11 @@ impl Cover {
         node > self.input_count
     }
 
-    pub fn push(&mut self, block: Block) -> Lit {
+    /// The signal of `block`: a new gate, unless it is a wire.
+    pub fn add(&mut self, block: Block) -> Lit {
+        if block.is_wire() {
+            return block.wire();
+        }
         self.blocks.push(block);
         Lit::new(self.blocks.len() - 1, false)
     }
@@ -66,13 +70,9 @@ impl Cover {
             let old = &self.blocks[node];
             let block = tidy.rewire(old, &images, pricer);
             dropped_leaves |= block.leaves.len() < old.leaves.len();
-            images[node] = if block.is_wire() {
-                block.wire()
-            } else {
-                let inverted = block.truth.row(0);
-                let key = (block.leaves, block.truth ^ inverted);
-                *existing.entry(key).or_insert_with(|| tidy.push(block) ^ inverted) ^ inverted
-            };
+            let inverted = block.truth.row(0);
+            let key = (block.leaves, block.truth ^ inverted);
+            images[node] = *existing.entry(key).or_insert_with(|| tidy.add(block) ^ inverted) ^ inverted;
         }
         tidy.outputs = self.outputs.iter().map(|lit| lit.translate(&images)).collect();
         if dropped_leaves && tidy.used_gates().len() < tidy.gates().len() { tidy.tidy(pricer) } else { tidy }
@@ -99,7 +99,7 @@ impl Cover {
         let last = block.leaves.len() - 1;
         let [low, high] = block.truth.cofactors(last).map(|cofactor| {
             let part = self.fit(Block::new(block.leaves, cofactor), pricer);
-            if part.is_wire() { part.wire() } else { self.push(part) }
+            self.add(part)
         });
         let var = renesis_net::Truth::var;
         let select = var(2).mux(var(1) ^ high.is_complemented(), var(0) ^ low.is_complemented());

@@ -6,6 +6,9 @@ use super::cuts::{Cuts, Merit};
 use super::{Block, Cover, Leaves, Pricer, Tally};
 use crate::objective::{Objective, SWITCH};
 
+/// The price of each level past a deadline. Depth costs a pipeline so many buffers that it comes first.
+const LATENESS: f32 = 3000.0 * SWITCH as f32;
+
 #[derive(Clone, Copy, Debug)]
 pub struct CoverParams {
     pub cut_size: usize,
@@ -13,14 +16,12 @@ pub struct CoverParams {
     pub breadth: usize,
     /// How often cuts are found afresh, each time knowing better which nodes are shared.
     pub rounds: usize,
-    /// For a pipeline: how many relay buffers a gate would spend to finish one level earlier.
-    pub urgency: f32,
 }
 
 /// The cheapest cover found, tidy, with its cost.
 pub fn cover(logic: &Logic, params: &CoverParams, pricer: &mut Pricer) -> (Cover, i64) {
     let objective = pricer.objective();
-    let mut flow = Flow::new(logic, objective, params.urgency);
+    let mut flow = Flow::new(logic, objective);
     let mut chosen = Cover::new(logic.input_count());
     chosen.blocks.resize(logic.nodes().len(), Block::default());
     let mut best: Option<(Cover, i64)> = None;
@@ -31,16 +32,16 @@ pub fn cover(logic: &Logic, params: &CoverParams, pricer: &mut Pricer) -> (Cover
             chosen.blocks[node] = flow.choose(node, cuts.of(node));
         }
         chosen.outputs = logic.outputs().iter().map(|&lit| cuts.resolve(lit)).collect();
-        flow.learn(&chosen);
-        for node in logic.gates() {
-            chosen.blocks[node] = flow.choose(node, cuts.of(node));
-        }
-        let mut cost = 0;
         for _ in 0..2 {
-            let mut tally = Tally::new(chosen, objective);
-            recover(&mut tally, &cuts);
-            (cost, chosen) = (tally.cost(), tally.cover);
+            flow.learn(&chosen);
+            for node in logic.gates() {
+                chosen.blocks[node] = flow.choose(node, cuts.of(node));
+            }
         }
+        let mut tally = Tally::new(chosen, objective);
+        recover(&mut tally, &cuts);
+        let cost = tally.cost();
+        chosen = tally.cover;
         flow.learn(&chosen);
         if best.as_ref().is_none_or(|(_, least)| cost < *least) {
             best = Some((chosen.tidy(pricer), cost));
@@ -64,8 +65,6 @@ fn recover(tally: &mut Tally, cuts: &Cuts) {
 /// Area flow: the cost of each node's cone, with every shared node divided among its readers.
 struct Flow {
     objective: Objective,
-    /// The price of being one level later.
-    lateness: f32,
     nodes: Vec<NodeFlow>,
 }
 
@@ -76,7 +75,7 @@ struct NodeFlow {
     /// What each reader pays for the cone.
     due: f32,
     level: u32,
-    /// The last level at which the present cover can use the node.
+    /// The last level at which the present cover can use the node; 0 if it is unused.
     deadline: u32,
 }
 
@@ -89,15 +88,12 @@ impl Merit for FlowAt<'_> {
     #[inline]
     fn of(&self, leaves: &Leaves, price: u32) -> f32 {
         let (cost, level) = self.flow.through(leaves, price);
-        match self.deadline {
-            u32::MAX => cost + self.flow.lateness * level as f32,
-            deadline => cost + 1e4 * SWITCH as f32 * level.saturating_sub(deadline) as f32,
-        }
+        cost + LATENESS * level.saturating_sub(self.deadline) as f32
     }
 }
 
 impl Flow {
-    fn new(logic: &Logic, objective: Objective, urgency: f32) -> Flow {
+    fn new(logic: &Logic, objective: Objective) -> Flow {
         let mut readers = vec![0u32; logic.nodes().len()];
         for lit in logic
             .nodes()
@@ -109,16 +105,12 @@ impl Flow {
             readers[lit.node()] += 1;
         }
         let fresh = |&count: &u32| NodeFlow {
-            share: 1.0 / count.max(1) as f32,
+            share: 1.0 / (count.max(1) as f32).sqrt(),
             due: 0.0,
             level: 0,
-            deadline: u32::MAX,
+            deadline: 0,
         };
-        Flow {
-            objective,
-            lateness: urgency * objective.buffer() as f32,
-            nodes: readers.iter().map(fresh).collect(),
-        }
+        Flow { objective, nodes: readers.iter().map(fresh).collect() }
     }
 
     fn at(&self, node: usize) -> FlowAt<'_> {
@@ -162,7 +154,7 @@ impl Flow {
         reads.chain(cover.outputs.iter().map(|lit| lit.node())).for_each(|node| readers[node] += 1);
         for (flow, count) in self.nodes.iter_mut().zip(readers) {
             flow.share = 1.0 / ((1.0 / flow.share + 2.0 * count as f32) / 3.0).max(1.0);
-            flow.deadline = u32::MAX;
+            flow.deadline = if count == 0 { 0 } else { u32::MAX };
         }
         if !self.objective.pipelined {
             return;

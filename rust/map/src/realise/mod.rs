@@ -34,10 +34,6 @@ impl Realiser {
         Realiser { objective, fronts: FxHashMap::default() }
     }
 
-    pub fn objective(&self) -> &Objective {
-        &self.objective
-    }
-
     /// The price of the switches of `function`, which depends on all of its first `vars` variables and
     /// reads the first `cheap` of them from primary inputs. `None` if no network was found within the cap.
     pub fn price(&mut self, function: Truth, vars: usize, cheap: usize) -> Option<u32> {
