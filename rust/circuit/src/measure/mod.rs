@@ -35,10 +35,7 @@ pub struct Trial {
 /// The time steps per ramp at which the energy of `family` has settled. A latch snaps far faster than
 /// any ramp, and the energy depends on when it does.
 pub fn default_steps(family: &Family) -> u32 {
-    match family.topology {
-        Topology::Tgate | Topology::S2lal => 40,
-        _ => 200,
-    }
+    if family.topology == Topology::Tgate || family.topology.is_reversible() { 50 } else { 200 }
 }
 
 impl Trial {

@@ -6,6 +6,9 @@ use super::text::Number;
 use super::{Bench, CHARGE, METER, METER_GAIN};
 use crate::circuit::{Cell, Channel, Fet, GROUND, Pulse, SUPPLY, Source, Wave};
 
+/// Brings the meter to a volt per picojoule, so that the solver's microvolt is an attojoule.
+const WATCH_GAIN: f64 = 1e12 / METER_GAIN;
+
 impl Bench<'_> {
     pub(super) fn netlist(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let circuit = self.circuit;
@@ -102,6 +105,9 @@ impl Bench<'_> {
         for Source { node, .. } in &self.circuit.sources {
             writeln!(out, "B{node} {METER} 0 I={}*v({node})*i(V{node})", Number(METER_GAIN))?;
         }
+        // The solver ignores so small a voltage when it tests for convergence, and after a rejected step it
+        // could accept a wild one. It does test this copy, which has no charge to limit the step.
+        writeln!(out, "Ewatch watch 0 {METER} 0 {}", Number(WATCH_GAIN))?;
         if self.style.detailed {
             writeln!(out, "\n* The charge meter counts outward current only\nC{CHARGE} {CHARGE} 0 1")?;
             // The steady supply only holds the far plates of capacitors that the others charge.
