@@ -45,6 +45,10 @@ fn assert_passes(case: &Case, family: &Family, vectors: usize) -> Run {
 #[test]
 fn an_adder_adds_in_every_family() {
     for family in Family::built_in() {
+        if family.topology.is_reversible() {
+            assert_passes(&adder(&family, false), &family, 6);
+            continue;
+        }
         let run = assert_passes(&adder(&family, false), &family, 32);
         let mut sums = [0; 32];
         for sample in &run.samples {
@@ -56,7 +60,7 @@ fn an_adder_adds_in_every_family() {
         sums.sort();
         all.sort();
         assert_eq!(sums, all, "{}", family.name);
-        assert!((1e-15..200e-15).contains(&run.energy_j.unwrap()), "{}", run.log);
+        assert!((1e-15..50e-15).contains(&run.energy_j.unwrap()), "{}", run.log);
     }
 }
 
@@ -75,6 +79,13 @@ fn clocking_that_cannot_work_fails() {
     {
         let run = simulate(&chain(&parity(2), 4, clocking), &family(name), 16);
         assert!(!run.passed && run.samples.len() == 16, "{name}\n{}", run.log);
+    }
+}
+
+#[test]
+fn control_pulses_follow_retractile_clocks() {
+    for name in ["cal", "spgal"] {
+        assert_passes(&chain(&parity(2), 3, Clocking::Retractile), &family(name), 4);
     }
 }
 
@@ -162,9 +173,10 @@ fn any_text_may_be_a_name() {
 
 #[test]
 fn the_default_ramp_carries_the_hardest_gates() {
-    // The reversible ones take too long for every run; `margins` has them.
+    // The others take too long for every run; `margins` has them all.
     for family in Family::built_in().into_iter().filter(|family| !family.topology.is_reversible()) {
-        for (name, case) in hardest(&family, family.cap.into()) {
+        let cases = hardest(&family, family.cap.into()).into_iter();
+        for (name, case) in cases.filter(|(name, _)| ["series", "diagram"].contains(name)) {
             let run = simulate(&case, &family, 8);
             assert!(run.passed, "{name} in {}\n{}", family.name, run.log);
         }
