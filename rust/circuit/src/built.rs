@@ -27,6 +27,8 @@ pub struct Built {
     pub ticks_per_vector: u32,
     /// From valid inputs to the last valid output.
     pub latency_ticks: u32,
+    /// The same in whole cycles of the power clock.
+    pub latency_cycles: u32,
     /// A ramp that is slow enough for the worst RC path, with a margin.
     pub safe_ramp_s: f64,
 }
@@ -51,6 +53,7 @@ pub fn built(mapped: &Mapped, family: &Family, process: &Process) -> Built {
         switched_pj: (switched_ff * process.supply_v * process.supply_v * 1e6).round() / 1e9,
         ticks_per_vector: schedule.period(),
         latency_ticks: schedule.latency(),
+        latency_cycles: if mapped.gates().is_empty() { 0 } else { schedule.latency_cycles() },
         safe_ramp_s: ramp::safe_ramp_s(tally.slowest_ff, family.topology, process),
     }
 }

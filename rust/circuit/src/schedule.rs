@@ -54,6 +54,11 @@ impl Schedule {
         (self.pulse(self.levels).risen() - self.pulse(0).risen()) as u32
     }
 
+    /// The same in whole cycles of the power clock.
+    pub fn latency_cycles(&self) -> u32 {
+        if self.has_enables() { self.levels } else { self.levels.div_ceil(self.phases) }
+    }
+
     /// The pulse that carries the vector of cycle 0 through `level`.
     pub fn pulse(&self, level: u32) -> Pulse {
         let hold = match self.timing {

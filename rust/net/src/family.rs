@@ -183,15 +183,6 @@ impl Family {
         }
     }
 
-    /// The power-clock cycles from an input vector to its outputs.
-    pub fn latency_cycles(&self, clocking: Clocking, levels: u32) -> u32 {
-        match self.topology {
-            // Its two phases are enables, and each lasts a whole cycle of its one power clock.
-            Topology::Cal => levels,
-            _ => levels.div_ceil(self.phases(clocking, levels)),
-        }
-    }
-
     fn parse(text: &str) -> Result<Family, String> {
         let text = text.trim_start_matches('\u{feff}');
         let family: Family = toml::from_str(text).map_err(|error| error.to_string().trim_end().to_owned())?;

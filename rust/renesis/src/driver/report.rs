@@ -94,7 +94,7 @@ impl<'a> Figures<'a> {
             devices: bill.devices,
             levels,
             phases: family.phases(mapped.clocking, levels),
-            latency_cycles: family.latency_cycles(mapped.clocking, levels),
+            latency_cycles: built.latency_cycles,
             energy: Energy {
                 t1_pj: tidy(outcome.t1_pj),
                 t2_pj: tidy(bill.t2_pj),
