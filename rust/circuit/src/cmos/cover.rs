@@ -63,7 +63,7 @@ pub fn cover(logic: &Logic) -> Vec<(Lit, Gate)> {
             [false, true].map(|flip| Lit::new(node, flip)).into_iter().zip(choices).collect();
         // An inverter reads the other polarity, so it is visited first.
         choices.sort_by_key(|(value, choice)| {
-            !choice.gate.as_ref().is_some_and(|gate| gate.inputs() == [!*value])
+            choice.gate.as_ref().is_none_or(|gate| gate.inputs() != [!*value])
         });
         for (value, choice) in choices {
             if let Some(gate) = choice.gate.filter(|_| needed[node][side(value)]) {

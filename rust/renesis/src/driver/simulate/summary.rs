@@ -49,7 +49,8 @@ pub fn render(report: &Report, keep: Option<&Path>) -> String {
 
 fn row(report: &Report, Point { ramp_s, run, drawn_ff, .. }: &Point) -> Vec<String> {
     let or_dash = |cell: Option<String>| cell.unwrap_or_else(|| "-".to_owned());
-    let cmos_j = report.cmos.run.working_energy_j().filter(|&cmos_j| cmos_j > 0.0);
+    let cmos_j =
+        report.cmos.run.working_energy_j().filter(|&cmos_j| cmos_j > 0.0 && report.cmos.transistors > 0);
     vec![
         format_seconds(*ramp_s),
         or_dash(run.energy_j.map(|energy_j| si(energy_j, "J"))),
