@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import plot
+from measure import ROOT, table
 
-ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs/simulation.md"
 PICTURE = ROOT / "docs/adder4.svg"
 FAMILIES = ["tgate", "ecrl", "pfal", "cal", "pal", "spgal", "2lal", "s2lal"]
@@ -51,11 +51,6 @@ class Bench:
             sys.exit(done.stderr)
         report: Report = json.loads(done.stdout)
         return report
-
-
-def table(rows: list[list[str]]) -> str:
-    rule = ["---"] + ["--:"] * (len(rows[0]) - 1)
-    return "".join(f"| {' | '.join(row)} |\n" for row in [rows[0], rule, *rows[1:]])
 
 
 def digits(value: float) -> str:

@@ -23,7 +23,7 @@ use renesis_net::Design;
 
 pub use error::ReadError;
 pub use format::Format;
-pub use tgn::{parse_tgn, write_tgn};
+pub use tgn::{parse_tgn, read_tgn, write_tgn};
 pub use verilog::write_verilog;
 
 use error::Fault;

@@ -14,10 +14,12 @@ use renesis_net::{Clocking, Family, Interface, Logic, MAX_CAP, MIN_CAP, Mapped};
 use serde::Serialize;
 
 pub use crate::baseline::{Baseline, baseline};
-pub use crate::bill::{Bill, bill};
+pub use crate::bill::Bill;
+use crate::bill::bill;
 use crate::cover::Pricers;
 use crate::objective::Objective;
-pub use crate::proof::{Fault, Verification, prove};
+use crate::proof::prove;
+pub use crate::proof::{Fault, Verification};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -93,6 +95,21 @@ pub fn map(
     finish(source, mapped, family, vec![Receipt { pass: "cover".to_owned(), accepted: true }])
 }
 
+/// Proves a mapped network against `source`, port by port in order, and bills it.
+pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome, Fault> {
+    let (verification, (bill, uncapped_pj)) = rayon::join(
+        || prove(source, &mapped),
+        || (bill(&mapped, family), bill::uncapped_t2_pj(&clock::without_buffers(&mapped), family)),
+    );
+    Ok(Outcome {
+        t1_pj: uncapped_pj.min(bill.t2_pj),
+        mapped,
+        bill,
+        verification: verification?,
+        receipts: Vec::new(),
+    })
+}
+
 /// Clocks, proves and bills a network that has no relay buffers yet.
 fn finish(
     source: &Logic,
@@ -100,11 +117,8 @@ fn finish(
     family: &Family,
     receipts: Vec<Receipt>,
 ) -> Result<Outcome, MapError> {
-    let uncapped_pj = bill::uncapped_t2_pj(&mapped, family);
     if mapped.clocking == Clocking::Pipelined {
         mapped = clock::balance(&mapped).map_err(MapError::TooManyBuffers)?;
     }
-    let verification = prove(source, &mapped)?;
-    let bill = bill(&mapped, family);
-    Ok(Outcome { t1_pj: uncapped_pj.min(bill.t2_pj), mapped, bill, verification, receipts })
+    Ok(Outcome { receipts, ..audit(source, mapped, family)? })
 }

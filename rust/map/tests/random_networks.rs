@@ -77,3 +77,22 @@ fn the_bill_of_a_wide_and_is_as_worked_by_hand() {
     assert!((outcome.bill.t2_pj - pj(3.4 + 2.0 * 1.7)).abs() < 1e-9);
     assert!((outcome.bill.input_pj - pj(16.0 * 1.7)).abs() < 1e-9);
 }
+
+#[test]
+fn a_long_chain_and_wide_gates_map_on_a_small_stack() {
+    let mut logic = Logic::new(10_000);
+    let inputs: Vec<Lit> = (0..10_000).map(|input| logic.input(input)).collect();
+    let link = |last, step: usize| {
+        if step % 3 == 0 { logic.xor(last, inputs[step % 61]) } else { !logic.and(last, inputs[step % 61]) }
+    };
+    let chain = (1..30_000).fold(inputs[0], link);
+    for output in [chain, logic.and_all(&inputs), logic.xor_all(&inputs)] {
+        logic.push_output(output);
+    }
+    let family = Family::load("tgate").unwrap();
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(512 << 10).build().unwrap();
+    assert_eq!(
+        pool.install(|| mapped(&logic, &family, &Params::new(&family))).verification,
+        Verification::Proved
+    );
+}

@@ -156,17 +156,20 @@ impl Family {
         BUILT_IN.iter().map(|text| Family::parse(text).expect("shipped records are valid")).collect()
     }
 
+    /// The shipped family that has this name or alias.
+    pub fn shipped(name: &str) -> Option<Family> {
+        let name = ALIASES.iter().find(|(alias, _)| *alias == name).map_or(name, |(_, name)| name);
+        Family::built_in().into_iter().find(|family| family.name == name)
+    }
+
     /// The shipped family of this name, or else the record in this file.
     pub fn load(name_or_path: &str) -> Result<Family, FamilyError> {
-        let shipped = Family::built_in();
-        let name =
-            ALIASES.iter().find(|(alias, _)| *alias == name_or_path).map_or(name_or_path, |(_, name)| name);
-        if let Some(family) = shipped.iter().find(|family| family.name == name) {
-            return Ok(family.clone());
+        if let Some(family) = Family::shipped(name_or_path) {
+            return Ok(family);
         }
         let path = name_or_path.to_owned();
         if !path.contains(['/', '.']) && !Path::new(&path).is_file() {
-            let names: Vec<&str> = shipped.iter().map(|family| family.name.as_str()).collect();
+            let names: Vec<String> = Family::built_in().into_iter().map(|family| family.name).collect();
             return Err(FamilyError::Unknown { name: path, known: names.join(", ") });
         }
         match std::fs::read_to_string(&path) {

@@ -28,6 +28,11 @@ pub struct Rail {
 }
 
 impl Rail {
+    /// This rail in another network, given the image there of every signal.
+    pub fn translate(self, images: &[Rail]) -> Rail {
+        images[self.signal.index()] ^ !self.positive
+    }
+
     /// Whether the rail fires on each of 64 vectors, given the values of every signal.
     pub fn value(self, signals: &[u64]) -> u64 {
         if self.positive { signals[self.signal.index()] } else { !signals[self.signal.index()] }
@@ -53,6 +58,15 @@ impl BitXor<bool> for Rail {
 pub enum Binding {
     Constant(bool),
     Rail(Rail),
+}
+
+impl Binding {
+    pub fn map(self, rewire: impl FnOnce(Rail) -> Rail) -> Binding {
+        match self {
+            Binding::Rail(rail) => Binding::Rail(rewire(rail)),
+            constant => constant,
+        }
+    }
 }
 
 /// An index into [`Mapped::cells`].

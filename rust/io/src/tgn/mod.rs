@@ -1,9 +1,11 @@
 //! The `.tgn` text form of a mapped network.
 
 mod parse;
+mod read;
 mod write;
 
 pub use parse::parse_tgn;
+pub use read::read_tgn;
 pub use write::write_tgn;
 
 /// Stands for the empty name, which would otherwise leave no word.

@@ -2,7 +2,9 @@
 
 mod flow;
 
-use renesis_net::{Binding, Mapped, Network, Rail, Signal};
+use std::borrow::Cow;
+
+use renesis_net::{Binding, Clocking, Mapped, Network, Rail, Signal};
 
 use self::flow::{Constraint, minimise};
 
@@ -102,14 +104,30 @@ pub fn balance(mapped: &Mapped) -> Result<Mapped, u64> {
             gate.fanins.iter().map(|&rail| chains.carry(rail, plan.levels[signal] - 1)).collect();
         chains.ends[signal] = chains.balanced.push_gate(mapped.network(gate), &fanins);
     }
-    for &binding in &mapped.outputs {
-        let carried = match binding {
-            Binding::Rail(rail) => Binding::Rail(chains.carry(rail, plan.end)),
-            constant => constant,
-        };
-        chains.balanced.outputs.push(carried);
-    }
+    chains.balanced.outputs =
+        mapped.outputs.iter().map(|binding| binding.map(|rail| chains.carry(rail, plan.end))).collect();
     Ok(chains.balanced)
+}
+
+/// The logic gates of a pipeline alone.
+pub fn without_buffers(mapped: &Mapped) -> Cow<'_, Mapped> {
+    if mapped.clocking != Clocking::Pipelined {
+        return Cow::Borrowed(mapped);
+    }
+    let mut bare = Mapped::new(mapped.interface.clone(), &mapped.family, mapped.clocking);
+    let mut images: Vec<Rail> =
+        (0..mapped.input_count() as u32).map(|input| Signal(input).true_rail()).collect();
+    for gate in mapped.gates() {
+        let fanins: Vec<Rail> = gate.fanins.iter().map(|rail| rail.translate(&images)).collect();
+        let network = mapped.network(gate);
+        images.push(if network.is_buffer() {
+            fanins[0]
+        } else {
+            bare.push_gate(network, &fanins).true_rail()
+        });
+    }
+    bare.outputs = mapped.outputs.iter().map(|binding| binding.map(|rail| rail.translate(&images))).collect();
+    Cow::Owned(bare)
 }
 
 /// Gates are placed level by level, so every reader taps the present end of a signal's chain.

@@ -8,9 +8,9 @@ mod window;
 
 use std::fmt;
 
-use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Rail};
+use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Network, Rail};
 
-pub use self::rails::is_sound;
+pub(crate) use self::rails::is_sound;
 use self::sat::Answer;
 use self::sweep::Sweeper;
 use self::window::exhaustive_words;
@@ -20,6 +20,8 @@ const BASE_BUDGET: u64 = 400_000_000;
 const BUDGET_PER_NODE: u64 = 4_000;
 /// The most node evaluations, of 64 vectors each, that trying every vector may take.
 const ENUMERATION_BUDGET: usize = 50_000_000;
+/// The search for backward paths is quadratic in the size of a shared network.
+const MAX_SHARED_SWITCHES: usize = 1000;
 /// Words of random vectors for what the solver left open.
 const FALLBACK_WORDS: usize = 1024;
 
@@ -61,6 +63,10 @@ pub enum Fault {
     Unbalanced { gate: usize },
     #[error("output `{output}` leaves the pipeline at another level than the outputs before it")]
     Misaligned { output: String },
+    #[error(
+        "a shared network has {0} switches, and at most {MAX_SHARED_SWITCHES} can be checked for sneak paths"
+    )]
+    TooLarge(usize),
 }
 
 /// Two signals of the miter that must be equal.
@@ -86,6 +92,11 @@ fn prove_within(source: &Logic, mapped: &Mapped, budget: u64) -> Result<Verifica
     assert_eq!((source.input_count(), source.outputs().len()), (mapped.input_count(), mapped.outputs.len()));
     if mapped.clocking == Clocking::Pipelined {
         check_balance(mapped)?;
+    }
+    let shared_sizes =
+        mapped.cells().iter().filter(|cell| matches!(cell, Network::Shared(_))).map(Network::switch_count);
+    if let Some(switches) = shared_sizes.max().filter(|&switches| switches > MAX_SHARED_SWITCHES) {
+        return Err(Fault::TooLarge(switches));
     }
     let inputs = source.input_count();
     let size = source.nodes().len() + 8 * mapped.gates().len();

@@ -1,4 +1,4 @@
-use renesis_net::{Edge, Graph, Interface, Junction, Network, Pin, Signal, Tree};
+use renesis_net::{Edge, Graph, Interface, Junction, Pin, Signal, Tree};
 
 use super::*;
 

@@ -1,5 +1,6 @@
 //! The `renesis` command. Each subcommand has a file beside this one.
 
+mod check;
 mod compare;
 mod families;
 mod map;
@@ -28,6 +29,8 @@ enum Command {
     Simulate(simulate::Arguments),
     /// Map a netlist in every family, and tabulate energy, size and speed
     Compare(compare::Arguments),
+    /// Prove a saved network against its source, and bill it again
+    Check(check::Arguments),
     /// List the logic families, or print the record of one
     Families(families::Arguments),
 }
@@ -37,6 +40,7 @@ fn main() -> ExitCode {
         Command::Map(arguments) => map::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
         Command::Families(arguments) => families::run(arguments),
     };
     match result {

@@ -21,6 +21,8 @@ pub enum Error {
     Map { module: String, cause: MapError },
     #[error("module `{module}`: {cause}")]
     Deck { module: String, cause: DeckError },
+    #[error("{}: {cause}", path.display())]
+    Check { path: PathBuf, cause: String },
     #[error("cannot write {}: {cause}", path.display())]
     Write { path: PathBuf, cause: io::Error },
     #[error(transparent)]

@@ -1,5 +1,6 @@
 //! What the command and the Yosys pass share. Not a stable interface.
 
+mod check;
 mod compare;
 mod destination;
 mod error;
@@ -13,6 +14,7 @@ mod summary;
 pub mod table;
 mod time;
 
+pub use check::{CheckOptions, check};
 pub use compare::{CompareOptions, compare};
 pub use error::Error;
 pub use flow::{Flow, Written};

@@ -13,8 +13,9 @@ pub struct Report<'a> {
     schema: u32,
     pub family: &'a str,
     pub clocking: Clocking,
-    pub cap: u8,
-    input_weight: f64,
+    pub cap: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    input_weight: Option<f64>,
     #[serde(flatten)]
     pub total: Figures<'a>,
     pub modules: Vec<ModuleReport<'a>>,
@@ -121,9 +122,19 @@ impl<'a> Figures<'a> {
 
 impl<'a> Report<'a> {
     pub fn new(family: &'a Family, params: &Params, modules: Vec<ModuleReport<'a>>) -> Self {
-        let Params { clocking, cap, input_weight, .. } = *params;
+        let report = Report::of_saved(family, params.clocking, params.cap.into(), modules);
+        Report { input_weight: Some(params.input_weight), ..report }
+    }
+
+    /// For networks whose search options are not known.
+    pub fn of_saved(
+        family: &'a Family,
+        clocking: Clocking,
+        cap: usize,
+        modules: Vec<ModuleReport<'a>>,
+    ) -> Self {
         let total = total(&modules);
-        Report { schema: SCHEMA, family: &family.name, clocking, cap, input_weight, total, modules }
+        Report { schema: SCHEMA, family: &family.name, clocking, cap, input_weight: None, total, modules }
     }
 
     pub fn to_json(&self) -> String {

@@ -1,5 +1,6 @@
 //! The command and the plugin as a user runs them, judged by Yosys, Icarus and ngspice.
 
+mod check;
 mod command;
 mod command_files;
 mod families;

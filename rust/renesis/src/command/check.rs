@@ -1,0 +1,22 @@
+//! `renesis check`.
+
+use renesis::driver::{CheckOptions, Error, check};
+
+use crate::source::Source;
+use crate::terminal;
+
+#[derive(clap::Args)]
+#[command(mut_arg("path", |source| source.long("spec").value_name("SOURCE")))]
+pub struct Arguments {
+    #[command(flatten)]
+    options: CheckOptions,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn run(Arguments { options, source }: Arguments) -> Result<(), Error> {
+    let (written, warnings) = check(&options, source.path.clone(), &source.read()?)?;
+    warnings.iter().for_each(|warning| terminal::warn(warning));
+    terminal::summarise(&written);
+    Ok(())
+}
