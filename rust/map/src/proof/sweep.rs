@@ -7,16 +7,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::sat::{Answer, Query};
 use super::window::{Window, gate_value};
 
-/// Words of random patterns that sort nodes into classes.
-const CLASS_WORDS: usize = 8;
+/// Words of random patterns that sort nodes into classes: as many as fit in `CLASS_MEMORY` words.
+const CLASS_WORDS: (usize, usize) = (8, 32);
+const CLASS_MEMORY: usize = 2_000_000;
 /// Words kept for counterexamples, which tell the members of a class apart.
 const LEARNED_WORDS: usize = 24;
 /// How many members of its class a gate is compared with.
 const ATTEMPTS: usize = 3;
-const INNER_QUERIES: [Query; 3] = [
-    Query { nodes: 60, conflicts: 200 },
-    Query { nodes: 400, conflicts: 1000 },
-    Query { nodes: 4000, conflicts: 2000 },
+const INNER_QUERIES: [Query; 4] = [
+    Query { nodes: 100, conflicts: 200 },
+    Query { nodes: 500, conflicts: 1000 },
+    Query { nodes: 3000, conflicts: 2000 },
+    Query { nodes: 50_000, conflicts: 3000 },
 ];
 
 pub struct Sweeper {
@@ -24,6 +26,7 @@ pub struct Sweeper {
     source_nodes: usize,
     /// Each pattern word's value on every node.
     words: Vec<Vec<u64>>,
+    class_words: usize,
     lessons: usize,
     classes: FxHashMap<u64, Vec<u32>>,
     /// The source gates that read each node.
@@ -37,11 +40,12 @@ pub struct Sweeper {
 impl Sweeper {
     pub fn new(source: &Logic, budget: u64) -> Sweeper {
         let mut random = fastrand::Rng::with_seed(0x5eed);
-        // Half of the words lean toward all 0 or all 1, which wakes wide ANDs and long carry chains.
-        let words = (0..CLASS_WORDS).map(|word| {
+        let class_words = (CLASS_MEMORY / source.nodes().len()).clamp(CLASS_WORDS.0, CLASS_WORDS.1);
+        // Four words lean toward all 0 or all 1, which wakes wide ANDs and long carry chains.
+        let words = (0..class_words).map(|word| {
             let mut draw = || match word {
-                0..4 => random.u64(..),
-                _ => (2..word).fold(random.u64(..), |sparse, _| sparse & random.u64(..)) ^ 0xffff_ffff,
+                2..6 => (0..word).fold(random.u64(..), |sparse, _| sparse & random.u64(..)) ^ 0xffff_ffff,
+                _ => random.u64(..),
             };
             source.simulate(&(0..source.input_count()).map(|_| draw()).collect::<Vec<_>>())
         });
@@ -49,6 +53,7 @@ impl Sweeper {
             miter: source.clone(),
             source_nodes: source.nodes().len(),
             words: words.collect(),
+            class_words,
             lessons: 0,
             classes: FxHashMap::default(),
             readers: vec![Vec::new(); source.nodes().len()],
@@ -166,7 +171,7 @@ impl Sweeper {
         let mix = |key: u64, word: &Vec<u64>| {
             (key.rotate_left(29) ^ lit.value(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
-        self.words[..CLASS_WORDS].iter().fold(0, mix)
+        self.words[..self.class_words].iter().fold(0, mix)
     }
 
     fn simulate_new_nodes(&mut self) {
@@ -183,7 +188,7 @@ impl Sweeper {
         for bit in (1..64).filter(|_| !vector.is_empty()) {
             inputs[self.random.usize(..vector.len())] ^= 1 << bit;
         }
-        let (word, slot) = (self.miter.simulate(&inputs), CLASS_WORDS + self.lessons % LEARNED_WORDS);
+        let (word, slot) = (self.miter.simulate(&inputs), self.class_words + self.lessons % LEARNED_WORDS);
         self.budget = self.budget.saturating_sub(word.len() as u64 / 16);
         self.lessons += 1;
         if slot < self.words.len() { self.words[slot] = word } else { self.words.push(word) }
