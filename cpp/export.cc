@@ -1,5 +1,7 @@
 #include "cpp/export.h"
 
+#include "cpp/pins.h"
+
 USING_YOSYS_NAMESPACE
 
 namespace renesis {
@@ -31,9 +33,10 @@ int name_rank(RTLIL::Wire *wire)
 
 } // namespace
 
-Export::Export(const Candidate &candidate) : sigmap(candidate.module), name_ranks(2)
+Export::Export(RTLIL::Module *module, const Candidate *candidate, const dict<RTLIL::IdString, int> &positions)
+    : sigmap(module), name_ranks(2)
 {
-	RTLIL::Module *module = candidate.module;
+	source.selected = candidate != nullptr;
 	source.name = rust::String::lossy(plain_name(module->name));
 	source.only_gates = !module->has_memories() && !module->wire(power_clock_port());
 	source.nets.push_back(Net{});
@@ -44,10 +47,12 @@ Export::Export(const Candidate &candidate) : sigmap(candidate.module), name_rank
 		add_port(module->wire(port));
 	for (auto cell : module->cells()) {
 		std::string pins(gate_pins(cell->type.str()));
-		if (!pins.empty() && candidate.may_replace(cell, sigmap))
+		if (!pins.empty() && candidate && candidate->may_replace(cell, sigmap))
 			add_gate(cell, pins);
 		else
-			add_fixed_cell(cell);
+			add_fixed_cell(cell, candidate && !is_public(cell->type) && candidate->may_float(cell, sigmap));
+		if (positions.count(cell->type))
+			add_child(cell, positions.at(cell->type));
 	}
 }
 
@@ -101,18 +106,27 @@ void Export::add_port(RTLIL::Wire *wire)
 	port.port.name = rust::String::lossy(plain_name(wire->name));
 	port.port.is_output = wire->port_output;
 	std::tie(port.port.left, port.port.right) = declared_range(wire);
+	port.is_input = wire->port_input;
 	port.is_signed = wire->is_signed;
 	for (auto bit : RTLIL::SigSpec(wire))
 		port.nets.push_back(net_of(bit));
 	source.ports.push_back(std::move(port));
 }
 
-void Export::add_gate(RTLIL::Cell *cell, const std::string &pins)
+void Export::add_gate(RTLIL::Cell *cell, std::string pins)
 {
 	Gate gate{};
 	gate.kind = cell->type.str();
+	auto bit_at = [&](char pin) { return cell->getPort(RTLIL::IdString(std::string{'\\', pin})).as_bit(); };
+	// `proc` leaves a choice between the data and an x before each latch. Were the x a 0, the data would
+	// change just as the latch closes.
+	for (auto pair : {"AB", "BA"})
+		if (gate.kind == "$_MUX_" && sigmap(bit_at(pair[0])) == RTLIL::SigBit(RTLIL::State::Sx)) {
+			gate.kind = "$_BUF_";
+			pins = pair[1];
+		}
 	for (char pin : pins) {
-		RTLIL::SigBit bit = cell->getPort(RTLIL::IdString(std::string{'\\', pin})).as_bit();
+		RTLIL::SigBit bit = bit_at(pin);
 		gate.inputs.push_back(net_of(bit));
 		read_bits[gate.inputs.back()] = bit;
 	}
@@ -123,16 +137,16 @@ void Export::add_gate(RTLIL::Cell *cell, const std::string &pins)
 	gates.push_back(cell);
 }
 
-void Export::add_fixed_cell(RTLIL::Cell *cell)
+void Export::add_fixed_cell(RTLIL::Cell *cell, bool floats)
 {
 	// Newer versions of Yosys leave one for each instance that they flatten; it has no ports.
 	if (cell->type == ID($scopeinfo))
 		return;
 	source.only_gates = false;
-	bool floats = !is_public(cell->type) && is_tristate(cell, sigmap);
 	for (auto &connection : cell->connections()) {
 		// A port of unknown direction counts as a reader: if a gate drives the net, it is one.
 		bool drives = cell->output(connection.first), reads = cell->input(connection.first) || !drives;
+		bool timing = is_timing_pin(cell, connection.first);
 		for (auto bit : connection.second) {
 			if (!sigmap(bit).wire)
 				continue;
@@ -143,9 +157,37 @@ void Export::add_fixed_cell(RTLIL::Cell *cell)
 			net(bit).exposed |= reads && drives;
 			net(bit).other_drivers += drives && !reads;
 			net(bit).may_float |= drives && floats;
+			net(bit).on_timing_pin |= timing;
 		}
 	}
 	name_nets_after_readers(cell);
+	add_paths(cell);
+}
+
+void Export::add_paths(RTLIL::Cell *cell)
+{
+	for (auto &signals : combinational_paths(cell)) {
+		Path path{};
+		for (auto bit : signals.first)
+			path.from.push_back(net_of(bit));
+		for (auto bit : signals.second)
+			path.to.push_back(net_of(bit));
+		source.paths.push_back(std::move(path));
+	}
+}
+
+void Export::add_child(RTLIL::Cell *instance, int position)
+{
+	RTLIL::Module *module = instance->module->design->module(instance->type);
+	Child child{};
+	child.module = position;
+	for (auto &port : module->ports) {
+		RTLIL::SigSpec signal = instance->hasPort(port) ? instance->getPort(port) : RTLIL::SigSpec();
+		signal.extend_u0(module->wire(port)->width);
+		for (auto bit : signal)
+			child.nets.push_back(net_of(bit));
+	}
+	source.children.push_back(std::move(child));
 }
 
 // The next state of `count[2]` has no name of its own after synthesis, and becomes `count[2].D`.

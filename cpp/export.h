@@ -10,7 +10,8 @@ namespace renesis {
 class Export
 {
 public:
-	explicit Export(const Candidate &candidate);
+	// `positions` numbers the modules of the design. Without a `candidate`, all cells count as staying.
+	Export(RTLIL::Module *module, const Candidate *candidate, const dict<RTLIL::IdString, int> &positions);
 
 	Source source{};
 	// The cell behind each of `source.gates`.
@@ -27,8 +28,10 @@ public:
 private:
 	void add_wire(RTLIL::Wire *wire);
 	void add_port(RTLIL::Wire *wire);
-	void add_gate(RTLIL::Cell *cell, const std::string &pins);
-	void add_fixed_cell(RTLIL::Cell *cell);
+	void add_gate(RTLIL::Cell *cell, std::string pins);
+	void add_fixed_cell(RTLIL::Cell *cell, bool floats);
+	void add_paths(RTLIL::Cell *cell);
+	void add_child(RTLIL::Cell *instance, int position);
 	void name_nets_after_readers(RTLIL::Cell *cell);
 	Net &net(RTLIL::SigBit bit) { return source.nets[net_of(bit)]; }
 

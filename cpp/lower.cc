@@ -7,6 +7,17 @@ USING_YOSYS_NAMESPACE
 namespace renesis {
 namespace {
 
+bool is_tristate(RTLIL::Cell *cell, const SigMap &sigmap)
+{
+	if (cell->type.in(ID($tribuf), ID($_TBUF_)))
+		return true;
+	for (auto &connection : cell->connections())
+		for (auto bit : sigmap(connection.second))
+			if (bit == RTLIL::SigBit(RTLIL::State::Sz))
+				return true;
+	return false;
+}
+
 std::vector<RTLIL::Cell *> word_level_logic(const Candidate &candidate)
 {
 	CellTypes word_level;
@@ -19,18 +30,77 @@ std::vector<RTLIL::Cell *> word_level_logic(const Candidate &candidate)
 	return cells;
 }
 
-void lower_processes(RTLIL::Design *design, const std::vector<Candidate> &candidates)
+// A case table is logic to map, not a ROM.
+const char *const PROC = "proc -norom";
+
+// The cells of a process outside the selection stay, but only they show what it reads and drives.
+void lower_staying_processes(RTLIL::Design *design, Candidate &candidate)
 {
+	RTLIL::Selection processes(false);
+	bool any = false;
+	for (auto &process : candidate.module->processes)
+		if (candidate.staying.count(process.first)) {
+			processes.select(candidate.module, process.second);
+			any = true;
+		}
+	if (!any)
+		return;
+	pool<RTLIL::IdString> earlier_cells;
+	for (auto cell : candidate.module->cells())
+		earlier_cells.insert(cell->name);
+	Pass::call_on_selection(design, processes, PROC);
+	for (auto cell : candidate.module->cells())
+		if (!earlier_cells.count(cell->name))
+			candidate.staying.insert(cell->name);
+}
+
+void lower_processes(RTLIL::Design *design, std::vector<Candidate> &candidates)
+{
+	// Whole modules, so that `proc` also folds the constants that initialise a memory.
 	RTLIL::Selection modules(false);
 	bool any = false;
 	for (auto &candidate : candidates)
 		if (candidate.module->has_processes()) {
+			lower_staying_processes(design, candidate);
 			modules.select(candidate.module);
 			any = true;
 		}
-	// A case table is logic to map, not a ROM.
 	if (any)
-		Pass::call_on_selection(design, modules, "proc -norom");
+		Pass::call_on_selection(design, modules, PROC);
+}
+
+// Lowering turns a $pmux into sums of products, which would drive a value where it handed on a `z`.
+void find_floating_multiplexers(Candidate &candidate)
+{
+	SigMap sigmap(candidate.module);
+	dict<RTLIL::SigBit, std::vector<RTLIL::Cell *>> readers;
+	dict<RTLIL::SigBit, int> drivers;
+	std::vector<RTLIL::Cell *> open;
+	for (auto cell : candidate.module->cells()) {
+		if (!cell->type.in(ID($mux), ID($pmux), ID($tribuf), ID($_MUX_), ID($_TBUF_)))
+			continue;
+		for (auto bit : sigmap(cell->getPort(ID::Y)))
+			drivers[bit]++;
+		if (is_tristate(cell, sigmap))
+			open.push_back(cell);
+		else
+			for (auto bit : sigmap(RTLIL::SigSpec{cell->getPort(ID::A), cell->getPort(ID::B)}))
+				readers[bit].push_back(cell);
+	}
+	// A bus or a pad is read for its resolved value.
+	for (auto wire : candidate.module->wires())
+		if (wire->port_input)
+			for (auto bit : sigmap(wire))
+				drivers[bit]++;
+	while (!open.empty()) {
+		RTLIL::Cell *cell = open.back();
+		open.pop_back();
+		for (auto bit : sigmap(cell->getPort(ID::Y)))
+			if (drivers.at(bit) == 1 && readers.count(bit))
+				for (auto reader : readers.at(bit))
+					if (candidate.floating.insert(reader->name).second)
+						open.push_back(reader);
+	}
 }
 
 void lower_cells(RTLIL::Design *design, const std::vector<Candidate> &candidates)
@@ -59,28 +129,20 @@ void lower_cells(RTLIL::Design *design, const std::vector<Candidate> &candidates
 
 bool Candidate::may_replace(RTLIL::Cell *cell, const SigMap &sigmap) const
 {
-	return !unselected_cells.count(cell->name) && !cell->get_bool_attribute(ID::keep) &&
-	       !cell->get_bool_attribute(generated_attribute()) && !is_tristate(cell, sigmap);
+	return !staying.count(cell->name) && !cell->get_bool_attribute(ID::keep) &&
+	       !cell->get_bool_attribute(generated_attribute()) && !may_float(cell, sigmap);
 }
 
-bool is_tristate(RTLIL::Cell *cell, const SigMap &sigmap)
+bool Candidate::may_float(RTLIL::Cell *cell, const SigMap &sigmap) const
 {
-	if (cell->type.in(ID($tribuf), ID($_TBUF_)))
-		return true;
-	for (auto &connection : cell->connections())
-		for (auto bit : sigmap(connection.second))
-			if (bit == RTLIL::SigBit(RTLIL::State::Sz))
-				return true;
-	return false;
+	return is_tristate(cell, sigmap) || (cell->type == ID($pmux) && floating.count(cell->name));
 }
 
 void lower(RTLIL::Design *design, std::vector<Candidate> &candidates)
 {
 	lower_processes(design, candidates);
 	for (auto &candidate : candidates)
-		for (auto cell : candidate.module->cells())
-			if (!candidate.wholly_selected && !candidate.selected_cells.count(cell->name))
-				candidate.unselected_cells.insert(cell->name);
+		find_floating_multiplexers(candidate);
 	lower_cells(design, candidates);
 }
 

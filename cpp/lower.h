@@ -10,18 +10,16 @@ namespace renesis {
 // A selected module, in the working copy of the design.
 struct Candidate {
 	RTLIL::Module *module;
-	bool wholly_selected;
-	// Only of a module that is selected in part.
-	pool<RTLIL::IdString> selected_cells;
-	// Filled by `lower`, so that the gates it makes of selected cells count as selected.
-	pool<RTLIL::IdString> unselected_cells;
+	// The cells and processes outside the selection. What `lower` makes of the others counts as selected.
+	pool<RTLIL::IdString> staying;
+	// Filled by `lower`: the multiplexers that hand on the `z` of another cell.
+	pool<RTLIL::IdString> floating;
 
 	// Whether the pass is allowed to replace `cell`, whatever its type.
 	bool may_replace(RTLIL::Cell *cell, const Yosys::SigMap &sigmap) const;
+	// Whether `cell` stays because it can drive a `z`.
+	bool may_float(RTLIL::Cell *cell, const Yosys::SigMap &sigmap) const;
 };
-
-// Whether `cell` can drive a `z`.
-bool is_tristate(RTLIL::Cell *cell, const Yosys::SigMap &sigmap);
 
 // Lowers the logic of `candidates`, and warns of any that Yosys cannot lower. Storage stays as it is.
 void lower(RTLIL::Design *design, std::vector<Candidate> &candidates);

@@ -20,6 +20,58 @@ rust::Box<Session> start_session(RTLIL::Design *design, const std::vector<std::s
 	return start(options, names, sources);
 }
 
+void log_warnings(const rust::Vec<rust::String> &warnings)
+{
+	for (auto &warning : warnings)
+		log_warning("%s.\n", std::string(warning).c_str());
+}
+
+// All modules, from the top down: a loop or a clock may pass through one that is not selected.
+std::vector<Export> export_modules(const Hierarchy &hierarchy, const std::vector<Candidate> &candidates)
+{
+	dict<RTLIL::IdString, int> positions;
+	for (auto module : hierarchy.top_down())
+		positions.emplace(module->name, GetSize(positions));
+	std::vector<const Candidate *> candidate_at(positions.size());
+	for (auto &candidate : candidates)
+		candidate_at[positions.at(candidate.module->name)] = &candidate;
+
+	std::vector<Export> exports;
+	exports.reserve(positions.size());
+	for (auto module : hierarchy.top_down()) {
+		exports.emplace_back(module, candidate_at[exports.size()], positions);
+		exports.back().source.instances = hierarchy.occurrences(module);
+		exports.back().source.alone = candidates.size() == 1;
+	}
+	return exports;
+}
+
+void find_hazards(std::vector<Export> &exports)
+{
+	std::vector<Source> sources;
+	for (auto &exported : exports)
+		sources.push_back(std::move(exported.source));
+	log_warnings(mark_hazards({sources.data(), sources.size()}));
+	for (size_t position = 0; position < exports.size(); position++)
+		exports[position].source = std::move(sources[position]);
+}
+
+// Icarus takes a connection to a port that starts with a star for `.*`, so such an instance connects by position.
+void avoid_wildcards(RTLIL::Cell *instance, RTLIL::Module *child)
+{
+	auto is_starred = [&](const RTLIL::IdString &port) { return port.begins_with("\\*") && instance->hasPort(port); };
+	if (std::none_of(child->ports.begin(), child->ports.end(), is_starred))
+		return;
+	for (auto &port : child->ports) {
+		RTLIL::Wire *wire = child->wire(port);
+		RTLIL::SigSpec signal = instance->hasPort(port) ? instance->getPort(port) : RTLIL::SigSpec();
+		if (signal.empty())
+			signal = instance->module->addWire(anonymous_id(), wire->width);
+		instance->unsetPort(port);
+		instance->setPort("$" + std::to_string(wire->port_id), signal);
+	}
+}
+
 class Transaction
 {
 public:
@@ -36,8 +88,11 @@ public:
 		std::vector<Candidate> candidates = selected_candidates(hierarchy);
 		lower(&copy, candidates);
 		log_header(design, "Mapping to dual-rail logic.\n");
-		for (auto &candidate : candidates)
-			map(candidate, hierarchy.occurrences(candidate.module), candidates.size() == 1);
+		std::vector<Export> exports = export_modules(hierarchy, candidates);
+		find_hazards(exports);
+		for (size_t position = 0; position < exports.size(); position++)
+			if (exports[position].source.selected)
+				map(hierarchy.top_down()[position], exports[position]);
 		hierarchy.thread_power_clocks(changed, std::string(clocking(*session)));
 		std::string verilog = writes_verilog(*session) ? surroundings(hierarchy) : "";
 		for (auto &pending : boundaries)
@@ -61,23 +116,22 @@ private:
 			selected.insert(module);
 			if (module->get_bool_attribute(generated_attribute()))
 				continue;
-			Candidate candidate{module, design->selected_whole_module(module->name), {}, {}};
+			Candidate candidate{module, {}, {}};
 			for (auto cell : module->cells())
-				if (!candidate.wholly_selected && design->selected_member(module->name, cell->name))
-					candidate.selected_cells.insert(cell->name);
+				if (!design->selected_member(module->name, cell->name))
+					candidate.staying.insert(cell->name);
+			for (auto &process : module->processes)
+				if (!design->selected_member(module->name, process.first))
+					candidate.staying.insert(process.first);
 			candidates.push_back(std::move(candidate));
 		}
 		return candidates;
 	}
 
-	void map(const Candidate &candidate, uint64_t instances, bool alone)
+	void map(RTLIL::Module *module, const Export &exported)
 	{
-		RTLIL::Module *module = candidate.module;
-		Export exported(candidate);
-		exported.source.instances = instances;
-		exported.source.alone = alone;
 		Rewrite rewrite = map_module(*session, exported.source);
-		log_warnings();
+		log_warnings(take_warnings(*session));
 		if (rewrite.verilog_is_module)
 			written_by_rust.insert(module);
 		if (!rewrite.changes_module) {
@@ -95,7 +149,7 @@ private:
 	}
 
 	// The Verilog of all that stays around the mapped logic, while each boundary is still one instance.
-	std::string surroundings(const Hierarchy &hierarchy) const
+	std::string surroundings(const Hierarchy &hierarchy)
 	{
 		// The back end changes what it writes, so it gets copies.
 		RTLIL::Design shell;
@@ -105,18 +159,16 @@ private:
 				shell.add(module->clone());
 		if (shell.modules().size() == 0)
 			return "";
+		for (auto module : shell.modules())
+			for (auto cell : module->cells())
+				if (RTLIL::Module *child = copy.module(cell->type))
+					avoid_wildcards(cell, child);
 		Pass::call(&shell, "setattr -unset src");
 		Pass::call(&shell, "setattr -mod -unset src");
 		std::ostringstream text;
 		text << "\n";
 		Backend::backend_call(&shell, &text, "<renesis>", "verilog");
 		return text.str();
-	}
-
-	void log_warnings()
-	{
-		for (auto &warning : take_warnings(*session))
-			log_warning("%s.\n", std::string(warning).c_str());
 	}
 
 	void commit()

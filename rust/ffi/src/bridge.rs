@@ -25,6 +25,8 @@ mod ffi {
         other_drivers: u32,
         /// Driven by a tri-state cell.
         may_float: bool,
+        /// Read as a clock, a latch enable or an asynchronous set, reset or load.
+        on_timing_pin: bool,
     }
 
     /// A single-bit logic cell that the pass may move.
@@ -33,6 +35,24 @@ mod ffi {
         /// In the order of `gate_pins`.
         inputs: Vec<u32>,
         output: u32,
+        /// Set by `mark_hazards`: it lies on a combinational loop.
+        on_loop: bool,
+        /// Set by `mark_hazards`: it reaches a timing pin with no storage in between.
+        drives_timing: bool,
+    }
+
+    /// A combinational way through a cell that stays: each net of `to` follows all of `from`.
+    struct Path {
+        from: Vec<u32>,
+        to: Vec<u32>,
+    }
+
+    /// An instance of another `Source`.
+    struct Child {
+        /// A position in the list given to `mark_hazards`.
+        module: u32,
+        /// The net on each bit of that module's ports, or 0.
+        nets: Vec<u32>,
     }
 
     /// `name[left:right]`, or a scalar if both are 0.
@@ -46,6 +66,7 @@ mod ffi {
 
     struct SourcePort {
         port: Port,
+        is_input: bool,
         is_signed: bool,
         /// The right-hand bit first.
         nets: Vec<u32>,
@@ -57,8 +78,12 @@ mod ffi {
         instances: u64,
         nets: Vec<Net>,
         gates: Vec<Gate>,
+        paths: Vec<Path>,
+        children: Vec<Child>,
         ports: Vec<SourcePort>,
-        /// It has only gates, inputs and outputs.
+        /// The pass is to map it.
+        selected: bool,
+        /// It has only gates, inputs and outputs, and no loop or clock runs through it.
         only_gates: bool,
         /// No other module is selected.
         alone: bool,
@@ -128,6 +153,9 @@ mod ffi {
         /// The input pins of a cell type, a letter each; empty if it is no gate.
         fn gate_pins(kind: &CxxString) -> &'static str;
 
+        /// Takes all modules of the design, parents first, and returns warnings.
+        fn mark_hazards(modules: &mut [Source]) -> Result<Vec<String>>;
+
         /// `modules` are the names in use, and `sources` the files that no output may replace.
         fn start(
             options: &CxxVector<CxxString>,
@@ -153,6 +181,10 @@ fn option_arity(word: &CxxString) -> Result<i32, Failure> {
 
 fn gate_pins(kind: &CxxString) -> &'static str {
     kind.to_str().ok().and_then(crate::gate::pins).unwrap_or_default()
+}
+
+fn mark_hazards(modules: &mut [Source]) -> Result<Vec<String>, Failure> {
+    guard(|| Ok(crate::hazards::mark(modules)))
 }
 
 fn start(

@@ -59,15 +59,20 @@ pub fn of_region(source: &Source, region: &Region) -> Vec<Port> {
     ports
 }
 
-/// Whether our Verilog writer replaces `letter` in a name, where that of Yosys would keep it.
-pub fn is_respelled(letter: char) -> bool {
-    !letter.is_ascii_graphic() || letter == '`'
+/// `name` in a form that our Verilog writer and that of Yosys both leave as it is.
+pub fn portable(name: &str) -> String {
+    let name = name.replace(|letter: char| !letter.is_ascii_graphic() || letter == '`', "_");
+    if name.starts_with('*') { format!("_{name}") } else { name }
+}
+
+pub fn is_portable(name: &str) -> bool {
+    portable(name) == name
 }
 
 /// Whether an [`Interface`], which lists inputs before outputs and has no signs, loses nothing of the ports.
 pub fn survive_in_interface(source: &Source) -> bool {
-    !source.name.contains(is_respelled)
-        && !source.ports.iter().any(|port| port.port.name.contains(is_respelled))
+    is_portable(&source.name)
+        && source.ports.iter().all(|port| is_portable(&port.port.name))
         && source.ports.is_sorted_by_key(|port| port.port.is_output)
         && !source.ports.iter().any(|port| port.is_signed)
 }

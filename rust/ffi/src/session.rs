@@ -66,7 +66,7 @@ impl Session {
         let dual_rail_name = self.module_names.claim(&format!("{}_dual_rail", source.name));
         new_modules.push(dual_rail::network(&dual_rail_name, &ports, mapped, &cells, phases));
         let mut boundary = dual_rail::boundary(&boundary_name, &ports, &dual_rail_name, phases);
-        if ports.iter().any(|port| port.name.contains(ports::is_respelled)) {
+        if !ports.iter().all(|port| ports::is_portable(&port.name)) {
             boundary.ports.iter_mut().for_each(|port| port.name.clear());
         }
         Ok(Rewrite {
@@ -91,7 +91,7 @@ impl Session {
 
     /// A name for the mapped logic of `module` in the Verilog file.
     fn logic_name(&mut self, module: &str) -> String {
-        let wanted = module.replace(ports::is_respelled, "_") + "_logic";
+        let wanted = ports::portable(module) + "_logic";
         loop {
             let name = self.module_names.claim(&wanted);
             if self.module_names.has_room_below(&name) {
