@@ -46,10 +46,13 @@ $(BUILD)/%.o: %.cc $(BUILD)/include/bridge.rs.h
 	$(CXX) $(YOSYS_CXXFLAGS) $(WARNINGS) $(CXXFLAGS) -MD -MP -I. -isystem $(BUILD)/include -c $< -o $@
 
 # The objects are linked directly: from inside an archive, the pass's registration would be dropped.
+# The rename spares a Yosys that starts meanwhile from loading half a file.
 $(BUILD)/renesis.so: $(OBJECTS) $(BUILD)/librenesis_ffi.a
-	$(CXX) -shared $(LDFLAGS) -Wl,-z,now,--gc-sections,--exclude-libs,ALL $^ -pthread -ldl -o $@
+	$(CXX) -shared $(LDFLAGS) -Wl,-z,now,--gc-sections,--exclude-libs,ALL $^ -pthread -ldl -o $@.new
+	mv $@.new $@
 
 test:
+	scripts/install-models.sh
 	$(CARGO) test --workspace
 
 clean:
