@@ -8,7 +8,7 @@ use flussab_aiger::{InnerParseError, ascii, binary};
 use rustc_hash::FxHashMap;
 
 use crate::error::{Fault, Offset, Result};
-use crate::netlist::{FlipFlop, Label, MAX_PORTS, Module, Netlist, Wire};
+use crate::netlist::{FlipFlop, Label, MAX_PORTS, MAX_SIZE, Module, Netlist, Wire, too_large};
 use crate::source;
 
 pub fn read_ascii(text: &str, name: &str) -> Result<Netlist> {
@@ -84,6 +84,8 @@ impl Header {
             refuse("the header declares more ports than the file can hold")
         } else if inputs > MAX_PORTS {
             refuse(&format!("the header declares more inputs than the limit of {MAX_PORTS}"))
+        } else if gates + listed > MAX_SIZE / 4 {
+            Err(too_large(0))
         } else {
             Ok(Header { inputs, listed, gates })
         }
@@ -161,9 +163,8 @@ fn build(aig: &Aig<u32>, symbols: &Symbols, name: &str, line_starts: &[Offset]) 
     }
     for (position, latch) in aig.latches.iter().enumerate() {
         let [state, next] = [latch.state, latch.next_state].map(|literal| wire(&mut module, literal));
-        let name = symbols.name('l', position);
-        module
-            .add_flip_flop(state, FlipFlop { name, next, initial: latch.initialization, at: next_place() })?;
+        module.add_flip_flop(state, FlipFlop::new(&symbols.name('l', position), next, next_place()))?;
+        module.set_initial(state, latch.initialization);
     }
     for (kind, literals) in [('o', &aig.outputs), ('b', &aig.bad_state_properties)] {
         for (position, &output) in literals.iter().enumerate() {

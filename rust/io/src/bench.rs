@@ -13,6 +13,7 @@ pub fn read(text: &str, name: &str) -> Result<Netlist> {
             Some((target, gate)) if !is_port(line) => reader.gate(target.trim_end(), gate.trim_start())?,
             _ => reader.port(line)?,
         }
+        reader.module.check_size(offset(text, line))?;
     }
     if reader.module.nets.len() == 1 {
         return Err(Fault::anywhere("the file declares no port and no gate"));
@@ -79,10 +80,8 @@ impl<'a> Reader<'a> {
                 if names[1..].iter().any(|control| *control != "gnd") {
                     return Err(self.fault(head, "the controls of a DFFRSE must all be `gnd`"));
                 }
-                let initial = kind.ends_with(['0', '1']).then(|| kind == "DFF1");
-                return self
-                    .module
-                    .add_flip_flop(target, FlipFlop { name: name.to_owned(), next, initial, at });
+                self.module.set_initial(target, kind.ends_with(['0', '1']).then(|| kind == "DFF1"));
+                return self.module.add_flip_flop(target, FlipFlop::new(name, next, at));
             }
             ("GND", []) => Wire::LOW,
             ("VDD", []) => Wire::HIGH,

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Fault, Offset, Result};
 use crate::netlist::{
-    FlipFlop, Instance, MAX_SIZE, Module, Netlist, NetsByName, Port, Wire, no_such_top, too_large,
+    Clock, FlipFlop, Instance, MAX_SIZE, Module, Netlist, NetsByName, Port, Wire, no_such_top, too_large,
 };
 use crate::source::{lines, offset};
 use crate::yosys_cells;
@@ -117,6 +117,7 @@ impl<'a> Model<'a> {
     }
 
     fn statement(&mut self, words: &[&'a str]) -> Result<()> {
+        self.module.check_size(offset(self.text, words[0]))?;
         match (&self.section, words[0]) {
             (Section::Logic, first) if !first.starts_with('.') => self.row(words),
             (Section::Logic, _) => self.close_cover().and_then(|()| self.directive(words)),
@@ -170,7 +171,13 @@ impl<'a> Model<'a> {
     }
 
     fn latch(&mut self, next: &'a str, state: &'a str, rest: &[&'a str]) -> Result<()> {
-        let (["re" | "fe" | "ah" | "al" | "as", _, initial @ ..] | initial) = rest;
+        let (clock, initial) = match *rest {
+            [kind @ ("re" | "fe" | "ah" | "al"), clock, ref initial @ ..] => {
+                let signal = self.net(clock) ^ matches!(kind, "fe" | "al");
+                (Some(Clock { signal, level: kind.starts_with('a') }), initial)
+            }
+            ["as", _, ref initial @ ..] | ref initial => (None, initial),
+        };
         let initial = match initial {
             ["0"] => Some(false),
             ["1"] => Some(true),
@@ -182,7 +189,8 @@ impl<'a> Model<'a> {
             }
         };
         let (at, wire) = (offset(self.text, state), self.net(state));
-        let flip_flop = FlipFlop { name: state.to_owned(), next: self.net(next), initial, at };
+        let flip_flop = FlipFlop { clock, ..FlipFlop::new(state, self.net(next), at) };
+        self.module.set_initial(wire, initial);
         self.module.add_flip_flop(wire, flip_flop)
     }
 
@@ -251,7 +259,8 @@ fn link<'a>(
         for (position, subcircuit) in std::mem::take(&mut models[outer].subcircuits).into_iter().enumerate() {
             let (kind, at) = (subcircuit.model, offset(text, subcircuit.model));
             if !indices.contains_key(kind) {
-                let undefined = || Fault::at(at, format!("model `{kind}` is not defined"));
+                let undefined =
+                    || Fault::at(at, format!("model `{kind}` is not defined{}", yosys_cells::hint(kind)));
                 let module = yosys_cells::module(kind, at).ok_or_else(undefined)?;
                 indices.insert(kind.to_owned(), models.len());
                 pins.push(Pins::of(&module));

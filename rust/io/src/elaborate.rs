@@ -5,16 +5,28 @@
 
 use renesis_net::{Design, Direction, Interface, Lit, Logic, Register};
 
+use rustc_hash::FxHashMap;
+
 use crate::error::{Fault, Offset, Result};
 use crate::names::UniqueNames;
-use crate::netlist::{Driver, Label, MAX_SIZE, Module, Netlist, Operator, Wire, too_large};
+use crate::netlist::{Clock, Driver, FlipFlop, Label, MAX_SIZE, Module, Netlist, Operator, Wire, too_large};
 
 /// Hierarchical names are spelt out, so their total length needs a bound of its own.
 const MAX_NAME_BYTES: usize = 1 << 30;
+const MAX_INSTANCES: usize = 1 << 22;
 /// Nets named in the message about a loop.
 const LOOP_NETS_SHOWN: usize = 8;
 
-pub fn elaborate(netlist: &Netlist) -> Result<Design> {
+/// A design, and what cutting its flip-flops took from it.
+pub struct Circuit {
+    pub design: Design,
+    /// One for each register, where the source gives it.
+    pub clocks: Vec<Option<Clock<Lit>>>,
+    /// How many registers had an asynchronous control folded into their next state.
+    pub asynchronous: usize,
+}
+
+pub fn elaborate(netlist: &Netlist) -> Result<Circuit> {
     check_hierarchy(netlist)?;
     let mut flattener = Flattener::new(netlist);
     for scope in 0..flattener.scopes.len() {
@@ -31,6 +43,7 @@ pub fn elaborate(netlist: &Netlist) -> Result<Design> {
 #[derive(Clone, Copy)]
 struct Extent {
     size: usize,
+    instances: usize,
     names: usize,
     name_bytes: usize,
 }
@@ -53,7 +66,7 @@ fn check_hierarchy(netlist: &Netlist) -> Result<()> {
             }
             continue;
         }
-        let mut extent = Extent { size: module.size(), names: 1, name_bytes: 0 };
+        let mut extent = Extent { size: module.size(), instances: 0, names: 1, name_bytes: 0 };
         for net in &module.nets {
             if let Label::Name(name) = &net.label {
                 extent.names += 1;
@@ -63,10 +76,14 @@ fn check_hierarchy(netlist: &Netlist) -> Result<()> {
         for instance in &module.instances {
             let inner = extents[instance.module].expect("inner modules are measured first");
             extent.size += inner.size;
+            extent.instances += inner.instances + 1;
             extent.names += inner.names;
             extent.name_bytes += inner.name_bytes + inner.names * (instance.name.len() + 1);
             if extent.size > MAX_SIZE {
                 return Err(too_large(instance.at));
+            } else if extent.instances > MAX_INSTANCES {
+                let cause = format!("the flattened design exceeds the limit of {MAX_INSTANCES} instances");
+                return Err(Fault::at(instance.at, cause));
             } else if extent.name_bytes > MAX_NAME_BYTES {
                 return Err(Fault::at(instance.at, "the flattened names exceed the limit of 1 GiB"));
             }
@@ -84,6 +101,7 @@ struct Scope<'a> {
     parent: Option<usize>,
     first_child: usize,
     first_slot: usize,
+    /// Where its flip-flops begin in `Flattener::state_inputs`.
     first_state: usize,
 }
 
@@ -104,6 +122,15 @@ enum Slot {
     Floating(u32),
 }
 
+/// A flip-flop of the flattened design.
+struct State<'a> {
+    scope: usize,
+    flip_flop: &'a FlipFlop,
+    /// The net that it is named after, as a scope and a wire.
+    owner: (usize, Wire),
+    at: Offset,
+}
+
 struct Frame {
     site: Site,
     next_operand: usize,
@@ -115,6 +142,10 @@ struct Flattener<'a> {
     scopes: Vec<Scope<'a>>,
     slots: Vec<Slot>,
     logic: Logic,
+    /// In the order of their ports.
+    states: Vec<State<'a>>,
+    /// The input of `logic` for each flip-flop, scope by scope.
+    state_inputs: Vec<usize>,
     /// Each undriven net that was read, and where.
     undriven: Vec<(Site, Offset)>,
     stack: Vec<Frame>,
@@ -132,22 +163,30 @@ impl<'a> Flattener<'a> {
         };
         let top = &netlist.modules[netlist.top];
         let (mut scopes, mut slots) = (vec![scope(top, String::new(), None)], Vec::new());
-        let (mut index, mut input_count) = (0, top.inputs.len());
+        let (mut index, mut state_count) = (0, 0);
         while index < scopes.len() {
             let first_child = scopes.len();
             let here = &mut scopes[index];
-            (here.first_child, here.first_slot, here.first_state) = (first_child, slots.len(), input_count);
+            (here.first_child, here.first_slot, here.first_state) = (first_child, slots.len(), state_count);
             let module = here.module;
             slots.push(Slot::Known(Lit::FALSE));
             slots.resize(here.first_slot + module.nets.len(), Slot::Fresh);
-            input_count += module.flip_flops.len();
+            state_count += module.flip_flops.len();
             for instance in &module.instances {
                 let path = format!("{}{}.", scopes[index].path, instance.name);
                 scopes.push(scope(&netlist.modules[instance.module], path, Some(index)));
             }
             index += 1;
         }
-        Flattener { scopes, slots, logic: Logic::new(input_count), undriven: Vec::new(), stack: Vec::new() }
+        let mut states: Vec<(usize, State)> = states(&scopes).into_iter().enumerate().collect();
+        states.sort_by_key(|(_, state)| (state.owner.0, state.at));
+        let mut state_inputs = vec![0; state_count];
+        for (position, (original, _)) in states.iter().enumerate() {
+            state_inputs[*original] = top.inputs.len() + position;
+        }
+        let states = states.into_iter().map(|(_, state)| state).collect();
+        let logic = Logic::new(top.inputs.len() + state_count);
+        Flattener { scopes, slots, logic, states, state_inputs, undriven: Vec::new(), stack: Vec::new() }
     }
 
     fn slot(&self, site: Site) -> usize {
@@ -227,7 +266,9 @@ impl<'a> Flattener<'a> {
             (Driver::Gate { operator: Operator::Xor, .. }, all) => self.logic.xor_all(all),
             (Driver::Gate { operator: Operator::Mux, .. }, all) => self.logic.mux(all[0], all[1], all[2]),
             (Driver::Input(input), _) if here.parent.is_none() => self.logic.input(input as usize),
-            (Driver::FlipFlop(index), _) => self.logic.input(here.first_state + index as usize),
+            (Driver::FlipFlop(index), _) => {
+                self.logic.input(self.state_inputs[here.first_state + index as usize])
+            }
             (_, &[only]) => only,
             _ => {
                 self.undriven.push((site, at));
@@ -266,7 +307,16 @@ impl<'a> Flattener<'a> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Design> {
+    /// A clock that nothing drives, such as BLIF's `NIL`, is no clock.
+    fn clock(&mut self, state: &State) -> Result<Option<Clock<Lit>>> {
+        let Some(Clock { signal, level }) = state.flip_flop.clock else { return Ok(None) };
+        let site = Site { scope: state.scope, net: signal.net() };
+        self.resolve(site, state.at)?;
+        let Slot::Known(lit) = self.slots[self.slot(site)] else { return Ok(None) };
+        Ok(Some(Clock { signal: lit ^ signal.is_complemented(), level }))
+    }
+
+    fn finish(mut self) -> Result<Circuit> {
         let top = self.scopes[0].module;
         for port in &top.outputs {
             let net = &top.nets[port.wire.net()];
@@ -277,15 +327,21 @@ impl<'a> Flattener<'a> {
         }
         let mut inputs: Vec<String> = top.inputs.iter().map(|port| port.name.clone()).collect();
         let mut outputs: Vec<String> = top.outputs.iter().map(|port| port.name.clone()).collect();
-        let mut registers = Vec::new();
-        for scope in 0..self.scopes.len() {
-            for flip_flop in &self.scopes[scope].module.flip_flops {
-                let (state_input, next_output) = (inputs.len(), outputs.len());
-                registers.push(Register { state_input, next_output, initial: flip_flop.initial });
-                inputs.push(format!("{}{}", self.scopes[scope].path, flip_flop.name));
-                outputs.push(format!("{}_next", inputs[state_input]));
-                self.push_output(scope, flip_flop.next, flip_flop.at)?;
-            }
+        let (mut registers, mut clocks, mut asynchronous) = (Vec::new(), Vec::new(), 0);
+        for state in std::mem::take(&mut self.states) {
+            let Scope { module, path, .. } = &self.scopes[state.owner.0];
+            let name = match &module.nets[state.owner.1.net()].label {
+                Label::Name(name) => name,
+                _ => state.flip_flop.name.as_str(),
+            };
+            let (state_input, next_output) = (inputs.len(), outputs.len());
+            let initial = module.initial.get(&state.owner.1).copied();
+            registers.push(Register { state_input, next_output, initial });
+            inputs.push(format!("{path}{name}"));
+            outputs.push(format!("{path}{name}_next"));
+            self.push_output(state.scope, state.flip_flop.next, state.at)?;
+            clocks.push(self.clock(&state)?);
+            asynchronous += usize::from(state.flip_flop.asynchronous);
         }
         let interface = Interface {
             module: top.name.clone(),
@@ -294,7 +350,7 @@ impl<'a> Flattener<'a> {
             buses: top.buses.clone(),
         };
         let nets = self.inner_nets();
-        Ok(Design { interface, logic: self.logic, registers, nets })
+        Ok(Circuit { design: Design { interface, logic: self.logic, registers, nets }, clocks, asynchronous })
     }
 
     fn inner_nets(&self) -> Vec<(String, Lit)> {
@@ -316,6 +372,30 @@ impl<'a> Flattener<'a> {
         }
         nets
     }
+}
+
+/// Every flip-flop, scope by scope. That of a built-in cell belongs to the net on the cell's output.
+fn states<'a>(scopes: &[Scope<'a>]) -> Vec<State<'a>> {
+    let mut on_output = FxHashMap::default();
+    let mut states = Vec::new();
+    for (index, scope) in scopes.iter().enumerate() {
+        let module = scope.module;
+        for (position, net) in module.nets.iter().enumerate().filter(|_| !module.instances.is_empty()) {
+            if let Driver::Wire(wire) = net.driver
+                && let Driver::Instance { instance, .. } = module.nets[wire.net()].driver
+                && let inner = scope.first_child + instance as usize
+                && scopes[inner].module.is_cell
+                && !scopes[inner].module.flip_flops.is_empty()
+            {
+                on_output.entry(inner).or_insert(((index, Wire::of_net(position)), net.at));
+            }
+        }
+        for flip_flop in &module.flip_flops {
+            let (owner, at) = on_output.remove(&index).unwrap_or(((index, flip_flop.state), flip_flop.at));
+            states.push(State { scope: index, flip_flop, owner, at });
+        }
+    }
+    states
 }
 
 /// Gives a suffix to each port that repeats a name. The bits of a bus always keep theirs.

@@ -1,18 +1,22 @@
 //! Netlist readers and writers of Renesis.
 //!
 //! `source` turns a path into text. The reader of each format turns text into `netlist` modules, and
-//! `elaborate` flattens those into a [`Design`].
+//! `elaborate` flattens those into a [`Design`]. `convert` writes one again in any format.
 
 mod aiger;
 mod bench;
 mod blif;
+mod convert;
 mod elaborate;
 mod error;
 mod format;
+mod isc;
+mod name_table;
 mod names;
 mod netlist;
 mod pla;
 mod source;
+mod stack;
 mod tgn;
 mod verilog;
 mod yosys_cells;
@@ -21,11 +25,13 @@ use std::path::Path;
 
 use renesis_net::Design;
 
+pub use convert::{Converted, OutputFormat, convert};
 pub use error::ReadError;
 pub use format::Format;
 pub use tgn::{parse_tgn, read_tgn, write_tgn};
 pub use verilog::write_verilog;
 
+use elaborate::Circuit;
 use error::Fault;
 
 #[derive(Clone, Debug, Default)]
@@ -38,22 +44,41 @@ pub struct ReadOptions {
 
 /// Reads a netlist, flattens its hierarchy and cuts its flip-flops. The path `-` is standard input.
 pub fn read_design(path: &Path, options: &ReadOptions) -> Result<Design, ReadError> {
-    let origin = source::origin(path);
-    let bytes = source::load(path).map_err(|fault| fault.locate(&origin, ""))?;
+    read_circuit(path, options).map(|circuit| circuit.design)
+}
+
+/// As [`read_design`], for a file called `path` that is in memory. For the fuzz targets.
+#[doc(hidden)]
+pub fn parse_design(bytes: &[u8], path: &Path, options: &ReadOptions) -> Result<Design, ReadError> {
+    parse_circuit(bytes.to_vec(), path, options).map(|circuit| circuit.design)
+}
+
+fn read_circuit(path: &Path, options: &ReadOptions) -> Result<Circuit, ReadError> {
+    let bytes = source::load(path).map_err(|fault| fault.locate(&source::origin(path), ""))?;
+    parse_circuit(bytes, path, options)
+}
+
+fn parse_circuit(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Circuit, ReadError> {
     let (stem, extension) = source::stem_and_extension(path);
     let stated = options.format.or_else(|| Format::from_name(&extension));
     let binary = bytes.starts_with(b"aig ") && stated.is_none_or(|format| format == Format::Aiger);
     let text = source::decode(if binary { aiger::text_part(&bytes) } else { &bytes });
+    let binary = binary.then_some(bytes);
     let top = options.top.as_deref();
     let netlist = match stated.or_else(|| Format::guess(&text)) {
         _ if text.trim().is_empty() => Err(Fault::anywhere("the file is empty")),
-        _ if binary => aiger::read_binary(&bytes, &stem),
         Some(Format::Verilog) => verilog::read(&text, top),
         Some(Format::Blif) => blif::read(&text, &stem, top),
         Some(Format::Bench) => bench::read(&text, &stem),
         Some(Format::Pla) => pla::read(&text, &stem),
-        Some(Format::Aiger) => aiger::read_ascii(&text, &stem),
+        Some(Format::Isc) => isc::read(&text, &stem),
+        Some(Format::Aiger) => match binary {
+            Some(bytes) => aiger::read_binary(&bytes, &stem),
+            None => aiger::read_ascii(&text, &stem),
+        },
         None => Err(Format::unknown()),
     };
-    netlist.and_then(|netlist| elaborate::elaborate(&netlist)).map_err(|fault| fault.locate(&origin, &text))
+    netlist
+        .and_then(|netlist| elaborate::elaborate(&netlist))
+        .map_err(|fault| fault.locate(&source::origin(path), &text))
 }

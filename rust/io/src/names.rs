@@ -23,6 +23,20 @@ impl UniqueNames {
         name
     }
 
+    /// Claims the `legal` form of each of `wanted`. Those that are legal as they stand choose first.
+    pub fn claim_legal(
+        &mut self,
+        wanted: impl Iterator<Item = impl AsRef<str>>,
+        legal: impl Fn(&str) -> String,
+    ) -> Vec<String> {
+        let marked = wanted.map(|name| {
+            let legal = legal(name.as_ref());
+            let unchanged = legal == name.as_ref();
+            (legal, unchanged)
+        });
+        self.claim_all(marked.collect())
+    }
+
     /// Claims a name for each of `wanted`. Those marked `true` choose first, and no suffixed name
     /// displaces one that could have stayed as it is.
     pub fn claim_all(&mut self, wanted: Vec<(String, bool)>) -> Vec<String> {

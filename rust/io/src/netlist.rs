@@ -6,19 +6,24 @@ use renesis_net::Bus;
 use rustc_hash::FxHashMap;
 
 use crate::error::{Fault, Offset, Result};
+use crate::name_table::NameTable;
 
 /// The most nets and gate operands in a flattened design.
 pub const MAX_SIZE: usize = 1 << 26;
 /// The most ports that a header may declare by number.
-pub const MAX_PORTS: usize = 1 << 22;
+pub const MAX_PORTS: usize = 1 << 20;
 
 /// A net of a module or its complement: bit 0 marks the complement. Net 0 is the constant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Wire(u32);
 
 impl Wire {
     pub const LOW: Wire = Wire(0);
     pub const HIGH: Wire = Wire(1);
+
+    pub fn of_net(net: usize) -> Wire {
+        Wire((net as u32) << 1)
+    }
 
     pub fn net(self) -> usize {
         (self.0 >> 1) as usize
@@ -94,11 +99,30 @@ pub struct Port {
     pub at: Offset,
 }
 
+/// What makes a storage element take its next state: the rise of `signal`, or its being high.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Clock<Signal> {
+    pub signal: Signal,
+    /// A latch.
+    pub level: bool,
+}
+
 pub struct FlipFlop {
     pub name: String,
+    /// Set by [`Module::add_flip_flop`].
+    pub state: Wire,
     pub next: Wire,
-    pub initial: Option<bool>,
+    pub clock: Option<Clock<Wire>>,
+    /// Whether `next` includes a control that acts at once in the source.
+    pub asynchronous: bool,
     pub at: Offset,
+}
+
+impl FlipFlop {
+    /// One on the format's implicit clock.
+    pub fn new(name: &str, next: Wire, at: Offset) -> FlipFlop {
+        FlipFlop { name: name.to_owned(), state: Wire::LOW, next, clock: None, asynchronous: false, at }
+    }
 }
 
 pub struct Instance {
@@ -130,7 +154,11 @@ pub struct Module {
     pub outputs: Vec<Port>,
     pub buses: Vec<Bus>,
     pub flip_flops: Vec<FlipFlop>,
+    /// The value at which a net starts, if it holds state.
+    pub initial: FxHashMap<Wire, bool>,
     pub instances: Vec<Instance>,
+    /// A built-in cell, whose state is named after the net that it drives.
+    pub is_cell: bool,
 }
 
 impl Module {
@@ -142,6 +170,14 @@ impl Module {
 
     pub fn size(&self) -> usize {
         self.nets.len() + self.operands.len()
+    }
+
+    pub fn check_size(&self, at: Offset) -> Result<()> {
+        if self.size() > MAX_SIZE { Err(too_large(at)) } else { Ok(()) }
+    }
+
+    pub fn set_initial(&mut self, state: Wire, initial: Option<bool>) {
+        self.initial.extend(initial.map(|value| (state, value)));
     }
 
     /// A new net, not yet driven.
@@ -184,7 +220,7 @@ impl Module {
 
     pub fn add_flip_flop(&mut self, state: Wire, flip_flop: FlipFlop) -> Result<()> {
         self.drive(state, Driver::FlipFlop(self.flip_flops.len() as u32), flip_flop.at)?;
-        self.flip_flops.push(flip_flop);
+        self.flip_flops.push(FlipFlop { state, ..flip_flop });
         Ok(())
     }
 
@@ -220,6 +256,7 @@ impl Module {
             Wire::HIGH => if_true,
             Wire::LOW => if_false,
             _ if if_true == if_false => if_true,
+            _ if (if_true, if_false) == (Wire::HIGH, Wire::LOW) => select,
             _ => self.gate(Operator::Mux, [select, if_true, if_false].into_iter(), Wire::LOW),
         }
     }
@@ -246,17 +283,17 @@ impl Module {
 
     fn push(&mut self, label: Label, driver: Driver) -> Wire {
         self.nets.push(Net { label, driver, at: 0 });
-        Wire((self.nets.len() as u32 - 1) << 1)
+        Wire::of_net(self.nets.len() - 1)
     }
 }
 
 /// The nets of a format in which a name exists from its first mention.
 #[derive(Default)]
-pub struct NetsByName<'a>(FxHashMap<&'a str, Wire>);
+pub struct NetsByName<'a>(NameTable<'a, Wire>);
 
 impl<'a> NetsByName<'a> {
     pub fn get(&mut self, module: &mut Module, name: &'a str) -> Wire {
-        *self.0.entry(name).or_insert_with(|| module.net(Label::Name(name.into())))
+        *self.0.get_or_insert(name, || module.net(Label::Name(name.into())))
     }
 }
 

@@ -4,6 +4,9 @@ use crate::error::{Fault, Offset, Result};
 use crate::netlist::{Label, MAX_PORTS, Module, Netlist, Wire};
 use crate::source::{lines, offset};
 
+/// The most columns that the search for an overlap may compare.
+const MAX_COMPARISONS: usize = 1 << 32;
+
 pub fn read(text: &str, name: &str) -> Result<Netlist> {
     let mut table = Table { kind: "fd", ..Table::default() };
     for line in lines(text) {
@@ -75,6 +78,12 @@ impl<'a> Table<'a> {
             }
             (".type", [kind @ ("f" | "fd" | "fr" | "fdr" | "r" | "dr")]) => self.kind = kind,
             (".type", _) => return Err(Fault::at(at, "`.type` takes one of f, fd, fr, fdr, r and dr")),
+            // Espresso reads it as a hint, but writes it over cubes that it has complemented.
+            (".phase", _) if arguments.iter().any(|phases| phases.contains('0')) => {
+                let cause = "`.phase` leaves open whether the cubes give an output or its complement; \
+                    delete the line to read them as they stand";
+                return Err(Fault::at(at, cause));
+            }
             // Hints for a minimiser, which leave the function as it is.
             (".p" | ".phase" | ".pair" | ".model" | ".name", _) => {}
             _ => return Err(Fault::at(at, format!("`{directive}` is not a directive of a two-valued PLA"))),
@@ -132,11 +141,13 @@ impl<'a> Table<'a> {
         let mut terms = vec![Vec::new(); outputs.len()];
         for cube in &self.cubes {
             let product = module.cube(&columns, &cube.columns);
+            module.check_size(cube.at)?;
             let marks = terms.iter_mut().zip(&cube.columns[inputs.len()..]);
             marks.filter(|(_, mark)| listed.contains(mark)).for_each(|(terms, _)| terms.push(product));
         }
         for (name, terms) in outputs.iter().zip(terms) {
             let sum = module.or(&terms);
+            module.check_size(0)?;
             module.add_output(name, sum ^ !lists_on_set, 0);
         }
         Ok(module)
@@ -155,7 +166,9 @@ fn wrong_width(cube: &Cube, inputs: usize, outputs: usize) -> Fault {
 fn check_overlap(cubes: &[Cube], inputs: usize, outputs: &[String]) -> Result<()> {
     let opposed = |(a, b): (&u8, &u8)| matches!((a, b), (b'0', b'1') | (b'1', b'0'));
     let mut groups = vec![(cubes.iter().collect::<Vec<&Cube>>(), 0)];
+    let mut comparisons = 0;
     while let Some((group, input)) = groups.pop() {
+        comparisons += group.len();
         if input < inputs && group.len() > 2 {
             let halves = [b'0', b'1'].map(|value| -> Vec<&Cube> {
                 group.iter().copied().filter(|cube| cube.columns[input] != value).collect()
@@ -167,9 +180,19 @@ fn check_overlap(cubes: &[Cube], inputs: usize, outputs: &[String]) -> Result<()
             }
             continue;
         }
+        let marks = |column: usize, mark| group.iter().any(|cube| cube.columns[column] == mark);
+        if !(inputs..inputs + outputs.len()).any(|column| marks(column, b'0') && marks(column, b'1')) {
+            continue;
+        }
         for (position, later) in group.iter().enumerate() {
+            if comparisons > MAX_COMPARISONS {
+                let cause = "checking the ON-set against the OFF-set is beyond the limit of 2^32 steps; \
+                    `.type f` reads the ON-set alone";
+                return Err(Fault::at(later.at, cause));
+            }
             for earlier in &group[..position] {
                 let first_clash = earlier.columns.iter().zip(&later.columns).position(opposed);
+                comparisons += first_clash.unwrap_or(later.columns.len()) + 1;
                 if let Some(output) = first_clash.and_then(|column| column.checked_sub(inputs)) {
                     let cause = format!("the OFF-set of `{}` overlaps its ON-set", outputs[output]);
                     return Err(Fault::at(later.at, cause).see("the other cube", earlier.at));

@@ -10,16 +10,22 @@ use crate::error::{Fault, Offset, Result};
 
 /// Decoding at most doubles the length, so every place in the text fits an [`Offset`].
 const MAX_BYTES: u64 = 1 << 30;
+/// A compressed file may grow to this size, or by this factor, which netlists stay far below.
+const FREE_INFLATION: u64 = 1 << 25;
+const MAX_INFLATION: u64 = 200;
 
 /// What messages call the file.
 pub fn origin(path: &Path) -> String {
     if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() }
 }
 
+pub fn names_compressed_file(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
 /// The two parts of a file's name, leaving out any `.gz`.
 pub fn stem_and_extension(path: &Path) -> (String, String) {
-    let compressed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    let path = if compressed { path.with_extension("") } else { path.to_owned() };
+    let path = if names_compressed_file(path) { path.with_extension("") } else { path.to_owned() };
     let stem = path.file_stem().filter(|stem| *stem != "-").unwrap_or("top".as_ref());
     (stem.to_string_lossy().into(), path.extension().unwrap_or_default().to_string_lossy().into())
 }
@@ -31,8 +37,14 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }
-    read_all(MultiGzDecoder::new(&bytes[..]))
-        .map_err(|cause| Fault::anywhere(format!("cannot decompress the file: {cause}")))
+    let most = FREE_INFLATION.max(MAX_INFLATION * bytes.len() as u64);
+    let refusal = |cause| Fault::anywhere(format!("cannot decompress the file: {cause}"));
+    let plain = read_all(MultiGzDecoder::new(&bytes[..]).take(most + 1)).map_err(refusal)?;
+    if plain.len() as u64 > most {
+        let cause = format!("it grows beyond the limit of {MAX_INFLATION} times its size; unpack it first");
+        return Err(refusal(io::Error::other(cause)));
+    }
+    Ok(plain)
 }
 
 fn read_all(reader: impl Read) -> io::Result<Vec<u8>> {
@@ -45,13 +57,15 @@ fn read_all(reader: impl Read) -> io::Result<Vec<u8>> {
 
 /// The text of a file, with no byte-order mark and with `\n` for every line end.
 pub fn decode(bytes: &[u8]) -> String {
-    let text = match bytes {
+    let mut text = match bytes {
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
         [1..=255, 0, 1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
         [0, 1..=255, 0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
         [0xef, 0xbb, 0xbf, rest @ ..] | rest => utf8_or_latin1(rest),
     };
+    // DOS ends a text file with a control character.
+    text.truncate(text.trim_end_matches('\x1a').len());
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 

@@ -1,37 +1,91 @@
 //! Yosys's own gate cells, which its Verilog and BLIF files may instantiate without defining.
 
 use crate::error::Offset;
-use crate::netlist::{FlipFlop, Label, Module, Wire};
+use crate::netlist::{Clock, FlipFlop, Label, Module, Wire};
 
 type Function = fn(&mut Module, &[Wire]) -> Wire;
 
 /// The cell called `name`, as a module whose messages point at `at`.
 pub fn module(name: &str, at: Offset) -> Option<Module> {
     let kind = name.strip_prefix("$_")?.strip_suffix('_')?;
-    let mut module = Module::new(name);
-    let mut pins = Vec::new();
-    let gate = gate(kind);
-    let inputs = match (gate, kind) {
-        (Some((inputs, _)), _) => inputs,
-        (None, "DFF_P" | "DFF_N") => "DC",
-        (None, "FF") => "D",
-        _ => return None,
-    };
-    for pin in inputs.split_inclusive(|_| true) {
-        pins.push(module.net(Label::Name(pin.into())));
-        module.add_input(pin, pins[pins.len() - 1], at).ok()?;
-    }
-    if let Some((_, function)) = gate {
+    let mut module = Module { is_cell: true, ..Module::new(name) };
+    if let Some((inputs, function)) = gate(kind) {
+        let pins = inputs.split_inclusive(|_| true).map(|pin| input(&mut module, pin, at));
+        let pins: Vec<Wire> = pins.collect::<Option<_>>()?;
         let value = function(&mut module, &pins);
         module.add_output("Y", value, at);
     } else {
-        let state = module.net(Label::Name("Q".into()));
-        module
-            .add_flip_flop(state, FlipFlop { name: "Q".to_owned(), next: pins[0], initial: None, at })
-            .ok()?;
-        module.add_output("Q", state, at);
+        storage(&mut module, kind, at)?;
     }
     Some(module)
+}
+
+/// What to add to the message about an unknown cell.
+pub fn hint(name: &str) -> &'static str {
+    if name.starts_with('$') { "; run Yosys's `synth` first, or use the Yosys plugin" } else { "" }
+}
+
+fn input(module: &mut Module, pin: &str, at: Offset) -> Option<Wire> {
+    let wire = module.net(Label::Name(pin.into()));
+    module.add_input(pin, wire, at).ok().map(|()| wire)
+}
+
+/// Makes `module` a flip-flop or a latch, of a kind such as `SDFFE_PN0P`.
+fn storage(module: &mut Module, kind: &str, at: Offset) -> Option<()> {
+    let (family, letters) = kind.split_once('_').unwrap_or((kind, ""));
+    // The pin whose polarity each letter gives. `V` is the value that `R` resets to.
+    let roles = match (family, letters.len()) {
+        ("FF", _) => "",
+        ("DFF", 1) => "C",
+        ("DFFE", 2) => "CE",
+        ("DFF" | "SDFF", _) => "CRV",
+        ("DFFE" | "SDFFE" | "SDFFCE", _) => "CRVE",
+        ("DFFSR", _) => "CSR",
+        ("DFFSRE", _) => "CSRE",
+        ("ALDFF", _) => "CL",
+        ("ALDFFE", _) => "CLE",
+        ("DLATCH", 1) => "E",
+        ("DLATCH", _) => "ERV",
+        ("DLATCHSR", _) => "ESR",
+        ("SR", _) => "SR",
+        _ => return None,
+    };
+    if roles.len() != letters.len() {
+        return None;
+    }
+    let state = module.net(Label::Name("Q".into()));
+    let mut next = if family == "SR" { Wire::LOW } else { input(module, "D", at)? };
+    let mut pins = Vec::new();
+    for (role, letter) in roles.split_inclusive(|_| true).zip(letters.chars()) {
+        let active = match (role == "V", letter) {
+            (true, '0' | '1') => Wire::LOW ^ (letter == '1'),
+            (false, 'P' | 'N') => input(module, role, at)? ^ (letter == 'N'),
+            _ => return None,
+        };
+        pins.push((role, active));
+    }
+    let pin = |wanted: &str| pins.iter().find(|(role, _)| *role == wanted).map(|&(_, active)| active);
+    let level = family.starts_with("DLATCH") || family == "SR";
+    let load = if pin("L").is_some() { input(module, "AD", at)? } else { Wire::LOW };
+    // From the weakest control to the strongest.
+    let mut controls = [
+        pin("E").filter(|_| !level).map(|enable| (!enable, state)),
+        pin("L").map(|active| (active, load)),
+        pin("S").map(|active| (active, Wire::HIGH)),
+        pin("R").map(|active| (active, pin("V").unwrap_or(Wire::LOW))),
+    ];
+    if family == "SDFFCE" {
+        controls.reverse();
+    }
+    for (active, value) in controls.into_iter().flatten() {
+        next = module.mux(active, value, next);
+    }
+    let forcing: Vec<Wire> = ["L", "S", "R"].into_iter().filter_map(pin).collect();
+    let asynchronous = !level && !family.starts_with("SDFF") && !forcing.is_empty();
+    let signal = if level { Some(module.or(&[&forcing, pin("E").as_slice()].concat())) } else { pin("C") };
+    let clock = signal.map(|signal| Clock { signal, level });
+    module.add_output("Q", state, at);
+    module.add_flip_flop(state, FlipFlop { clock, asynchronous, ..FlipFlop::new("Q", next, at) }).ok()
 }
 
 /// The one-letter input pins of a combinational cell, and its function.

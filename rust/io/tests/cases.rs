@@ -92,6 +92,7 @@ fn encodings_and_file_names_make_no_difference() {
             let comment = match case.name.rsplit('.').next() {
                 Some("v") => "\n// ",
                 Some("aag") => "c\n",
+                Some("isc") => "\n* ",
                 _ => "\n# ",
             };
             let encodings = [

@@ -125,3 +125,31 @@ fn an_exponential_hierarchy_is_refused_before_it_is_flattened() {
     source.push_str(".model m60\n.inputs a\n.outputs y\n.names a y\n0 1\n");
     assert!(read("f.blif", source).unwrap_err().to_string().contains("the limit of"));
 }
+
+#[test]
+fn isc_records_may_wrap_and_come_in_any_order() {
+    let source =
+        "9 y XNOR 0 2 >sa0\n3\n2 * wrapped\n3 s from a >sa1\n1 a inpt 1 0\n2 b inpt 1 0\n4 c inpt 0 0\n\x1a";
+    let design = read("f.isc", source).unwrap();
+    assert_eq!(design.interface.outputs, ["y", "c"]);
+    assert_eq!(design.logic.evaluate(&[0b1010, 0b1100, 7]), [!0b0110, 7]);
+    for (old, new, cause) in [
+        ("from a", "from z", ":4:10: stem z is not defined"),
+        ("2 b", "1 b", ":6:1: address 1 is defined twice"),
+        ("XNOR", "not", "not takes 1 input, 2 given"),
+        ("XNOR", "maj", "unknown gate `maj`"),
+        ("0 0\n", "0 99999999999", "expected a fan-in address, but the file ends"),
+    ] {
+        let message = read("f.isc", source.replace(old, new)).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_pla_that_is_ambiguous_or_not_two_valued_is_refused() {
+    assert!(read("f.pla", ".i 1\n.o 2\n.phase 11\n1 11\n").is_ok());
+    for (line, cause) in [(".phase 10", "or its complement"), (".mv 2 1 3", "two-valued")] {
+        let message = read("f.pla", format!(".i 1\n.o 2\n{line}\n1 11\n")).unwrap_err().to_string();
+        assert!(message.contains("f.pla:3:1") && message.contains(cause), "{message}");
+    }
+}

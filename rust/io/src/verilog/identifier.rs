@@ -34,18 +34,19 @@ fn is_allowed(letter: char) -> bool {
     letter.is_ascii_graphic() && letter != '`'
 }
 
-/// A distinct name for each of `wanted` that [`spell`] accepts. A name changes only if it must.
+/// The nearest name that [`spell`] accepts.
+pub fn legal(name: &str) -> String {
+    let mut legal = name.replace(|letter| !is_allowed(letter), "_");
+    // Icarus takes a connection to a port that starts with a star for the wildcard `.*`.
+    if legal.is_empty() || legal.starts_with('*') {
+        legal.insert(0, '_');
+    }
+    legal
+}
+
+/// A distinct legal name for each of `wanted`. A name changes only if it must.
 pub fn legalise<'a>(wanted: impl Iterator<Item = &'a str>, taken: &mut UniqueNames) -> Vec<String> {
-    let legal = |name: &str| {
-        let mut legal = name.replace(|letter| !is_allowed(letter), "_");
-        // Icarus takes a connection to a port that starts with a star for the wildcard `.*`.
-        if legal.is_empty() || legal.starts_with('*') {
-            legal.insert(0, '_');
-        }
-        let unchanged = legal == name;
-        (legal, unchanged)
-    };
-    taken.claim_all(wanted.map(legal).collect())
+    taken.claim_legal(wanted, legal)
 }
 
 /// A legal name as it is written: escaped, unless it is a plain identifier.

@@ -9,6 +9,9 @@ use crate::source::offset;
 /// Macros that use one another can grow exponentially.
 const MAX_EXPANDED_BYTES: usize = 1 << 26;
 
+/// Bounds the syntax tree, which takes many times the memory of its text.
+const MAX_TOKENS: usize = 1 << 26;
+
 /// Longer ones first.
 const SYMBOLS: [&str; 19] = [
     "===", "!==", "<<<", ">>>", "==", "!=", "<=", ">=", "<<", ">>", "&&", "||", "~&", "~|", "~^", "^~", "**",
@@ -42,6 +45,9 @@ pub struct Lexer<'a> {
     /// What follows each macro that is being expanded.
     suspended: Vec<&'a str>,
     expanded_bytes: usize,
+    tokens: usize,
+    /// The value of the `init` attribute before the last token, by which Yosys gives an initial state.
+    pub initial: Option<&'a str>,
     macros: FxHashMap<&'a str, &'a str>,
     conditions: Vec<Condition>,
 }
@@ -61,12 +67,20 @@ fn is_word_byte(byte: u8) -> bool {
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
         let (suspended, macros, conditions) = Default::default();
-        Lexer { text, rest: text, suspended, expanded_bytes: 0, macros, conditions }
+        Lexer { text, rest: text, suspended, expanded_bytes: 0, tokens: 0, initial: None, macros, conditions }
     }
 
     pub fn next(&mut self) -> Result<Token<'a>> {
+        self.initial = None;
         loop {
             let token = self.raw_token()?;
+            self.tokens += 1;
+            if self.tokens > MAX_TOKENS {
+                return Err(Fault::at(
+                    token.at,
+                    format!("the file exceeds the limit of {MAX_TOKENS} tokens"),
+                ));
+            }
             match (token.kind, token.text, self.conditions.last()) {
                 (Kind::Symbol, "`", _) => self.directive(token.at)?,
                 (Kind::End, _, Some(open)) => return Err(Fault::at(open.at, "this condition has no `endif")),
@@ -132,7 +146,10 @@ impl<'a> Lexer<'a> {
                     self.take(self.rest[2..].find("*/").ok_or_else(|| unclosed("comment"))? + 4)
                 }
                 [b'(', b'*', ..] if !self.rest[2..].trim_start().starts_with(')') => {
-                    self.take(self.attribute_end().ok_or_else(|| unclosed("attribute"))?)
+                    let attribute = self.take(self.attribute_end().ok_or_else(|| unclosed("attribute"))?);
+                    let value = attribute.strip_prefix("(* init = ").and_then(|rest| rest.strip_suffix("*)"));
+                    self.initial = value.map(str::trim).or(self.initial);
+                    attribute
                 }
                 [b'\\', b'\n', ..] => self.take(2),
                 [] if !self.suspended.is_empty() => {

@@ -5,12 +5,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::MAX_NESTING;
 use super::expression::Value;
-use super::scope::{Bounds, PortBits, Scope, bit_names};
+use super::scope::{Bounds, PortBits, Scope, bit_names, naming_cost};
 use super::syntax::{self, Argument, Definition, Expression, Item, Name, Range};
 use super::words::{self, Word};
 use crate::error::{Fault, Offset, Result};
 use crate::netlist::{Instance, MAX_SIZE, Module, Netlist, Port, Wire, no_such_top, too_large};
 use crate::yosys_cells;
+
+/// The most copies of modules that differ only in their parameters.
+const MAX_VARIANTS: usize = 1 << 16;
 
 pub fn lower(definitions: &[Definition], top: Option<&str>) -> Result<Netlist> {
     let mut lowering = Lowering::default();
@@ -130,6 +133,9 @@ impl<'a> Lowering<'_, 'a> {
             return Ok(known);
         } else if depth > MAX_NESTING {
             return Err(Fault::at(name.at, format!("modules are nested more than {MAX_NESTING} deep")));
+        } else if index > self.definitions.len() + MAX_VARIANTS {
+            let cause = format!("the design exceeds the limit of {MAX_VARIANTS} choices of parameters");
+            return Err(Fault::at(name.at, cause));
         }
         if let Some(&definition) = self.definitions.get(name.text) {
             definition.fault.clone().map_or(Ok(()), Err)?;
@@ -140,8 +146,10 @@ impl<'a> Lowering<'_, 'a> {
             self.modules.push(Module::default());
             self.unfinished.push(Unfinished { index, definition, scope, depth });
         } else {
-            let unknown =
-                || Fault::at(name.at, format!("unknown module `{}`: the file does not define it", name.text));
+            let unknown = || {
+                let (kind, hint) = (name.text, yosys_cells::hint(name.text));
+                Fault::at(name.at, format!("unknown module `{kind}`: the file does not define it{hint}"))
+            };
             let cell = yosys_cells::module(name.text, name.at).ok_or_else(unknown)?;
             self.signatures.push(Signature::of_cell(&cell));
             self.modules.push(cell);
@@ -159,6 +167,7 @@ impl<'a> Lowering<'_, 'a> {
                 Item::Instance(instance) => {
                     instance.connections.iter().flat_map(|pin| &pin.value).for_each(declare)
                 }
+                Item::Block(_) => {}
             }
         }
         items.iter().try_for_each(|item| match item {
@@ -169,6 +178,7 @@ impl<'a> Lowering<'_, 'a> {
             }
             Item::Primitive { gate, array, terminals } => primitive(scope, *gate, array, terminals),
             Item::Instance(instance) => self.instance(scope, instance, depth),
+            Item::Block(block) => scope.block(block),
         })
     }
 
@@ -180,6 +190,7 @@ impl<'a> Lowering<'_, 'a> {
     ) -> Result<Vec<Option<Value>>> {
         let Some(definition) = self.definitions.get(instance.module.text) else { return Ok(Vec::new()) };
         definition.fault.clone().map_or(Ok(()), Err)?;
+        scope.spend(definition.parameters.len() * (instance.parameters.len() + 1), instance.module.at)?;
         let mut overrides = vec![None; definition.parameters.len()];
         for (position, argument) in instance.parameters.iter().enumerate() {
             let mut open = definition.parameters.iter().enumerate().filter(|(_, parameter)| !parameter.local);
@@ -225,8 +236,9 @@ impl<'a> Lowering<'_, 'a> {
             }
             connections.push((port, bits, value.at));
         }
+        scope.spend(naming_cost(instance.name, array), at)?;
         for (copy, name) in bit_names(instance.name, array).into_iter().enumerate() {
-            scope.spend(signature.input_count + 1, at)?;
+            scope.spend(signature.input_count + connections.len(), at)?;
             let mut inputs = vec![None; signature.input_count];
             for (port, bits, at) in &connections {
                 let bits = if array.is_some() { share(bits, port.width, copy) } else { bits };

@@ -11,6 +11,7 @@ use super::syntax::*;
 use crate::error::{Fault, Offset, Result};
 
 mod expression;
+mod storage;
 
 pub fn parse(text: &str) -> Result<Vec<Definition<'_>>> {
     let mut lexer = Lexer::new(text);
@@ -35,12 +36,19 @@ pub fn needs_yosys(at: Offset, what: &str) -> Fault {
     )
 }
 
+pub fn behavioural(at: Offset) -> Fault {
+    needs_yosys(
+        at,
+        "behavioural code (an `always` or `initial` block that is not a plain flip-flop or latch)",
+    )
+}
+
 fn is_primitive(word: &str) -> bool {
     matches!(word, "and" | "nand" | "or" | "nor" | "xor" | "xnor" | "buf" | "not")
 }
 
 fn is_net_type(word: &str) -> bool {
-    matches!(word, "wire" | "tri" | "uwire" | "logic" | "supply0" | "supply1")
+    matches!(word, "wire" | "reg" | "tri" | "uwire" | "logic" | "supply0" | "supply1")
 }
 
 /// What a keyword stands for, if it begins something that is not structural.
@@ -148,8 +156,10 @@ impl<'a> Parser<'a> {
             }
         }
         if self.accept("(")? && !self.accept(")")? {
+            let mut is_register = false;
             self.list(")", |parser| {
                 if let Some(direction) = parser.direction()? {
+                    is_register = parser.keyword() == "reg";
                     let kind = parser.net_type()?;
                     module.declarations.push(Declaration {
                         direction: Some(direction),
@@ -159,6 +169,9 @@ impl<'a> Parser<'a> {
                 }
                 let name = parser.name()?;
                 module.ports.push(name);
+                if is_register && parser.accept("=")? {
+                    module.items.push(initial_value(name, parser.expression()?));
+                }
                 module
                     .declarations
                     .last_mut()
@@ -178,6 +191,7 @@ impl<'a> Parser<'a> {
                 "specify" => self.skip_past("endspecify")?,
                 "parameter" | "localparam" => self.parameters(module, ";")?,
                 "assign" => self.assignments(module)?,
+                "always" | "always_ff" | "always_latch" | "initial" => self.storage(module)?,
                 word if is_net_type(word) || word == "input" || word == "output" => {
                     self.declaration(module)?
                 }
@@ -259,13 +273,25 @@ impl<'a> Parser<'a> {
     }
 
     fn declaration(&mut self, module: &mut Definition<'a>) -> Result<()> {
+        let attribute = self.lexer.initial.and_then(|value| {
+            let (size, rest) = value.split_at(value.find('\'')?);
+            Number::based(Some(size), rest).ok()
+        });
         let direction = self.direction()?;
+        let is_register = self.keyword() == "reg";
         let supply = self.keyword().strip_prefix("supply").filter(|_| is_net_type(self.keyword()));
         let (kind, mut names) = (self.net_type()?, Vec::new());
         self.skip_delay()?;
         self.list(";", |parser| {
             let name @ Name { text, at } = parser.name()?;
             names.push(name);
+            if let Some(number) = &attribute {
+                let value = Expression { form: Form::Number(Box::new(number.clone())), at };
+                module.items.push(initial_value(name, value));
+            }
+            if is_register && parser.accept("=")? {
+                return parser.expression().map(|value| module.items.push(initial_value(name, value)));
+            }
             let value = match supply {
                 _ if parser.keyword() == "[" => return Err(needs_yosys(at, "an array of nets")),
                 Some("0") => integer(0, at),
@@ -345,6 +371,11 @@ impl<'a> Parser<'a> {
         })?;
         Ok(arguments)
     }
+}
+
+fn initial_value<'a>(Name { text, at }: Name<'a>, value: Expression<'a>) -> Item<'a> {
+    let body = Statement::Copy { target: Expression { form: Form::Name(text, None), at }, value };
+    Item::Block(Box::new(Block { trigger: Trigger::Start, body, at }))
 }
 
 fn integer(value: u32, at: Offset) -> Expression<'static> {

@@ -1,13 +1,13 @@
 //! The names inside one module, for one choice of its parameters.
 
 use renesis_net::{Bus, Direction};
-use rustc_hash::FxHashMap;
 
 use super::MAX_WIDTH;
 use super::expression::{Value, too_wide};
 use super::syntax::{Declaration, Definition, Expression, Form, Name, Parameter, Range, Select};
 use super::words::{self, Word};
 use crate::error::{Fault, Offset, Result};
+use crate::name_table::NameTable;
 use crate::netlist::{Label, Module, Wire};
 
 /// The indices of a vector: `[left:right]`.
@@ -39,10 +39,34 @@ impl Bounds {
 
 /// A net or a parameter.
 struct Symbol {
-    value: Value,
+    bits: Bits,
+    signed: bool,
     bounds: Option<Bounds>,
     direction: Option<Direction>,
     at: Offset,
+}
+
+enum Bits {
+    /// Consecutive nets, from this one on.
+    Nets(u32),
+    Parameter(Box<[Wire]>),
+}
+
+impl Symbol {
+    fn width(&self) -> usize {
+        self.bounds.map_or(1, Bounds::width)
+    }
+
+    fn part(&self, positions: std::ops::Range<usize>) -> Word {
+        match &self.bits {
+            Bits::Nets(first) => positions.map(|bit| Wire::of_net(*first as usize + bit)).collect(),
+            Bits::Parameter(bits) => bits[positions].to_vec(),
+        }
+    }
+
+    fn word(&self) -> Word {
+        self.part(0..self.width())
+    }
 }
 
 /// A port as an instance sees it: `width` consecutive inputs or outputs of the module from `first` on.
@@ -59,19 +83,33 @@ pub struct Scope<'a> {
     pub module: Module,
     /// Bits handled so far, in the whole file.
     pub work: usize,
-    symbols: FxHashMap<&'a str, Symbol>,
+    symbols: NameTable<'a, Symbol>,
 }
 
 impl<'a> Scope<'a> {
     /// Declares the parameters and nets of `definition`. `overrides` has an entry per parameter.
     pub fn new(definition: &Definition<'a>, overrides: &[Option<Value>], work: usize) -> Result<Self> {
-        let mut scope =
-            Scope { module: Module::new(definition.name.text), work, symbols: FxHashMap::default() };
+        let count = definition.declarations.iter().map(|declaration| declaration.names.len()).sum();
+        let symbols = NameTable::with_capacity(count);
+        let mut scope = Scope { module: Module::new(definition.name.text), work, symbols };
+        scope.spend(naming_cost(definition.name.text, None) + definition.items.len(), definition.name.at)?;
         for (parameter, given) in definition.parameters.iter().zip(overrides) {
             scope.declare_parameter(parameter, given.clone())?;
         }
-        definition.declarations.iter().try_for_each(|declaration| scope.declare_nets(declaration))?;
+        // All nets are charged before any is made, so that too many are refused at once.
+        let ranges: Vec<_> = definition.declarations.iter().map(|nets| scope.charge(nets).ok()).collect();
+        for (declaration, charged) in definition.declarations.iter().zip(ranges) {
+            // A fault is found again here, where the nets that it may mention exist.
+            let bounds = charged.map_or_else(|| scope.charge(declaration), Ok)?;
+            scope.declare_nets(declaration, bounds)?;
+        }
         Ok(scope)
+    }
+
+    fn charge(&mut self, declaration: &Declaration<'a>) -> Result<Option<Bounds>> {
+        let bounds = self.bounds(&declaration.kind.range)?;
+        declaration.names.iter().try_for_each(|name| self.spend(naming_cost(name.text, bounds), name.at))?;
+        Ok(bounds)
     }
 
     pub fn bounds(&mut self, range: &Option<Range<'a>>) -> Result<Option<Bounds>> {
@@ -96,36 +134,38 @@ impl<'a> Scope<'a> {
         }
         value.signed |= signed;
         let bounds = bounds.or(Some(Bounds { left: value.bits.len() as i64 - 1, right: 0 }));
-        match self.symbols.insert(text, Symbol { value, bounds, direction: None, at }) {
-            None => Ok(()),
-            Some(first) => {
-                Err(Fault::at(at, format!("`{text}` is declared twice")).see("the first", first.at))
-            }
+        if let Some(first) = self.symbols.get(text) {
+            return Err(Fault::at(at, format!("`{text}` is declared twice")).see("the first", first.at));
         }
+        self.spend(value.bits.len(), at)?;
+        let (bits, signed) = (Bits::Parameter(value.bits.into()), value.signed);
+        self.symbols.get_or_insert(text, || Symbol { bits, signed, bounds, direction: None, at });
+        Ok(())
     }
 
-    fn declare_nets(&mut self, declaration: &Declaration<'a>) -> Result<()> {
-        let (bounds, direction) = (self.bounds(&declaration.kind.range)?, declaration.direction);
+    fn declare_nets(&mut self, declaration: &Declaration<'a>, bounds: Option<Bounds>) -> Result<()> {
+        let direction = declaration.direction;
         for &name in &declaration.names {
-            self.spend(bounds.map_or(1, Bounds::width), name.at)?;
             let symbol = self.net(name, bounds);
             let redirected = symbol.direction.zip(direction).is_some_and(|(old, new)| old != new);
-            if symbol.bounds != bounds || redirected || symbol.value.bits[0].is_constant() {
+            if symbol.bounds != bounds || redirected || matches!(symbol.bits, Bits::Parameter(_)) {
                 let cause = format!("`{}` is declared twice, in different ways", name.text);
                 return Err(Fault::at(name.at, cause).see("the other", symbol.at));
             }
             symbol.direction = symbol.direction.or(direction);
-            symbol.value.signed |= declaration.kind.signed;
+            symbol.signed |= declaration.kind.signed;
         }
         Ok(())
     }
 
     /// The symbol called `name`, made as a new net if there is none.
     fn net(&mut self, name: Name<'a>, bounds: Option<Bounds>) -> &mut Symbol {
-        self.symbols.entry(name.text).or_insert_with(|| {
-            let bits =
-                bit_names(name.text, bounds).into_iter().map(|bit| self.module.net(Label::Name(bit.into())));
-            Symbol { value: Value::unsigned(bits.collect()), bounds, direction: None, at: name.at }
+        self.symbols.get_or_insert(name.text, || {
+            let bits = Bits::Nets(self.module.nets.len() as u32);
+            for bit in bit_names(name.text, bounds) {
+                self.module.net(Label::Name(bit.into()));
+            }
+            Symbol { bits, signed: false, bounds, direction: None, at: name.at }
         })
     }
 
@@ -154,7 +194,7 @@ impl<'a> Scope<'a> {
             let module = &mut self.module;
             let first =
                 if direction == Direction::Input { module.inputs.len() } else { module.outputs.len() };
-            for (name, &wire) in bit_names(text, symbol.bounds).iter().zip(&symbol.value.bits) {
+            for (name, wire) in bit_names(text, symbol.bounds).iter().zip(symbol.word()) {
                 match direction {
                     Direction::Input => module.add_input(name, wire, symbol.at)?,
                     Direction::Output => module.add_output(name, wire, symbol.at),
@@ -163,10 +203,7 @@ impl<'a> Scope<'a> {
             if let Some(Bounds { left, right }) = symbol.bounds {
                 module.buses.push(Bus { name: text.to_owned(), direction, left, right, first_port: first });
             }
-            ports.push((
-                text,
-                PortBits { direction, first, width: symbol.value.bits.len(), signed: symbol.value.signed },
-            ));
+            ports.push((text, PortBits { direction, first, width: symbol.width(), signed: symbol.signed }));
         }
         let unlisted = self.symbols.iter().filter(|(_, symbol)| symbol.direction.is_some());
         match unlisted.min_by_key(|(_, symbol)| symbol.at) {
@@ -183,7 +220,7 @@ impl<'a> Scope<'a> {
 
     pub fn read(&mut self, name: &str, select: Option<&Select<'a>>, at: Offset) -> Result<Value> {
         match select {
-            None => Ok(self.symbol(name, at)?.value.clone()),
+            None => self.symbol(name, at).map(|symbol| Value { bits: symbol.word(), signed: symbol.signed }),
             Some(select) => self.select(name, select, at).map(Value::unsigned),
         }
     }
@@ -232,7 +269,7 @@ impl<'a> Scope<'a> {
         if low > high {
             return Err(Fault::at(at, format!("this part runs against the direction of {}", declared())));
         }
-        Ok(self.symbol(name, at)?.value.bits[low..=high].to_vec())
+        Ok(self.symbol(name, at)?.part(low..high + 1))
     }
 
     /// A part whose place is a signal. The bits that fall outside the vector read as 0.
@@ -246,7 +283,7 @@ impl<'a> Scope<'a> {
         at: Offset,
     ) -> Result<Word> {
         let mut padded = vec![Wire::LOW; width - 1];
-        padded.extend(&self.symbol(name, at)?.value.bits);
+        padded.extend(self.symbol(name, at)?.word());
         self.spend(padded.len(), at)?;
         // Room for a 32-bit bound and a sign; a negative distance then shifts everything out.
         let room = base.bits.len().max(34) + 2;
@@ -268,6 +305,7 @@ impl<'a> Scope<'a> {
                     self.integer(base)?;
                 }
                 let bits = self.read(name, select.as_deref(), expression.at)?.bits;
+                self.spend(bits.len(), expression.at)?;
                 if bits[0].is_constant() { Err(undrivable()) } else { Ok(bits) }
             }
             _ => Err(undrivable()),
@@ -277,6 +315,11 @@ impl<'a> Scope<'a> {
     pub fn assign(&mut self, targets: &[Wire], values: &[Wire], at: Offset) -> Result<()> {
         targets.iter().zip(values).try_for_each(|(&target, &value)| self.module.assign(target, value, at))
     }
+}
+
+/// The work that [`bit_names`] counts for: a named bit takes far more memory than an operand.
+pub fn naming_cost(name: &str, bounds: Option<Bounds>) -> usize {
+    bounds.map_or(1, Bounds::width) * (16 + name.len() / 4)
 }
 
 /// The name of each bit of a net or an array of instances, least significant first.

@@ -81,10 +81,36 @@ pub struct Instance<'a> {
     pub connections: Vec<Argument<'a>>,
 }
 
+/// One bit or its complement. As an edge, its rise.
+pub struct Condition<'a> {
+    pub signal: Expression<'a>,
+    pub inverted: bool,
+}
+
+pub enum Trigger<'a> {
+    Start,
+    Level,
+    Edges(Vec<Condition<'a>>),
+}
+
+pub enum Statement<'a> {
+    Copy { target: Expression<'a>, value: Expression<'a> },
+    Sequence(Vec<Statement<'a>>),
+    If(Condition<'a>, Box<[Statement<'a>; 2]>),
+}
+
+/// An `always` or `initial` block.
+pub struct Block<'a> {
+    pub trigger: Trigger<'a>,
+    pub body: Statement<'a>,
+    pub at: Offset,
+}
+
 pub enum Item<'a> {
     Assign { target: Expression<'a>, value: Expression<'a> },
     Primitive { gate: Name<'a>, array: Option<Range<'a>>, terminals: Vec<Expression<'a>> },
     Instance(Box<Instance<'a>>),
+    Block(Box<Block<'a>>),
 }
 
 pub struct Definition<'a> {

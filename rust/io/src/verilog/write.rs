@@ -2,10 +2,10 @@
 
 use std::fmt::{self, Write};
 
-use renesis_net::{Binding, Bus, Direction, Family, Interface, Junction, Mapped, Network, Pin, Rail, Tree};
-use rustc_hash::FxHashMap;
+use renesis_net::{Binding, Direction, Family, Junction, Mapped, Network, Pin, Rail, Tree};
 
 use super::identifier::{legalise, spell};
+use super::port::{Port, ports};
 use crate::names::UniqueNames;
 
 const CLOCKS: &str = "renesis_phi";
@@ -24,52 +24,6 @@ pub fn write_verilog(networks: &[&Mapped], family: &Family) -> String {
         Writer::new(mapped, family, top, &mut modules).write(&mut out).expect("a string takes any text");
     }
     out
-}
-
-/// A scalar port or a whole bus.
-struct Port<'a> {
-    name: String,
-    direction: Direction,
-    bus: Option<&'a Bus>,
-}
-
-impl Port<'_> {
-    fn declaration(&self, suffix: &str) -> String {
-        let keyword = if self.direction == Direction::Input { "input" } else { "output" };
-        let range = self.bus.map_or(String::new(), |bus| format!("[{}:{}] ", bus.left, bus.right));
-        format!("{keyword} wire {range}{}", self.spelt(suffix))
-    }
-
-    fn spelt(&self, suffix: &str) -> String {
-        spell(&format!("{}{suffix}", self.name)).into_owned()
-    }
-
-    /// The false and the true rail of each bit, in the order of the interface.
-    fn rails(&self) -> Vec<[String; 2]> {
-        let rails = ["_f", "_t"].map(|suffix| self.spelt(suffix));
-        let Some(bus) = self.bus else { return vec![rails] };
-        let indices =
-            (0..=(bus.left - bus.right).abs()).map(|bit| bus.right + bit * (bus.left - bus.right).signum());
-        indices.map(|index| rails.each_ref().map(|rail| format!("{rail}[{index}]"))).collect()
-    }
-}
-
-/// The inputs, then the outputs, under legal and distinct names.
-fn ports<'a>(interface: &'a Interface, taken: &mut UniqueNames) -> Vec<Port<'a>> {
-    let mut found = Vec::new();
-    for (direction, bits) in [(Direction::Input, &interface.inputs), (Direction::Output, &interface.outputs)]
-    {
-        let buses = interface.buses.iter().filter(|bus| bus.direction == direction);
-        let buses: FxHashMap<usize, &Bus> = buses.map(|bus| (bus.first_port, bus)).collect();
-        let mut position = 0;
-        while let Some(bit) = bits.get(position) {
-            let bus = buses.get(&position).copied();
-            found.push((bus.map_or(bit, |bus| &bus.name), direction, bus));
-            position += 1 + bus.map_or(0, |bus| bus.left.abs_diff(bus.right) as usize);
-        }
-    }
-    let names = legalise(found.iter().map(|(name, ..)| name.as_str()), taken);
-    names.into_iter().zip(found).map(|(name, (_, direction, bus))| Port { name, direction, bus }).collect()
 }
 
 struct Writer<'a> {

@@ -39,7 +39,7 @@ impl<'a> Parser<'a> {
         Ok(all)
     }
 
-    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub(super) fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_NESTING {
             return Err(Fault::at(
                 self.token.at,
@@ -65,7 +65,7 @@ impl<'a> Parser<'a> {
         Ok(left)
     }
 
-    fn operand(&mut self) -> Result<Expression<'a>> {
+    pub(super) fn operand(&mut self) -> Result<Expression<'a>> {
         let Token { kind, text, at } = self.token;
         let form = match self.keyword() {
             "(" => {
