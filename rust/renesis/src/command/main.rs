@@ -2,6 +2,7 @@
 
 mod check;
 mod compare;
+mod convert;
 mod families;
 mod map;
 mod simulate;
@@ -31,6 +32,8 @@ enum Command {
     Compare(compare::Arguments),
     /// Prove a saved network against its source, and bill it again
     Check(check::Arguments),
+    /// Write a netlist in another format
+    Convert(convert::Arguments),
     /// List the logic families, or print the record of one
     Families(families::Arguments),
 }
@@ -41,6 +44,7 @@ fn main() -> ExitCode {
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Convert(arguments) => convert::run(arguments),
         Command::Families(arguments) => families::run(arguments),
     };
     match result {

@@ -2,21 +2,36 @@
 
 use std::path::PathBuf;
 
-use renesis::{Design, ReadError, ReadOptions};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use renesis::{Design, Format, ReadError, ReadOptions};
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// A netlist: structural Verilog, BLIF, BENCH, PLA or AIGER
+    /// A netlist: structural Verilog, BLIF, BENCH, PLA, AIGER or ISCAS-85, gzipped or not; - is standard input
     #[arg(value_name = "INPUT")]
     pub path: PathBuf,
 
     /// The module to read from a file that has several [default: the one that no other uses]
     #[arg(long, value_name = "MODULE")]
     top: Option<String>,
+
+    /// The format of the netlist [default: what its extension says, or else its first line]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = format_parser())]
+    format: Option<Format>,
+}
+
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    let value = |format: &Format| PossibleValue::new(format.name()).aliases(format.extensions());
+    PossibleValuesParser::new(Format::ALL.iter().map(value))
+        .map(|name| Format::from_name(&name).expect("each possible value names a format"))
 }
 
 impl Source {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions { top: self.top.clone(), format: self.format }
+    }
+
     pub fn read(&self) -> Result<Design, ReadError> {
-        renesis::read_design(&self.path, &ReadOptions { top: self.top.clone(), ..ReadOptions::default() })
+        renesis::read_design(&self.path, &self.options())
     }
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod compare;
+mod convert;
 mod destination;
 mod error;
 mod flow;
@@ -16,6 +17,7 @@ mod time;
 
 pub use check::{CheckOptions, check};
 pub use compare::{CompareOptions, compare};
+pub use convert::{ConvertOptions, convert};
 pub use error::Error;
 pub use flow::{Flow, Written};
 pub use options::MapOptions;

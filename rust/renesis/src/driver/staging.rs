@@ -13,15 +13,15 @@ use super::destination::{Destination, Target};
 const TEMPORARY_PREFIX: &str = ".renesis-";
 
 /// Stages every file beside its place, writes the streams, which cannot be taken back, and then renames.
-pub fn write_all(outputs: &[(Destination, String)]) -> Result<(), Error> {
+pub fn write_all(outputs: &[(Destination, impl AsRef<[u8]>)]) -> Result<(), Error> {
     let mut staged = Vec::new();
     for (Destination { path, target }, text) in outputs {
         if let Target::File(file) = target {
-            staged.push((path, file, stage(file, text).map_err(Error::writing(path))?));
+            staged.push((path, file, stage(file, text.as_ref()).map_err(Error::writing(path))?));
         }
     }
     for (destination, text) in outputs {
-        write_stream(destination, text).map_err(Error::writing(&destination.path))?;
+        write_stream(destination, text.as_ref()).map_err(Error::writing(&destination.path))?;
     }
     let mut replaced = Vec::new();
     for (path, file, new) in staged {
@@ -39,25 +39,25 @@ fn folder_of(file: &Path) -> &Path {
     file.parent().expect("a canonical file path has a folder")
 }
 
-fn stage(file: &Path, text: &str) -> io::Result<TempPath> {
+fn stage(file: &Path, content: &[u8]) -> io::Result<TempPath> {
     // Opened as any new file is, so that the umask applies and an error does not name the temporary.
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
     let mut staged = Builder::new().prefix(TEMPORARY_PREFIX).make_in(folder_of(file), create)?;
     if let Ok(old) = fs::metadata(file) {
         staged.as_file().set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777))?;
     }
-    staged.as_file_mut().write_all(text.as_bytes())?;
+    staged.as_file_mut().write_all(content)?;
     Ok(staged.into_temp_path())
 }
 
-fn write_stream(destination: &Destination, text: &str) -> io::Result<()> {
+fn write_stream(destination: &Destination, content: &[u8]) -> io::Result<()> {
     let mut stream: Box<dyn Write> = match destination.target {
         Target::File(_) => return Ok(()),
         Target::Stdout => Box::new(io::stdout()),
         Target::Stderr => Box::new(io::stderr()),
         Target::Stream => Box::new(OpenOptions::new().append(true).open(&destination.path)?),
     };
-    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+    match stream.write_all(content).and_then(|()| stream.flush()) {
         // A reader such as `head` has all that it wants.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result,
@@ -104,7 +104,7 @@ mod tests {
         let [old, new, blocked] = ["old", "new", "blocked"].map(|name| folder.path().join(name));
         fs::write(&old, "before").unwrap();
         let outputs =
-            [&old, &new, &blocked].map(|path| (Destination::resolve(path).unwrap(), "after".into()));
+            [&old, &new, &blocked].map(|path| (Destination::resolve(path).unwrap(), "after"));
         fs::create_dir(&blocked).unwrap();
         assert!(write_all(&outputs).unwrap_err().to_string().contains("blocked"));
         assert_eq!(fs::read_to_string(&old).unwrap(), "before");

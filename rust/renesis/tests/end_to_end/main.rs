@@ -3,9 +3,12 @@
 mod check;
 mod command;
 mod command_files;
+mod convert;
 mod families;
 mod icarus;
 mod models;
+mod names;
+mod pass_cells;
 mod pass_design;
 mod pass_errors;
 mod pass_files;

@@ -1,0 +1,43 @@
+//! Writing a netlist in another format.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use renesis_io::OutputFormat;
+
+use super::destination::Destination;
+use super::{Error, staging};
+use crate::ReadOptions;
+
+#[derive(clap::Args)]
+pub struct ConvertOptions {
+    /// The file to write: .v, .blif, .bench, .pla, .aag or .aig, with .gz to compress it; - is standard output
+    #[arg(value_name = "OUTPUT")]
+    output: PathBuf,
+
+    /// The format to write [default: what the extension of OUTPUT says]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = format_parser())]
+    to: Option<OutputFormat>,
+}
+
+fn format_parser() -> impl TypedValueParser<Value = OutputFormat> {
+    PossibleValuesParser::new(OutputFormat::NAMES)
+        .map(|name| OutputFormat::from_name(&name).expect("each possible value names a format"))
+}
+
+/// Returns warnings about what the format could not carry.
+pub fn convert(input: &Path, reading: &ReadOptions, options: &ConvertOptions) -> Result<Vec<String>, Error> {
+    let ConvertOptions { output, to } = options;
+    let format = to.or_else(|| OutputFormat::of_path(output)).ok_or_else(|| {
+        Error::Usage(format!(
+            "the name `{}` tells no format that can be written; give --to with one of {}",
+            output.display(),
+            OutputFormat::NAMES.join(", ")
+        ))
+    })?;
+    let destination = Destination::resolve(output)?;
+    Destination::check_distinct([&destination], &[input.to_owned()])?;
+    let converted = renesis_io::convert(input, reading, output, format)?;
+    staging::write_all(&[(destination, converted.bytes)])?;
+    Ok(converted.warnings)
+}
