@@ -30,8 +30,27 @@ std::vector<RTLIL::Cell *> word_level_logic(const Candidate &candidate)
 	return cells;
 }
 
-// A case table is logic to map, not a ROM.
-const char *const PROC = "proc -norom";
+// Only as a ROM does Yosys see that a table with unsized labels is full, and needs no latch. It is still logic
+// to map, so the new ROMs go again.
+void call_proc(RTLIL::Design *design, const RTLIL::Selection &selection)
+{
+	std::set<RTLIL::Memory *> earlier;
+	for (auto module : design->modules())
+		for (auto &memory : module->memories)
+			earlier.insert(memory.second);
+	// Optimising would touch cells that stay, and cut a ring of inverters.
+	Pass::call_on_selection(design, selection, "proc -noopt");
+	RTLIL::Selection tables(false);
+	bool any = false;
+	for (auto module : design->modules())
+		for (auto &memory : module->memories)
+			if (!earlier.count(memory.second)) {
+				tables.select(module, memory.second);
+				any = true;
+			}
+	if (any)
+		Pass::call_on_selection(design, tables, "memory_map");
+}
 
 // The cells of a process outside the selection stay, but only they show what it reads and drives.
 void lower_staying_processes(RTLIL::Design *design, Candidate &candidate)
@@ -48,7 +67,7 @@ void lower_staying_processes(RTLIL::Design *design, Candidate &candidate)
 	pool<RTLIL::IdString> earlier_cells;
 	for (auto cell : candidate.module->cells())
 		earlier_cells.insert(cell->name);
-	Pass::call_on_selection(design, processes, PROC);
+	call_proc(design, processes);
 	for (auto cell : candidate.module->cells())
 		if (!earlier_cells.count(cell->name))
 			candidate.staying.insert(cell->name);
@@ -56,7 +75,6 @@ void lower_staying_processes(RTLIL::Design *design, Candidate &candidate)
 
 void lower_processes(RTLIL::Design *design, std::vector<Candidate> &candidates)
 {
-	// Whole modules, so that `proc` also folds the constants that initialise a memory.
 	RTLIL::Selection modules(false);
 	bool any = false;
 	for (auto &candidate : candidates)
@@ -65,8 +83,11 @@ void lower_processes(RTLIL::Design *design, std::vector<Candidate> &candidates)
 			modules.select(candidate.module);
 			any = true;
 		}
-	if (any)
-		Pass::call_on_selection(design, modules, PROC);
+	if (!any)
+		return;
+	call_proc(design, modules);
+	// The back ends want the constants that initialise a memory right on the pins.
+	Pass::call(design, "opt_expr -keepdc t:$meminit*");
 }
 
 // Lowering turns a $pmux into sums of products, which would drive a value where it handed on a `z`.

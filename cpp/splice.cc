@@ -73,10 +73,12 @@ private:
 			RTLIL::SigSig kept;
 			for (int offset = 0; offset < GetSize(connection.first); offset++) {
 				RTLIL::SigBit target = connection.first[offset];
-				if (removed.count(target.wire) || is_dead(target))
+				RTLIL::SigBit original = originals(connection.second[offset]);
+				// An original that goes was only assigned to itself.
+				if (removed.count(target.wire) || is_dead(target) || removed.count(original.wire))
 					continue;
 				kept.first.append(target);
-				kept.second.append(originals(connection.second[offset]));
+				kept.second.append(original);
 			}
 			if (GetSize(kept.first) > 0)
 				connections.push_back(kept);

@@ -2,6 +2,7 @@
 
 #include "cpp/hierarchy.h"
 #include "cpp/import.h"
+#include "cpp/shell.h"
 #include "cpp/splice.h"
 
 USING_YOSYS_NAMESPACE
@@ -54,22 +55,6 @@ void find_hazards(std::vector<Export> &exports)
 	log_warnings(mark_hazards({sources.data(), sources.size()}));
 	for (size_t position = 0; position < exports.size(); position++)
 		exports[position].source = std::move(sources[position]);
-}
-
-// Icarus takes a connection to a port that starts with a star for `.*`, so such an instance connects by position.
-void avoid_wildcards(RTLIL::Cell *instance, RTLIL::Module *child)
-{
-	auto is_starred = [&](const RTLIL::IdString &port) { return port.begins_with("\\*") && instance->hasPort(port); };
-	if (std::none_of(child->ports.begin(), child->ports.end(), is_starred))
-		return;
-	for (auto &port : child->ports) {
-		RTLIL::Wire *wire = child->wire(port);
-		RTLIL::SigSpec signal = instance->hasPort(port) ? instance->getPort(port) : RTLIL::SigSpec();
-		if (signal.empty())
-			signal = instance->module->addWire(anonymous_id(), wire->width);
-		instance->unsetPort(port);
-		instance->setPort("$" + std::to_string(wire->port_id), signal);
-	}
 }
 
 class Transaction
@@ -149,26 +134,14 @@ private:
 	}
 
 	// The Verilog of all that stays around the mapped logic, while each boundary is still one instance.
-	std::string surroundings(const Hierarchy &hierarchy)
+	std::string surroundings(const Hierarchy &hierarchy) const
 	{
-		// The back end changes what it writes, so it gets copies.
-		RTLIL::Design shell;
+		std::vector<RTLIL::Module *> modules;
 		pool<RTLIL::Module *> wanted = hierarchy.below(selected);
 		for (auto module : hierarchy.top_down())
 			if (wanted.count(module) && !written_by_rust.count(module) && !module->get_blackbox_attribute())
-				shell.add(module->clone());
-		if (shell.modules().size() == 0)
-			return "";
-		for (auto module : shell.modules())
-			for (auto cell : module->cells())
-				if (RTLIL::Module *child = copy.module(cell->type))
-					avoid_wildcards(cell, child);
-		Pass::call(&shell, "setattr -unset src");
-		Pass::call(&shell, "setattr -mod -unset src");
-		std::ostringstream text;
-		text << "\n";
-		Backend::backend_call(&shell, &text, "<renesis>", "verilog");
-		return text.str();
+				modules.push_back(module);
+		return shell_verilog(modules);
 	}
 
 	void commit()
