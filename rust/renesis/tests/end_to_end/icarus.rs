@@ -66,5 +66,28 @@ fn arithmetic_around_an_initialised_memory() {
 fn tri_states_still_float() {
     for prepare in ["proc", "proc; tribuf"] {
         compare("nested_tristate.v", "top", prepare, (4, 1), "x[0], x[1], x[2], x[3], y");
+        compare("floating_case.v", "top", prepare, (5, 1), "x[1:0], x[2], x[3], x[4], y");
     }
+}
+
+#[test]
+fn an_inout_is_shared_across_the_hierarchy() {
+    for prepare in ["hierarchy -top top", "hierarchy -top top; proc; tribuf; synth"] {
+        compare("shared_pad.v", "top", prepare, (4, 4), "x, y[0], y[2:1], y[3]");
+    }
+}
+
+#[test]
+fn derived_clocks_and_resets_do_not_glitch() {
+    for prepare in ["hierarchy -top top", "synth -top top"] {
+        compare("derived_clocks.v", "top", prepare, (4, 4), "clock, x, y[1:0], y[2], y[3]");
+    }
+}
+
+#[test]
+fn a_system_of_thousands_of_cells() {
+    let prepare = "synth -top top -run :fine; techmap; opt -fast; select -assert-min 3000 t:$_*; \
+                   select -assert-count 2 t:$mem_v2; select -assert-min 5 t:* t:$_* t:$mem_v2 %u %d";
+    let ports = "clock, &x[22:18], &x[17:16], x[15:0], y[15:0], y[31:16], y[39:32]";
+    compare("system.v", "top", prepare, (23, 40), ports);
 }

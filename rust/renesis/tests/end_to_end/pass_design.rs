@@ -3,7 +3,7 @@
 use crate::sandbox::{FAMILIES, Sandbox};
 
 /// The logic cells of `top` other than the inverters that make the false rails.
-const LOGIC_LEFT: &str = "top/t:$_*AND*_ top/t:$_*OR*_ top/t:$_MUX_ top/t:$_NOT_ a:renesis %d \
+pub const LOGIC_LEFT: &str = "top/t:$_*AND*_ top/t:$_*OR*_ top/t:$_MUX_ top/t:$_NOT_ a:renesis %d \
                           top/t:$and top/t:$mux top/t:$add top/t:$mul top/t:$alu top/t:$fa";
 
 fn assert_mapped_and_equivalent(file: &str, prepare: &str, checks: &str) {
@@ -51,8 +51,21 @@ fn combinational_modules_stay_equivalent() {
         "escaped_names.v",
         "port_shapes.v",
         "word_level.v",
-        "x_constants.v",
     ]);
+}
+
+#[test]
+fn an_x_becomes_either_value() {
+    for prepare in ["synth", "proc"] {
+        let script = format!(
+            "read_verilog x_constants.v; proc; rename top gold; read_verilog x_constants.v; design -save source; \
+             delete gold; {prepare}; renesis; check -assert; select -assert-none {LOGIC_LEFT}; flatten; \
+             delete -port top/renesis_phi; design -copy-from source gold; \
+             miter -equiv -flatten -make_assert -ignore_gold_x gold top miter; \
+             sat -verify -prove-asserts -enable_undef -set-def-inputs miter"
+        );
+        Sandbox::with(&["x_constants.v"]).yosys(&script).succeeds();
+    }
 }
 
 #[test]
