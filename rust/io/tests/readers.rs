@@ -153,3 +153,9 @@ fn a_pla_that_is_ambiguous_or_not_two_valued_is_refused() {
         assert!(message.contains("f.pla:3:1") && message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn a_net_may_be_read_before_the_gate_that_implies_it() {
+    let source = "module m (input a, b, output y); assign y = ~t; and (t, a, b); endmodule";
+    assert_eq!(read("m.v", source).unwrap().logic.evaluate(&[0b1010, 0b1100]), [!0b1000]);
+}

@@ -159,18 +159,25 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn body(&mut self, scope: &mut Scope<'a>, items: &[Item<'a>], depth: usize) -> Result<()> {
-        for item in items {
-            let declare = |connection| scope.declare_implicit(connection);
-            match item {
-                Item::Assign { target, .. } => [target].into_iter().for_each(declare),
-                Item::Primitive { terminals, .. } => terminals.iter().for_each(declare),
-                Item::Instance(instance) => {
-                    instance.connections.iter().flat_map(|pin| &pin.value).for_each(declare)
-                }
-                Item::Block(_) => {}
+        // Each item declares its nets as it comes, while they are in the cache. Only a name that is read
+        // before the item that implies it takes a look ahead.
+        for (position, item) in items.iter().enumerate() {
+            declare_implicit(scope, item);
+            scope.missed_a_name = false;
+            let lowered = self.item(scope, item, depth);
+            if scope.missed_a_name {
+                items[position..].iter().for_each(|later| declare_implicit(scope, later));
+                self.item(scope, item, depth)?;
+            } else {
+                lowered?;
             }
         }
-        items.iter().try_for_each(|item| match item {
+        Ok(())
+    }
+
+    /// Every name is looked up before any net is driven, so an item that misses one can be tried again.
+    fn item(&mut self, scope: &mut Scope<'a>, item: &Item<'a>, depth: usize) -> Result<()> {
+        match item {
             Item::Assign { target, value } => {
                 let targets = scope.target(target)?;
                 let values = scope.assigned(value, targets.len())?;
@@ -179,7 +186,7 @@ impl<'a> Lowering<'_, 'a> {
             Item::Primitive { gate, array, terminals } => primitive(scope, *gate, array, terminals),
             Item::Instance(instance) => self.instance(scope, instance, depth),
             Item::Block(block) => scope.block(block),
-        })
+        }
     }
 
     /// An entry for each parameter of the instantiated module.
@@ -253,6 +260,16 @@ impl<'a> Lowering<'_, 'a> {
             scope.module.instances.push(Instance { name, module, inputs, at });
         }
         Ok(())
+    }
+}
+
+fn declare_implicit<'a>(scope: &mut Scope<'a>, item: &Item<'a>) {
+    let declare = |connection| scope.declare_implicit(connection);
+    match item {
+        Item::Assign { target, .. } => [target].into_iter().for_each(declare),
+        Item::Primitive { terminals, .. } => terminals.iter().for_each(declare),
+        Item::Instance(instance) => instance.connections.iter().flat_map(|pin| &pin.value).for_each(declare),
+        Item::Block(_) => {}
     }
 }
 

@@ -304,7 +304,7 @@ impl<'a> Parser<'a> {
                 .push(Item::Assign { target: Expression { form: Form::Name(text, None), at }, value });
             Ok(())
         })?;
-        names.shrink_to_fit();
+        let names = exact(names);
         module.declarations.push(Declaration { direction, kind, names });
         Ok(())
     }
@@ -369,8 +369,15 @@ impl<'a> Parser<'a> {
             arguments.push(Argument { name, value, at });
             name.map_or(Ok(()), |_| parser.expect(")"))
         })?;
-        Ok(arguments)
+        Ok(exact(arguments))
     }
+}
+
+/// A list in an allocation of just its size. Shrinking in place would litter the heap with the small tails.
+fn exact<T>(mut list: Vec<T>) -> Vec<T> {
+    let mut exact = Vec::with_capacity(list.len());
+    exact.append(&mut list);
+    exact
 }
 
 fn initial_value<'a>(Name { text, at }: Name<'a>, value: Expression<'a>) -> Item<'a> {

@@ -83,6 +83,7 @@ pub struct Scope<'a> {
     pub module: Module,
     /// Bits handled so far, in the whole file.
     pub work: usize,
+    pub missed_a_name: bool,
     symbols: NameTable<'a, Symbol>,
 }
 
@@ -91,7 +92,8 @@ impl<'a> Scope<'a> {
     pub fn new(definition: &Definition<'a>, overrides: &[Option<Value>], work: usize) -> Result<Self> {
         let count = definition.declarations.iter().map(|declaration| declaration.names.len()).sum();
         let symbols = NameTable::with_capacity(count);
-        let mut scope = Scope { module: Module::new(definition.name.text), work, symbols };
+        let mut scope =
+            Scope { module: Module::new(definition.name.text), work, missed_a_name: false, symbols };
         scope.spend(naming_cost(definition.name.text, None) + definition.items.len(), definition.name.at)?;
         for (parameter, given) in definition.parameters.iter().zip(overrides) {
             scope.declare_parameter(parameter, given.clone())?;
@@ -214,8 +216,10 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn symbol(&self, name: &str, at: Offset) -> Result<&Symbol> {
-        self.symbols.get(name).ok_or_else(|| Fault::at(at, format!("`{name}` is not declared")))
+    fn symbol(&mut self, name: &str, at: Offset) -> Result<&Symbol> {
+        let symbol = self.symbols.get(name);
+        self.missed_a_name |= symbol.is_none();
+        symbol.ok_or_else(|| Fault::at(at, format!("`{name}` is not declared")))
     }
 
     pub fn read(&mut self, name: &str, select: Option<&Select<'a>>, at: Offset) -> Result<Value> {
@@ -258,7 +262,7 @@ impl<'a> Scope<'a> {
         )
     }
 
-    fn part(&self, name: &str, bounds: Bounds, part: Bounds, at: Offset) -> Result<Word> {
+    fn part(&mut self, name: &str, bounds: Bounds, part: Bounds, at: Offset) -> Result<Word> {
         let declared = || format!("`{name}[{}:{}]`", bounds.left, bounds.right);
         let position = |index| {
             bounds

@@ -28,9 +28,9 @@ pub enum Form<'a> {
     /// A prefix operator or a `$` function.
     Unary(&'a str, Box<Expression<'a>>),
     /// Operators of one precedence, applied from the left.
-    Chain(Box<Expression<'a>>, Vec<(&'a str, Expression<'a>)>),
+    Chain(Box<Expression<'a>>, Box<[(&'a str, Expression<'a>)]>),
     /// `c1 ? v1 : c2 ? v2 : otherwise`
-    Choice(Vec<[Expression<'a>; 2]>, Box<Expression<'a>>),
+    Choice(Box<[[Expression<'a>; 2]]>, Box<Expression<'a>>),
 }
 
 #[derive(Clone)]

@@ -29,14 +29,17 @@ impl<'a> Parser<'a> {
             self.expect(":")?;
             last = self.binary(0)?;
         }
-        Ok(if cases.is_empty() { last } else { Expression { form: Form::Choice(cases, Box::new(last)), at } })
+        Ok(if cases.is_empty() {
+            last
+        } else {
+            Expression { form: Form::Choice(cases.into(), Box::new(last)), at }
+        })
     }
 
     pub(super) fn expressions(&mut self, end: &str) -> Result<Vec<Expression<'a>>> {
         let mut all = Vec::new();
         self.list(end, |parser| parser.expression().map(|one| all.push(one)))?;
-        all.shrink_to_fit();
-        Ok(all)
+        Ok(exact(all))
     }
 
     pub(super) fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -60,7 +63,7 @@ impl<'a> Parser<'a> {
             while precedence(self.keyword()) == Some(level) {
                 rest.push((self.advance()?.text, self.binary(level)?));
             }
-            left = Expression { at: left.at, form: Form::Chain(Box::new(left), rest) };
+            left = Expression { at: left.at, form: Form::Chain(Box::new(left), rest.into()) };
         }
         Ok(left)
     }
