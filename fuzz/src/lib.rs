@@ -1,0 +1,27 @@
+//! What must hold for any input: it is read into a sound design, or refused by name.
+
+use std::collections::HashSet;
+
+use renesis_io::{Format, ReadOptions, parse_design, parse_tgn, write_tgn};
+use renesis_net::Family;
+
+pub fn netlist(format: Format, bytes: &[u8]) {
+    match parse_design(bytes, "input".as_ref(), &ReadOptions { top: None, format: Some(format) }) {
+        Ok(design) => {
+            let distinct = |names: &[String]| names.iter().collect::<HashSet<_>>().len();
+            assert_eq!(distinct(&design.interface.inputs), design.logic.input_count());
+            assert_eq!(distinct(&design.interface.outputs), design.logic.outputs().len());
+        }
+        Err(error) => assert!(error.to_string().starts_with("input:")),
+    }
+}
+
+/// A network that is read is also written and read again, to the same function.
+pub fn mapped_network(text: &str) {
+    let Ok(mapped) = parse_tgn(text, "input") else { return };
+    let family = Family::load("ecrl").expect("a built-in family");
+    let again = parse_tgn(&write_tgn(&mapped, &family), "input").expect("what is written reads back");
+    let patterns = (1..=mapped.interface.inputs.len() as u64).map(|n| n.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let inputs: Vec<u64> = patterns.collect();
+    assert_eq!(again.evaluate(&inputs), mapped.evaluate(&inputs));
+}
