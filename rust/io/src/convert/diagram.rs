@@ -19,6 +19,14 @@ pub struct Budget {
     pub cubes: usize,
 }
 
+/// How the variables are ordered. Each way suits circuits on which the other explodes.
+#[derive(Clone, Copy)]
+pub enum Order {
+    Declared,
+    /// As a depth-first walk from the output meets them.
+    Walked,
+}
+
 /// An edge to a decision. Bit 0 marks a complement, and decision 0 is the constant 0.
 type Edge = u32;
 const FALSE: Edge = 0;
@@ -42,8 +50,8 @@ struct Cover {
 
 struct Diagram<'a> {
     budget: &'a mut Budget,
-    /// The input behind each variable from 1 on.
-    inputs: Vec<usize>,
+    /// The input behind each variable.
+    inputs: FxHashMap<u32, usize>,
     decisions: Vec<Decision>,
     existing: FxHashMap<Decision, Edge>,
     products: FxHashMap<(Edge, Edge), Edge>,
@@ -52,12 +60,12 @@ struct Diagram<'a> {
 }
 
 /// `None` if the budget does not suffice.
-pub fn sum_of_products(logic: &Logic, output: Lit, budget: &mut Budget) -> Option<Vec<Cube>> {
+pub fn sum_of_products(logic: &Logic, output: Lit, order: Order, budget: &mut Budget) -> Option<Vec<Cube>> {
     let (inputs, existing, products, solved) = Default::default();
     let decisions = vec![Decision { variable: 0, low: FALSE, high: FALSE }];
     let covers = [0, 1].map(|cubes| Cover { variable: 0, parts: [0; 3], cubes }).to_vec();
     let mut diagram = Diagram { budget, inputs, decisions, existing, products, covers, solved };
-    let function = diagram.build(logic, output)?;
+    let function = diagram.build(logic, output, order)?;
     let (cover, _) = diagram.cover(function, function)?;
     let mut cubes = Vec::new();
     diagram.list(cover, &mut Vec::new(), &mut cubes);
@@ -70,8 +78,7 @@ impl Diagram<'_> {
         (self.products.len() + self.solved.len() < MAX_ENTRIES).then_some(())
     }
 
-    /// Variables are numbered as a depth-first walk meets them, which keeps related ones together.
-    fn build(&mut self, logic: &Logic, output: Lit) -> Option<Edge> {
+    fn build(&mut self, logic: &Logic, output: Lit, order: Order) -> Option<Edge> {
         let mut edges = FxHashMap::from_iter([(0, FALSE)]);
         let mut stack = vec![output];
         while let Some(&lit) = stack.last() {
@@ -86,8 +93,13 @@ impl Diagram<'_> {
             let edge = match node.fanins().map(|fanins| (fanins, fanins.map(known))) {
                 None if self.inputs.len() == MAX_SUPPORT => return None,
                 None => {
-                    self.inputs.push(lit.node() - 1);
-                    self.decide(self.inputs.len() as u32, FALSE, TRUE)
+                    let input = lit.node() - 1;
+                    let variable = match order {
+                        Order::Declared => logic.input_count() - input,
+                        Order::Walked => self.inputs.len() + 1,
+                    } as u32;
+                    self.inputs.insert(variable, input);
+                    self.decide(variable, FALSE, TRUE)
                 }
                 Some((_, [Some(a), Some(b)])) if matches!(node, Node::And(..)) => self.and(a, b)?,
                 Some((_, [Some(a), Some(b)])) => {
@@ -184,7 +196,7 @@ impl Diagram<'_> {
             _ => {
                 let Cover { variable, parts, .. } = self.covers[cover];
                 for value in [false, true] {
-                    prefix.push((self.inputs[variable as usize - 1], value));
+                    prefix.push((self.inputs[&variable], value));
                     self.list(parts[usize::from(value)], prefix, cubes);
                     prefix.pop();
                 }

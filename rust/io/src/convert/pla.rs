@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use renesis_net::{Design, Interface, Lit, Logic, Node};
 use rustc_hash::FxHashSet;
 
-use super::diagram::{Budget, Cube, sum_of_products};
+use super::diagram::{Budget, Cube, Order, sum_of_products};
 use super::{Converted, escape};
 use crate::error::{Fault, Result};
 use crate::names::UniqueNames;
@@ -46,6 +46,7 @@ fn collapse(design: &Design) -> Result<BTreeMap<Vec<u8>, Vec<usize>>> {
     let logic = &design.logic;
     let most = MAX_CUBES.min(MAX_CELLS / (logic.input_count() + logic.outputs().len()).max(1));
     let mut budget = Budget { steps: MAX_STEPS, cubes: most };
+    let mut orders = [Order::Declared, Order::Walked];
     let mut rows = BTreeMap::<_, Vec<usize>>::new();
     for (position, &output) in logic.outputs().iter().enumerate() {
         let refusal = || {
@@ -55,8 +56,13 @@ fn collapse(design: &Design) -> Result<BTreeMap<Vec<u8>, Vec<usize>>> {
                 design.interface.outputs[position]
             ))
         };
-        let cubes = as_written(logic, output, &mut budget.steps);
-        for cube in cubes.or_else(|| sum_of_products(logic, output, &mut budget)).ok_or_else(refusal)? {
+        let cubes = as_written(logic, output, &mut budget.steps)
+            .or_else(|| sum_of_products(logic, output, orders[0], &mut budget))
+            .or_else(|| {
+                orders.reverse();
+                sum_of_products(logic, output, orders[0], &mut budget)
+            });
+        for cube in cubes.ok_or_else(refusal)? {
             let mut row = vec![b'-'; logic.input_count()];
             cube.iter().for_each(|&(input, value)| row[input] = b'0' + u8::from(value));
             // A cube that asks for both values of an input holds nowhere.

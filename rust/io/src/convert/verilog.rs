@@ -1,7 +1,7 @@
 //! Writes one flat Verilog module of `assign` statements, with an `always` block for each register.
 
 use renesis_net::{Design, Direction, Interface};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Converted;
 use super::signals::{Gate, Signals, real_ports};
@@ -40,21 +40,16 @@ pub fn write(circuit: &Circuit, out: &mut Converted) {
     let claim = |name: &str, taken: &mut UniqueNames| spell(&taken.claim(&legal(name))).into_owned();
     let signals = Signals::new(circuit, inputs, outputs, taken, claim);
 
-    let states: FxHashSet<&String> = signals.inputs[input_count..].iter().collect();
-    let declare = |port: &Port| match port.spelt("") {
-        name if states.contains(&name) => format!("output reg {name}"),
-        _ => port.declaration(""),
-    };
-    let mut header: Vec<String> = ports.iter().map(declare).collect();
+    // The directions follow the header, since ABC reads no other form.
+    let header: Vec<String> = ports.iter().map(|port| port.spelt("")).chain(clock.clone()).collect();
+    writeln!(out, "module {} (\n  {}\n);", spell(&legal(&interface.module)), header.join(",\n  "));
+    ports.iter().for_each(|port| writeln!(out, "  {};", port.bare_declaration()));
     if let Some(clock) = &clock {
         out.warnings
             .push(format!("the source names no clock for some flip-flops, so the input `{clock}` is added"));
-        header.push(format!("input wire {clock}"));
+        writeln!(out, "  input {clock};");
     }
-    writeln!(out, "module {} (\n  {}\n);", spell(&legal(&interface.module)), header.join(",\n  "));
-    for state in signals.inputs[input_count..].iter().filter(|state| !port_of.contains_key(*state)) {
-        writeln!(out, "  reg {state};");
-    }
+    signals.inputs[input_count..].iter().for_each(|state| writeln!(out, "  reg {state};"));
     for (name, _) in signals.gates(design).filter(|(name, _)| !port_of.contains_key(*name)) {
         writeln!(out, "  wire {name};");
     }

@@ -15,9 +15,18 @@ pub struct Port<'a> {
 
 impl Port<'_> {
     pub fn declaration(&self, suffix: &str) -> String {
+        self.declared_as("wire ", suffix)
+    }
+
+    /// Without a net type, which leaves the port free to be a `reg`.
+    pub fn bare_declaration(&self) -> String {
+        self.declared_as("", "")
+    }
+
+    fn declared_as(&self, net_type: &str, suffix: &str) -> String {
         let keyword = if self.direction == Direction::Input { "input" } else { "output" };
         let range = self.bus.map_or(String::new(), |bus| format!("[{}:{}] ", bus.left, bus.right));
-        format!("{keyword} wire {range}{}", self.spelt(suffix))
+        format!("{keyword} {net_type}{range}{}", self.spelt(suffix))
     }
 
     pub fn spelt(&self, suffix: &str) -> String {

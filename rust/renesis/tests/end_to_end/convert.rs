@@ -66,6 +66,10 @@ fn every_good_case_converts_to_every_format() {
             }
         }
     }
+    for name in ["bench_wide_xor.bench", "blif_constants.blif", "v_assign_expr.v", "isc_fanout_branches.isc"]
+    {
+        pairs.push((format!("{name}.out.v"), format!("{name}.out.blif")));
+    }
     sandbox.write("script.ys", &script);
     Run::of(sandbox.command("yosys").args(["-q", "script.ys"])).succeeds();
     abc_proves(&sandbox, &pairs);
