@@ -14,6 +14,8 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    terminal::summarise(&compare(&options, source.path.clone(), &source.read()?)?);
+    let (written, warning) = compare(&options, source.path.clone(), &source.read()?)?;
+    warning.iter().for_each(|warning| terminal::warn(warning));
+    terminal::summarise(&written);
     Ok(())
 }

@@ -10,10 +10,11 @@ use serde::Serialize;
 
 use super::options::{CircuitOptions, SearchOptions, parse_cap};
 use super::report::Figures;
+use super::searcher::{Searcher, cut_short_warning};
 use super::single_report::SingleReport;
 use super::time::format_seconds;
 use super::{Error, Written, table};
-use crate::{Clocking, Design, Family, MapError, Outcome};
+use crate::{Clocking, Design, Effort, Family, MapError, Outcome};
 
 const SCHEMA: u32 = 1;
 
@@ -43,6 +44,8 @@ pub struct CompareOptions {
 struct Comparison<'a> {
     schema: u32,
     design: &'a str,
+    effort: Effort,
+    cut_short: bool,
     families: Vec<Row<'a>>,
     baselines: Vec<Row<'a>>,
 }
@@ -67,8 +70,12 @@ enum RowResult<'a> {
     },
 }
 
-/// Maps `design`, which was read from `source`, in every family asked for.
-pub fn compare(options: &CompareOptions, source: PathBuf, design: &Design) -> Result<Written, Error> {
+/// Maps `design`, which was read from `source`, in every family asked for. Also returns any warning.
+pub fn compare(
+    options: &CompareOptions,
+    source: PathBuf,
+    design: &Design,
+) -> Result<(Written, Option<String>), Error> {
     let mut names = options.family.clone();
     let inputs = names.iter().chain([&options.models]).map(PathBuf::from).chain([source]).collect();
     let report = SingleReport::new(options.report.as_deref(), inputs)?;
@@ -80,10 +87,11 @@ pub fn compare(options: &CompareOptions, source: PathBuf, design: &Design) -> Re
     let families = names.into_iter().map(circuit).collect::<Result<Vec<_>, _>>()?;
     let (process, tgate) = (Process::load(&options.models)?, Family::load("tgate")?);
     let Design { logic, interface, .. } = design;
-    let (mapped, translated): (Vec<_>, Vec<_>) = options.search.thread_pool()?.install(|| {
-        let mapped = families.par_iter().map(|(family, params)| crate::map(logic, interface, family, params));
-        let translated = Baseline::ALL.par_iter().map(|&style| baseline(style, logic, interface, &tgate));
-        (mapped.collect(), translated.collect())
+    let searcher = Searcher::new(&options.search)?;
+    let searches: Vec<_> = families.iter().map(|(family, params)| (family, params)).collect();
+    let mapped = searcher.map_each(&interface.module, design, &searches);
+    let translated = searcher.pool.install(|| {
+        Baseline::ALL.par_iter().map(|&style| baseline(style, logic, interface, &tgate)).collect()
     });
     // A pipeline too large to balance is one row's news; anything else stops the run.
     let keep = |results: Vec<Result<Outcome, MapError>>| -> Result<Vec<Result<Outcome, String>>, Error> {
@@ -95,9 +103,14 @@ pub fn compare(options: &CompareOptions, source: PathBuf, design: &Design) -> Re
         results.into_iter().map(sort).collect()
     };
     let (mapped, translated) = (keep(mapped)?, keep(translated)?);
+    let warning = cut_short_warning(families.iter().zip(&mapped).filter_map(|((family, _), result)| {
+        result.as_ref().is_ok_and(|outcome| outcome.cut_short).then_some(family.name.as_str())
+    }));
     let comparison = Comparison {
         schema: SCHEMA,
         design: &interface.module,
+        effort: options.search.effort,
+        cut_short: warning.is_some(),
         families: families
             .iter()
             .zip(&mapped)
@@ -109,7 +122,7 @@ pub fn compare(options: &CompareOptions, source: PathBuf, design: &Design) -> Re
             .map(|(style, result)| Row::new(style.name(), result, &tgate, &process))
             .collect(),
     };
-    report.write(&comparison, comparison.render())
+    Ok((report.write(&comparison, comparison.render())?, warning))
 }
 
 impl<'a> Row<'a> {
@@ -152,6 +165,9 @@ impl Comparison<'_> {
                         format_seconds(built.latency_s),
                         format!("{:.2e}", built.vectors_per_s),
                     ]);
+                    if figures.cut_short {
+                        notes += &format!("{name}: search cut short by the time limit\n");
+                    }
                     if figures.verification != crate::Verification::Proved.to_string() {
                         notes += &format!("{name}: {}\n", figures.verification);
                     }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::destination::{Destination, Target};
 use super::report::{DeckFigures, Figures, ModuleReport, Report};
+use super::searcher::{Searcher, cut_short_warning};
 use super::time::format_seconds;
 use super::{Error, MapOptions, staging, summary};
 use crate::{Clocking, DeckParams, Design, Family, Mapped, Outcome, Params};
@@ -18,7 +19,7 @@ pub struct Flow {
     family: Family,
     params: Params,
     deck_params: DeckParams,
-    pool: rayon::ThreadPool,
+    searcher: Searcher,
     /// Files that no output may replace.
     inputs: Vec<PathBuf>,
     modules: Vec<MappedModule>,
@@ -61,8 +62,8 @@ impl Flow {
             warnings.push("the vectors and the ramp have no effect, as no SPICE deck is written".to_owned());
         }
         warnings.extend(super::options::missing_devices(&family, &deck_params.process));
-        let pool = options.search.thread_pool()?;
-        Ok(Flow { options, family, params, deck_params, pool, inputs, modules: Vec::new(), warnings })
+        let searcher = Searcher::new(&options.search)?;
+        Ok(Flow { options, family, params, deck_params, searcher, inputs, modules: Vec::new(), warnings })
     }
 
     pub fn family(&self) -> &Family {
@@ -84,10 +85,8 @@ impl Flow {
 
     /// Maps and proves `design`, the logic of `module`, which counts `instances` times in the totals.
     pub fn map(&mut self, module: &str, design: &Design, instances: u64) -> Result<&Mapped, Error> {
-        let outcome = self
-            .pool
-            .install(|| crate::map(&design.logic, &design.interface, &self.family, &self.params))
-            .map_err(|cause| Error::Map { module: module.to_owned(), cause })?;
+        let outcome = self.searcher.map(module, design, &self.family, &self.params)?;
+        self.warnings.extend(cut_short_warning(outcome.cut_short.then_some(module)));
         if !matches!(outcome.verification, crate::Verification::Proved) {
             let done = &outcome.verification;
             self.warnings.push(format!("the proof of module `{module}` is incomplete: {done}"));

@@ -3,21 +3,21 @@
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use renesis_net::{MAX_CAP, MIN_CAP};
 
 use super::Error;
-use super::time::parse_seconds;
-use crate::{Clocking, DeckParams, Family, Params, Process};
+use super::time::{parse_limit, parse_seconds};
+use crate::{Clocking, DeckParams, Effort, Family, Params, Process};
 
+const EFFORTS: [(&str, Effort); 3] =
+    [("low", Effort::Low), ("default", Effort::Default), ("high", Effort::High)];
 const MAX_THREADS: usize = 1024;
 const MAX_VECTORS: usize = 10_000;
 const MAX_INPUT_WEIGHT: f64 = 100.0;
-
-/// Enough for the recursion of the mapper on any real design; untouched pages cost nothing.
-const WORKER_STACK_BYTES: usize = 64 << 20;
 
 // Every option of `renesis map` and of the pass.
 #[derive(Args, Clone, Debug)]
@@ -51,6 +51,16 @@ pub struct CircuitOptions {
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Search")]
 pub struct SearchOptions {
+    /// How hard to search: low covers the logic as it is given, default also restructures it, and high
+    /// searches much longer
+    #[arg(long, value_name = "LEVEL", default_value = "default", value_parser = effort_parser())]
+    pub effort: Effort,
+
+    /// Stop searching after this time in all, such as 30 (seconds), 500ms, 2min or 1h, and keep the best
+    /// network so far. A first cover and the proof are always finished [default: no limit]
+    #[arg(long, value_name = "TIME", value_parser = parse_limit, allow_hyphen_values = true)]
+    pub time_limit: Option<Duration>,
+
     /// Minimise t2_pj + W * input_pj: 0 ignores the load on the inputs, 1 minimises the total
     /// [default: 0.25]
     #[arg(long, value_name = "W", value_parser = parse_weight, allow_negative_numbers = true)]
@@ -113,6 +123,7 @@ impl CircuitOptions {
         params.clocking = self.clocking.unwrap_or(working);
         params.cap = self.cap.unwrap_or(params.cap);
         params.input_weight = search.input_weight.unwrap_or(params.input_weight);
+        params.effort = search.effort;
         let reason = match params.clocking {
             Clocking::Pipelined if working != Clocking::Pipelined => {
                 "its gates have no latch to hold a value"
@@ -122,13 +133,6 @@ impl CircuitOptions {
         };
         let (name, asked) = (&family.name, params.clocking);
         Err(Error::Usage(format!("family `{name}` cannot use {asked} clocking: {reason}; choose {working}")))
-    }
-}
-
-impl SearchOptions {
-    pub fn thread_pool(&self) -> Result<rayon::ThreadPool, Error> {
-        let builder = rayon::ThreadPoolBuilder::new().stack_size(WORKER_STACK_BYTES);
-        Ok(builder.num_threads(self.threads.unwrap_or(0)).build()?)
     }
 }
 
@@ -172,6 +176,11 @@ fn family_help() -> String {
 fn clocking_parser() -> impl TypedValueParser<Value = Clocking> {
     PossibleValuesParser::new(Clocking::ALL.map(Clocking::name))
         .map(|name| Clocking::from_name(&name).expect("only listed names pass"))
+}
+
+fn effort_parser() -> impl TypedValueParser<Value = Effort> {
+    PossibleValuesParser::new(EFFORTS.map(|(name, _)| name))
+        .map(|given| EFFORTS.iter().find(|(name, _)| *name == given).expect("only listed names pass").1)
 }
 
 pub(super) fn parse_cap(text: &str) -> Result<u8, String> {

@@ -3,7 +3,7 @@
 use renesis_circuit::Built;
 use serde::Serialize;
 
-use crate::{Clocking, Deck, Family, Outcome, Params, Receipt, Verification};
+use crate::{Clocking, Deck, Effort, Family, Outcome, Params, Receipt, Verification};
 
 /// Raised when a field changes its meaning or goes away; new fields do not raise it.
 const SCHEMA: u32 = 1;
@@ -16,6 +16,8 @@ pub struct Report<'a> {
     pub cap: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     input_weight: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    effort: Option<Effort>,
     #[serde(flatten)]
     pub total: Figures<'a>,
     pub modules: Vec<ModuleReport<'a>>,
@@ -46,6 +48,7 @@ pub struct Figures<'a> {
     pub energy: Energy,
     pub built: BuiltFigures,
     pub verification: String,
+    pub cut_short: bool,
     receipts: Vec<&'a Receipt>,
 }
 
@@ -115,6 +118,7 @@ impl<'a> Figures<'a> {
                 vectors_per_s: 1.0 / (built.safe_ramp_s * f64::from(built.ticks_per_vector)),
             },
             verification: outcome.verification.to_string(),
+            cut_short: outcome.cut_short,
             receipts: outcome.receipts.iter().collect(),
         }
     }
@@ -123,7 +127,7 @@ impl<'a> Figures<'a> {
 impl<'a> Report<'a> {
     pub fn new(family: &'a Family, params: &Params, modules: Vec<ModuleReport<'a>>) -> Self {
         let report = Report::of_saved(family, params.clocking, params.cap.into(), modules);
-        Report { input_weight: Some(params.input_weight), ..report }
+        Report { input_weight: Some(params.input_weight), effort: Some(params.effort), ..report }
     }
 
     /// For networks whose search options are not known.
@@ -134,7 +138,16 @@ impl<'a> Report<'a> {
         modules: Vec<ModuleReport<'a>>,
     ) -> Self {
         let total = total(&modules);
-        Report { schema: SCHEMA, family: &family.name, clocking, cap, input_weight: None, total, modules }
+        Report {
+            schema: SCHEMA,
+            family: &family.name,
+            clocking,
+            cap,
+            input_weight: None,
+            effort: None,
+            total,
+            modules,
+        }
     }
 
     pub fn to_json(&self) -> String {
@@ -183,6 +196,7 @@ fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
             vectors_per_s: each_built().map(|built| built.vectors_per_s).reduce(f64::min).unwrap_or(0.0),
         },
         verification: unproved.map_or(proved, |module| module.figures.verification.clone()),
+        cut_short: modules.iter().any(|module| module.figures.cut_short),
         receipts: modules.iter().flat_map(|module| module.figures.receipts.iter().copied()).collect(),
     }
 }

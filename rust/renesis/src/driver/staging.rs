@@ -103,8 +103,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let [old, new, blocked] = ["old", "new", "blocked"].map(|name| folder.path().join(name));
         fs::write(&old, "before").unwrap();
-        let outputs =
-            [&old, &new, &blocked].map(|path| (Destination::resolve(path).unwrap(), "after"));
+        let outputs = [&old, &new, &blocked].map(|path| (Destination::resolve(path).unwrap(), "after"));
         fs::create_dir(&blocked).unwrap();
         assert!(write_all(&outputs).unwrap_err().to_string().contains("blocked"));
         assert_eq!(fs::read_to_string(&old).unwrap(), "before");

@@ -36,6 +36,9 @@ fn module_lines(report: &Report, module: &ModuleReport) -> Vec<String> {
     let (levels, phases) = (counted(figures.levels, "level"), counted(figures.phases, "phase"));
     lines.push(row("latency", format!("{latency} ({levels} on {phases})")));
     lines.push(row("equivalence", figures.verification.clone()));
+    if figures.cut_short {
+        lines.push(row("search", "cut short by the time limit".to_owned()));
+    }
     if let Some(deck) = module.deck {
         lines.push(row("deck", format!("ramp {}", format_seconds(deck.ramp_s))));
     }

@@ -3,7 +3,7 @@
 use crate::sandbox::{FAMILIES, Sandbox};
 
 /// A gate-level multiplier, large enough to be cut and covered in many ways.
-fn multiplier() -> Sandbox {
+pub fn multiplier() -> Sandbox {
     let sandbox = Sandbox::with(&[]);
     sandbox.write("rtl.v", "module top(input [3:0] a, b, output [7:0] p); assign p = a * b; endmodule");
     sandbox.yosys("read_verilog rtl.v; synth; write_verilog -noattr gates.v").succeeds();
@@ -112,6 +112,10 @@ fn each_mistake_gets_one_message_and_changes_no_file() {
         ("full_adder.bench --clocking pipelined", 2, "`tgate` cannot use pipelined"),
         ("full_adder.bench --family pfal --clocking retractile", 2, "`pfal` cannot use retractile"),
         ("full_adder.bench --input-weight nan", 2, "--input-weight"),
+        ("full_adder.bench --effort max", 2, "low, default, high"),
+        ("full_adder.bench --time-limit 2m", 2, "write 2min or 2ms"),
+        ("full_adder.bench --time-limit -1", 2, "must not be negative"),
+        ("full_adder.bench --time-limit soon", 2, "such as 30"),
         ("full_adder.bench --threads 0", 2, "--threads"),
         ("full_adder.bench --spice o.sp --ramp soon", 2, "such as 10n"),
         ("full_adder.bench --spice o.sp --ramp 10", 2, "ramp"),

@@ -4,6 +4,7 @@ mod check;
 mod command;
 mod command_files;
 mod convert;
+mod effort;
 mod families;
 mod icarus;
 mod models;

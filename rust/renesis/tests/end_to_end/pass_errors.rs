@@ -30,6 +30,7 @@ fn bad_options_and_unwritable_files() {
         ("-family cmos", "unknown family `cmos`"),
         ("-cap 1", "for '-cap <N>': the series cap must be at least 2"),
         ("-clocking fast", "possible values: pipelined"),
+        ("-time-limit 2m", "for '-time-limit <TIME>': `m` is ambiguous"),
         ("-cap", "-cap needs a value"),
         ("-frobnicate", "Unknown option"),
         ("-spice absent/o.sp", "cannot write absent/o.sp"),

@@ -15,6 +15,7 @@ use renesis_circuit::measure::{Failure, Folder, FolderError, Measurement, Trial,
 use renesis_circuit::{Built, built};
 
 use super::options::{BenchOptions, CircuitOptions, SearchOptions, count_in};
+use super::searcher::{Searcher, cut_short_warning};
 use super::single_report::SingleReport;
 use super::time::{format_seconds, parse_seconds};
 use super::{Error, Written};
@@ -78,6 +79,7 @@ pub struct Simulation {
     design: String,
     family: Family,
     params: Params,
+    cut_short: bool,
     deck_params: DeckParams,
     built: Built,
     steps: u32,
@@ -100,10 +102,9 @@ impl Simulation {
         let inputs = [&[source.to_owned(), circuit.family.into()], deck_params.process.files()].concat();
         let destination = SingleReport::new(options.report.as_deref(), inputs)?;
 
-        let (Design { logic, interface, .. }, pool) = (design, search.thread_pool()?);
+        let (Design { logic, interface, .. }, searcher) = (design, Searcher::new(&search)?);
         let module = || interface.module.clone();
-        let outcome = pool.install(|| crate::map(logic, interface, &family, &params));
-        let outcome = outcome.map_err(|cause| Error::Map { module: module(), cause })?;
+        let outcome = searcher.map(&interface.module, design, &family, &params)?;
         let built = built(&outcome.mapped, &family, &deck_params.process);
         let steps = options.steps.map_or(default_steps(&family), |steps| steps as u32);
 
@@ -132,14 +133,16 @@ impl Simulation {
         if !matches!(outcome.verification, Verification::Proved) {
             warnings.push(format!("the proof is incomplete: {}", outcome.verification));
         }
+        warnings.extend(cut_short_warning(outcome.cut_short.then_some(interface.module.as_str())));
         let design = module();
         Ok(Simulation {
             options,
             destination,
-            pool,
+            pool: searcher.pool,
             design,
             family,
             params,
+            cut_short: outcome.cut_short,
             deck_params,
             built,
             steps,

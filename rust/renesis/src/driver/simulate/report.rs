@@ -4,7 +4,7 @@ use renesis_circuit::measure::{Failure, Fit, Measurement, Trial, fit};
 use serde::Serialize;
 
 use super::{Simulation, TrialResult};
-use crate::Clocking;
+use crate::{Clocking, Effort};
 
 /// Raised when a field changes its meaning or goes away; new fields do not raise it.
 const SCHEMA: u32 = 1;
@@ -18,6 +18,8 @@ pub struct Report {
     pub family: String,
     pub clocking: Clocking,
     cap: u8,
+    effort: Effort,
+    pub cut_short: bool,
     pub process: String,
     pub supply_v: f64,
     pub vectors: usize,
@@ -99,6 +101,8 @@ impl Report {
             family: simulation.family.name.clone(),
             clocking: params.clocking,
             cap: params.cap,
+            effort: params.effort,
+            cut_short: simulation.cut_short,
             process: deck_params.process.name().to_owned(),
             supply_v,
             vectors: deck_params.vectors,

@@ -35,6 +35,9 @@ pub fn render(report: &Report, keep: Option<&Path>) -> String {
     ];
     text.push('\n');
     notes.iter().for_each(|(label, note)| text += &format!("{label:<13}{note}\n"));
+    if report.cut_short {
+        text += &format!("{:<13}cut short by the time limit\n", "search");
+    }
 
     let mut runs = report.sweep.iter().map(|point| &point.run).chain([&cmos.run]);
     if let Some(keep) = keep {

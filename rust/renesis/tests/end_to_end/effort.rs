@@ -1,0 +1,68 @@
+//! How long the search runs: effort levels and the time limit.
+
+use crate::command::multiplier;
+use crate::sandbox::Sandbox;
+
+const WARNING: &str = "the time limit cut the search short";
+
+#[test]
+fn high_effort_is_no_worse_than_low() {
+    let sandbox = multiplier();
+    let [low, high] = ["low", "high"].map(|effort| {
+        let run = sandbox.renesis(&format!("map gates.v --effort {effort} --input-weight 1 --report r.json"));
+        assert_eq!(run.stderr, "");
+        assert!(!run.succeeds().contains("cut short"));
+        let report = sandbox.json("r.json");
+        assert_eq!((&report["effort"], &report["cut_short"]), (&effort.into(), &false.into()));
+        report["energy"]["total_pj"].as_f64().unwrap()
+    });
+    assert!(high <= low, "{high} pJ at high effort, {low} pJ at low");
+}
+
+#[test]
+fn no_time_at_all_still_gives_a_proved_network() {
+    let sandbox = multiplier();
+    let run = sandbox.renesis("map gates.v --time-limit 0 --verilog out.v --report r.json");
+    assert!(run.stderr.starts_with("warning: ") && run.stderr.contains(WARNING), "{}", run.stderr);
+    assert!(run.succeeds().contains("cut short"));
+    let report = sandbox.json("r.json");
+    assert_eq!(report["verification"], "proved");
+    assert!(report["cut_short"] == true && report["modules"][0]["cut_short"] == true);
+    sandbox.prove("top", "read_verilog rtl.v", "read_verilog out.v");
+}
+
+#[test]
+fn a_limit_that_is_not_reached_changes_nothing() {
+    let sandbox = Sandbox::with(&["adder4.v"]);
+    let [free, limited] = ["", "--time-limit 1h"].map(|limit| {
+        let summary =
+            sandbox.renesis(&format!("map adder4.v --tgn o.tgn --report r.json {limit}")).succeeds();
+        [summary, sandbox.read("o.tgn"), sandbox.read("r.json")]
+    });
+    assert_eq!(free, limited);
+}
+
+#[test]
+fn compare_and_simulate_say_that_they_were_cut_short() {
+    let sandbox = Sandbox::with(&["adder4.v"]);
+    for command in ["compare --family tgate,ecrl", "simulate --keep decks --no-run"] {
+        let run =
+            sandbox.renesis(&format!("{command} adder4.v --effort high --time-limit 0 --report r.json"));
+        assert!(run.stderr.contains(WARNING), "{command}: {}", run.stderr);
+        assert!(run.succeeds().contains("cut short"), "{command}");
+        let report = sandbox.json("r.json");
+        assert!(report["cut_short"] == true && report["effort"] == "high", "{command}");
+    }
+}
+
+#[test]
+fn the_pass_takes_both_options() {
+    let sandbox = multiplier();
+    let script = "help renesis; read_verilog gates.v; renesis -effort high -time-limit 0 -report r.json";
+    let log = sandbox.yosys(script).succeeds();
+    for text in ["-effort <LEVEL>", "-time-limit <TIME>", WARNING, "cut short by the time limit"] {
+        assert!(log.contains(text), "{text}");
+    }
+    let report = sandbox.json("r.json");
+    assert!(report["cut_short"] == true && report["effort"] == "high" && report["verification"] == "proved");
+}
