@@ -53,7 +53,7 @@ pub fn baseline(
         };
         builder.mapped.outputs.push(binding);
     }
-    finish(source, builder.mapped, family, Vec::new())
+    finish(source, builder.mapped, family)
 }
 
 struct Builder {

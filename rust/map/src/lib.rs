@@ -1,14 +1,21 @@
 //! Energy-driven mapping of a logic network to dual-rail gates, with its clocking, proof and bill.
 
+mod absorb;
 mod baseline;
+mod bdd;
 mod bill;
 mod clock;
 mod cover;
+mod ledger;
 mod objective;
 mod proof;
 mod realise;
-mod regions;
+mod restructure;
 mod search;
+mod watch;
+mod window;
+
+use std::time::Duration;
 
 use renesis_net::{Clocking, Family, Interface, Logic, MAX_CAP, MIN_CAP, Mapped};
 use serde::Serialize;
@@ -17,9 +24,25 @@ pub use crate::baseline::{Baseline, baseline};
 pub use crate::bill::Bill;
 use crate::bill::bill;
 use crate::cover::Pricers;
+use crate::ledger::Ledger;
+pub use crate::ledger::Receipt;
 use crate::objective::Objective;
 use crate::proof::prove;
 pub use crate::proof::{Fault, Verification};
+
+pub use crate::watch::Progress;
+use crate::watch::Watch;
+
+/// How hard the search tries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Effort {
+    /// Covers the logic as it is given.
+    Low,
+    Default,
+    High,
+}
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -29,11 +52,22 @@ pub struct Params {
     pub cap: u8,
     /// The search minimises `t2_pj + input_weight · input_pj`.
     pub input_weight: f64,
+    pub effort: Effort,
+    /// When the search stops improving. A first cover and the proof are always finished.
+    pub time_limit: Option<Duration>,
+    pub progress: Option<Progress>,
 }
 
 impl Params {
     pub fn new(family: &Family) -> Params {
-        Params { clocking: family.topology.clocking(), cap: family.cap, input_weight: 0.25 }
+        Params {
+            clocking: family.topology.clocking(),
+            cap: family.cap,
+            input_weight: 0.25,
+            effort: Effort::Default,
+            time_limit: None,
+            progress: None,
+        }
     }
 }
 
@@ -46,14 +80,8 @@ pub struct Outcome {
     pub t1_pj: f64,
     pub verification: Verification,
     pub receipts: Vec<Receipt>,
-}
-
-/// What one step of the search proposed, and whether it was kept.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Receipt {
-    pub pass: String,
-    pub accepted: bool,
+    /// Whether the time limit ended the search early.
+    pub cut_short: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -89,10 +117,15 @@ pub fn map(
         return Err(MapError::InputWeight(params.input_weight));
     }
     let pricers = Pricers::new(Objective::new(family, params));
-    let best = search::search(source, &pricers);
-    let mapped =
-        best.realise(&mut pricers.lend(source.input_count()), interface, &family.name, params.clocking);
-    finish(source, mapped, family, vec![Receipt { pass: "cover".to_owned(), accepted: true }])
+    let watch = Watch::start(params.time_limit, params.progress.clone());
+    let mut ledger = Ledger::new(source, interface, &pricers);
+    search::search(source, params.effort, &mut ledger, &pricers, &watch)?;
+    loop {
+        let outcome = finish(source, ledger.network(&family.name, params.clocking), family)?;
+        if outcome.verification == Verification::Proved || !ledger.retract() {
+            return Ok(Outcome { receipts: ledger.receipts, cut_short: watch.was_cut_short(), ..outcome });
+        }
+    }
 }
 
 /// Proves a mapped network against `source`, port by port in order, and bills it.
@@ -107,18 +140,14 @@ pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome,
         bill,
         verification: verification?,
         receipts: Vec::new(),
+        cut_short: false,
     })
 }
 
 /// Clocks, proves and bills a network that has no relay buffers yet.
-fn finish(
-    source: &Logic,
-    mut mapped: Mapped,
-    family: &Family,
-    receipts: Vec<Receipt>,
-) -> Result<Outcome, MapError> {
+fn finish(source: &Logic, mut mapped: Mapped, family: &Family) -> Result<Outcome, MapError> {
     if mapped.clocking == Clocking::Pipelined {
         mapped = clock::balance(&mapped).map_err(MapError::TooManyBuffers)?;
     }
-    Ok(Outcome { receipts, ..audit(source, mapped, family)? })
+    Ok(audit(source, mapped, family)?)
 }

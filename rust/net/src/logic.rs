@@ -186,6 +186,11 @@ impl Logic {
 
     /// The network without the gates that no output needs.
     pub fn pruned(&self) -> Logic {
+        self.pruned_with_images().0
+    }
+
+    /// As [`Logic::pruned`], with the new place of every node that stays.
+    pub fn pruned_with_images(&self) -> (Logic, Vec<Option<Lit>>) {
         let mut needed = vec![false; self.nodes.len()];
         self.outputs.iter().for_each(|output| needed[output.node()] = true);
         for node in self.gates().rev() {
@@ -199,7 +204,23 @@ impl Logic {
             images[node] = pruned.copy_gate(self.nodes[node], &images);
         }
         pruned.outputs = self.outputs.iter().map(|output| output.translate(&images)).collect();
-        pruned
+        needed[..self.gates().start].fill(true);
+        (pruned, images.into_iter().zip(needed).map(|(image, needed)| needed.then_some(image)).collect())
+    }
+
+    /// How many gates and outputs read each node.
+    pub fn reader_counts(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.nodes.len()];
+        let reads = self.nodes.iter().filter_map(|node| node.fanins()).flatten();
+        reads.chain(self.outputs.iter().copied()).for_each(|lit| counts[lit.node()] += 1);
+        counts
+    }
+
+    /// The XOR or the AND of two signals, if the network has that gate already.
+    pub fn find(&self, is_xor: bool, a: Lit, b: Lit) -> Option<usize> {
+        let (a, b) = (a.min(b), a.max(b));
+        let gate = if is_xor { Node::Xor(a.regular(), b.regular()) } else { Node::And(a, b) };
+        self.existing.get(&gate).map(|&node| node as usize)
     }
 
     /// The values of every node on 64 vectors at once: one word per input in, one per node out.

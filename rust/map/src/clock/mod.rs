@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use renesis_net::{Binding, Clocking, Mapped, Network, Rail, Signal};
 
 use self::flow::{Constraint, minimise};
+use crate::objective::{Objective, SWITCH};
 
 /// A balanced network beyond this many buffers would exhaust memory before it could be of use.
 pub const MAX_BUFFERS: u64 = 20_000_000;
@@ -81,13 +82,27 @@ pub fn output_signals(mapped: &Mapped) -> Vec<u32> {
     mapped.outputs.iter().filter_map(signal).collect()
 }
 
-/// `mapped` with the fewest relay buffers that balance it, or their number if that exceeds [`MAX_BUFFERS`].
-pub fn balance(mapped: &Mapped) -> Result<Mapped, u64> {
+fn plan(mapped: &Mapped) -> Schedule {
     let mut reads = Vec::new();
     for (index, gate) in mapped.gates().iter().enumerate() {
         reads.extend(gate.fanins.iter().map(|rail| (rail.signal.0, mapped.gate_signal(index).0)));
     }
-    let plan = schedule(mapped.signal_count(), &reads, &output_signals(mapped));
+    schedule(mapped.signal_count(), &reads, &output_signals(mapped))
+}
+
+/// What `mapped` would cost once balanced.
+pub fn cost(mapped: &Mapped, objective: &Objective) -> u64 {
+    let plan = plan(mapped);
+    let gates = mapped.gates().iter().zip(&plan.levels[mapped.input_count()..]).map(|(gate, &level)| {
+        let switch = if level == 1 { objective.input_switch } else { SWITCH };
+        u64::from(mapped.network(gate).switch_count() as u32 * switch + objective.gate)
+    });
+    gates.sum::<u64>() + plan.buffers * u64::from(objective.buffer())
+}
+
+/// `mapped` with the fewest relay buffers that balance it, or their number if that exceeds [`MAX_BUFFERS`].
+pub fn balance(mapped: &Mapped) -> Result<Mapped, u64> {
+    let plan = plan(mapped);
     if plan.buffers > MAX_BUFFERS {
         return Err(plan.buffers);
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use renesis_net::Truth;
+use renesis_net::{Lit, Truth};
 
 use crate::realise::normal::members;
 
@@ -119,13 +119,25 @@ impl Block {
         Block::new(order.into_iter().take_while(|&node| node != u32::MAX).collect(), truth)
     }
 
+    /// The block, unpriced, on the images of its leaves.
+    pub fn renamed(&self, images: &[Lit]) -> Block {
+        let (mut nodes, mut truth) = ([0; Truth::VARS], self.truth);
+        for (var, leaf) in self.leaves.nodes().enumerate() {
+            nodes[var] = images[leaf].node() as u32;
+            if images[leaf].is_complemented() {
+                truth = truth.flip(var);
+            }
+        }
+        Block::from_unsorted(&nodes[..self.leaves.len()], truth)
+    }
+
     /// Whether the block is a constant or a copy of one leaf, and so needs no gate.
     pub fn is_wire(&self) -> bool {
         self.leaves.len() < 2
     }
 
     /// The node that a wire copies.
-    pub fn wire(&self) -> renesis_net::Lit {
-        renesis_net::Lit::new(self.leaves.nodes().next().unwrap_or(0), self.truth.row(0))
+    pub fn wire(&self) -> Lit {
+        Lit::new(self.leaves.nodes().next().unwrap_or(0), self.truth.row(0))
     }
 }

@@ -3,6 +3,7 @@
 mod block;
 mod cuts;
 mod pricer;
+mod rewire;
 mod select;
 mod tally;
 
@@ -46,18 +47,34 @@ impl Cover {
 
     /// The gates that the outputs need, each after its leaves.
     pub fn used_gates(&self) -> Vec<usize> {
-        let (mut order, mut seen) = (Vec::new(), vec![false; self.blocks.len()]);
-        let mut pending: Vec<(usize, bool)> =
-            self.outputs.iter().rev().map(|lit| (lit.node(), false)).collect();
+        self.depth_first(self.outputs.iter().map(|lit| lit.node()).collect(), |_| {})
+            .expect("a cover has no loop")
+    }
+
+    /// The gates below `roots`, each after its leaves, which `arrange` may reorder; or the gates of a loop.
+    pub fn depth_first(
+        &self,
+        roots: Vec<usize>,
+        mut arrange: impl FnMut(&mut [(usize, bool)]),
+    ) -> Result<Vec<usize>, Vec<usize>> {
+        let (mut order, mut seen, mut done) =
+            (Vec::new(), vec![false; self.blocks.len()], vec![false; self.blocks.len()]);
+        let mut pending: Vec<(usize, bool)> = roots.into_iter().rev().map(|root| (root, false)).collect();
         while let Some((node, leaves_done)) = pending.pop() {
             if leaves_done {
+                done[node] = true;
                 order.push(node);
             } else if self.is_gate(node) && !std::mem::replace(&mut seen[node], true) {
                 pending.push((node, true));
+                let first_leaf = pending.len();
                 pending.extend(self.blocks[node].leaves.nodes().rev().map(|leaf| (leaf, false)));
+                arrange(&mut pending[first_leaf..]);
+            } else if self.is_gate(node) && !done[node] {
+                let path = pending.into_iter().filter_map(|(gate, is_open)| is_open.then_some(gate));
+                return Err(path.skip_while(|&gate| gate != node).collect());
             }
         }
-        order
+        Ok(order)
     }
 
     /// The used gates alone, in topological order, with wires folded into their readers and equal gates merged.
@@ -68,7 +85,7 @@ impl Cover {
         let mut dropped_leaves = false;
         for node in self.used_gates() {
             let old = &self.blocks[node];
-            let block = tidy.rewire(old, &images, pricer);
+            let block = tidy.fit(old.renamed(&images), pricer);
             dropped_leaves |= block.leaves.len() < old.leaves.len();
             let inverted = block.truth.row(0);
             let key = (block.leaves, block.truth ^ inverted);
@@ -78,21 +95,9 @@ impl Cover {
         if dropped_leaves && tidy.used_gates().len() < tidy.gates().len() { tidy.tidy(pricer) } else { tidy }
     }
 
-    /// `old`, reading the images of its leaves in this cover.
-    pub fn rewire(&mut self, old: &Block, images: &[Lit], pricer: &mut Pricer) -> Block {
-        let (mut nodes, mut truth) = ([0; 8], old.truth);
-        for (var, leaf) in old.leaves.nodes().enumerate() {
-            nodes[var] = images[leaf].node() as u32;
-            if images[leaf].is_complemented() {
-                truth = truth.flip(var);
-            }
-        }
-        self.fit(Block::from_unsorted(&nodes[..old.leaves.len()], truth), pricer)
-    }
-
     /// Prices `block`. The realiser is a heuristic, so a rewired block can miss the cap that it met
     /// before; it is then split on its last leaf, and the parts become gates of their own.
-    fn fit(&mut self, block: Block, pricer: &mut Pricer) -> Block {
+    pub fn fit(&mut self, block: Block, pricer: &mut Pricer) -> Block {
         if let Some(priced) = pricer.price(block) {
             return priced;
         }

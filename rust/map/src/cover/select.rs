@@ -3,6 +3,7 @@
 use renesis_net::Logic;
 
 use super::cuts::{Cuts, Merit};
+use super::rewire::rewire;
 use super::{Block, Cover, Leaves, Pricer, Tally};
 use crate::objective::{Objective, SWITCH};
 
@@ -16,16 +17,18 @@ pub struct CoverParams {
     pub breadth: usize,
     /// How often cuts are found afresh, each time knowing better which nodes are shared.
     pub rounds: usize,
+    /// The leaves of a window for resubstitution on the cover; 0 for none.
+    pub window: usize,
 }
 
-/// The cheapest cover found, tidy, with its cost.
-pub fn cover(logic: &Logic, params: &CoverParams, pricer: &mut Pricer) -> (Cover, i64) {
+/// A cover with one block per node of `logic`. `expected` may give the readers that an earlier cover had.
+pub fn cover(logic: &Logic, expected: &[u32], params: &CoverParams, pricer: &mut Pricer) -> Tally {
     let objective = pricer.objective();
-    let mut flow = Flow::new(logic, objective);
+    let mut flow = Flow::new(logic, expected, objective);
     let mut chosen = Cover::new(logic.input_count());
     chosen.blocks.resize(logic.nodes().len(), Block::default());
-    let mut best: Option<(Cover, i64)> = None;
-    for _ in 0..params.rounds {
+    let mut rounds_left = params.rounds;
+    loop {
         let mut cuts = Cuts::new(logic.gates().start, params.cut_size, params.breadth);
         for node in logic.gates() {
             cuts.push(logic.nodes()[node], &chosen.blocks[node..=node], &flow.at(node), pricer);
@@ -40,14 +43,16 @@ pub fn cover(logic: &Logic, params: &CoverParams, pricer: &mut Pricer) -> (Cover
         }
         let mut tally = Tally::new(chosen, objective);
         recover(&mut tally, &cuts);
-        let cost = tally.cost();
+        rounds_left -= 1;
+        if rounds_left == 0 {
+            if params.window > 0 && 1 == 1 {
+                rewire(logic, &mut tally, params.window, pricer);
+            }
+            return tally;
+        }
         chosen = tally.cover;
         flow.learn(&chosen);
-        if best.as_ref().is_none_or(|(_, least)| cost < *least) {
-            best = Some((chosen.tidy(pricer), cost));
-        }
     }
-    best.expect("there is at least one round")
 }
 
 /// Gives each node in turn the cut that lowers the cost of the whole cover most.
@@ -93,24 +98,13 @@ impl Merit for FlowAt<'_> {
 }
 
 impl Flow {
-    fn new(logic: &Logic, objective: Objective) -> Flow {
-        let mut readers = vec![0u32; logic.nodes().len()];
-        for lit in logic
-            .nodes()
-            .iter()
-            .filter_map(|node| node.fanins())
-            .flatten()
-            .chain(logic.outputs().iter().copied())
-        {
-            readers[lit.node()] += 1;
-        }
-        let fresh = |&count: &u32| NodeFlow {
-            share: 1.0 / (count.max(1) as f32).sqrt(),
-            due: 0.0,
-            level: 0,
-            deadline: 0,
+    fn new(logic: &Logic, expected: &[u32], objective: Objective) -> Flow {
+        // Many readers in the logic end up inside one gate, so their count is damped.
+        let fresh = |(node, count): (usize, u32)| {
+            let readers = expected.get(node).map_or((count as f32).sqrt(), |&known| known as f32);
+            NodeFlow { share: 1.0 / readers.max(1.0), due: 0.0, level: 0, deadline: 0 }
         };
-        Flow { objective, nodes: readers.iter().map(fresh).collect() }
+        Flow { objective, nodes: logic.reader_counts().into_iter().enumerate().map(fresh).collect() }
     }
 
     fn at(&self, node: usize) -> FlowAt<'_> {

@@ -95,6 +95,16 @@ impl Tally {
         self.references[node]
     }
 
+    /// What `node` itself costs: its switches, its latch and the buffers that carry it.
+    pub fn share(&self, node: usize) -> i64 {
+        if self.references[node] == 0 {
+            return 0;
+        }
+        let buffers = if self.objective.pipelined { self.carried_to(node) - self.levels[node] } else { 0 };
+        self.gate_cost(&self.cover.blocks[node], self.levels[node])
+            + i64::from(buffers) * i64::from(self.objective.buffer())
+    }
+
     /// What replacing the block of `node` would add to the cost; for an unused node, what using it would.
     /// `None` if the block does not fit before the node's readers, or the change reaches too far.
     pub fn trial(&mut self, node: usize, block: &Block) -> Option<i64> {

@@ -4,6 +4,7 @@
 mod rails;
 mod sat;
 mod sweep;
+mod unfold;
 mod window;
 
 use std::fmt;
@@ -12,6 +13,7 @@ use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Network, Rail};
 
 pub(crate) use self::rails::is_sound;
 use self::sat::Answer;
+pub use self::sweep::Means;
 use self::sweep::Sweeper;
 use self::window::exhaustive_words;
 
@@ -85,10 +87,15 @@ enum Subject {
 /// Checks that `mapped` computes `source`, port by port in order; that exactly one rail of each gate
 /// conducts; and that a pipeline is balanced.
 pub fn prove(source: &Logic, mapped: &Mapped) -> Result<Verification, Fault> {
-    prove_within(source, mapped, BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64)
+    prove_within(
+        source,
+        mapped,
+        Means { budget: BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64, unfolding: true },
+    )
 }
 
-fn prove_within(source: &Logic, mapped: &Mapped, budget: u64) -> Result<Verification, Fault> {
+/// As [`prove`], with less to spend.
+pub fn prove_within(source: &Logic, mapped: &Mapped, means: Means) -> Result<Verification, Fault> {
     assert_eq!((source.input_count(), source.outputs().len()), (mapped.input_count(), mapped.outputs.len()));
     if mapped.clocking == Clocking::Pipelined {
         check_balance(mapped)?;
@@ -101,7 +108,8 @@ fn prove_within(source: &Logic, mapped: &Mapped, budget: u64) -> Result<Verifica
     let inputs = source.input_count();
     let size = source.nodes().len() + 8 * mapped.gates().len();
     let is_enumerable = inputs <= 24 && size << inputs.saturating_sub(6) <= ENUMERATION_BUDGET;
-    let mut sweeper = Sweeper::new(source, if is_enumerable { 0 } else { budget });
+    let mut sweeper =
+        Sweeper::new(source, Means { budget: if is_enumerable { 0 } else { means.budget }, ..means });
     let mut questions = pose_questions(source, mapped, &mut sweeper);
     let asked = questions.len();
     if is_enumerable {

@@ -5,6 +5,7 @@ use renesis_net::{Lit, Logic};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sat::{Answer, Query};
+use super::unfold::Unfolder;
 use super::window::{Window, gate_value};
 
 /// Words of random patterns that sort nodes into classes: as many as fit in `CLASS_MEMORY` words.
@@ -14,12 +15,30 @@ const CLASS_MEMORY: usize = 2_000_000;
 const LEARNED_WORDS: usize = 24;
 /// How many members of its class a gate is compared with.
 const ATTEMPTS: usize = 3;
-const INNER_QUERIES: [Query; 4] = [
-    Query { nodes: 100, conflicts: 200 },
-    Query { nodes: 500, conflicts: 1000 },
-    Query { nodes: 3000, conflicts: 2000 },
-    Query { nodes: 50_000, conflicts: 3000 },
+/// The ways to settle one pair, cheapest first.
+const METHODS: [Method; 6] = [
+    Method::Sat(Query { nodes: 100, conflicts: 50 }),
+    Method::Unfold { steps: 3000 },
+    Method::Sat(Query { nodes: 500, conflicts: 300 }),
+    Method::Unfold { steps: 60_000 },
+    Method::Sat(Query { nodes: 3000, conflicts: 1000 }),
+    Method::Sat(Query { nodes: 50_000, conflicts: 2000 }),
 ];
+
+#[derive(Clone, Copy)]
+enum Method {
+    Sat(Query),
+    Unfold { steps: usize },
+}
+
+/// What a proof may spend.
+#[derive(Clone, Copy)]
+pub struct Means {
+    /// In propagations of the solver.
+    pub budget: u64,
+    /// Without it, the proof has only the methods of an ordinary equivalence checker.
+    pub unfolding: bool,
+}
 
 pub struct Sweeper {
     pub miter: Logic,
@@ -33,12 +52,13 @@ pub struct Sweeper {
     readers: Vec<Vec<u32>>,
     window: Window,
     random: fastrand::Rng,
-    /// Solver propagations left.
-    budget: u64,
+    unfolder: Unfolder,
+    /// What is left.
+    means: Means,
 }
 
 impl Sweeper {
-    pub fn new(source: &Logic, budget: u64) -> Sweeper {
+    pub fn new(source: &Logic, means: Means) -> Sweeper {
         let mut random = fastrand::Rng::with_seed(0x5eed);
         let class_words = (CLASS_MEMORY / source.nodes().len()).clamp(CLASS_WORDS.0, CLASS_WORDS.1);
         // Four words lean toward all 0 or all 1, which wakes wide ANDs and long carry chains.
@@ -59,7 +79,8 @@ impl Sweeper {
             readers: vec![Vec::new(); source.nodes().len()],
             window: Window::default(),
             random,
-            budget,
+            unfolder: Unfolder::default(),
+            means,
         };
         for (node, gate) in source.nodes().iter().enumerate() {
             sweeper.classes.entry(sweeper.class_key(node)).or_default().push(node as u32);
@@ -80,10 +101,10 @@ impl Sweeper {
         {
             return equal;
         }
-        for query in INNER_QUERIES {
+        for method in METHODS {
             for &other in candidates.iter().take(ATTEMPTS) {
-                if self.budget > 0 && self.separating_word(root, other).is_none() {
-                    match self.ask(query, root, other) {
+                if self.means.budget > 0 && self.separating_word(root, other).is_none() {
+                    match self.attempt(method, root, other) {
                         Answer::Never => return other,
                         Answer::Yes(vector) => self.learn(&vector),
                         Answer::Locally | Answer::OutOfConflicts => {}
@@ -106,15 +127,32 @@ impl Sweeper {
                 word[1..=self.miter.input_count()].iter().map(|input| input >> bit & 1 == 1).collect(),
             );
         }
-        match self.budget {
+        if self.attempt(Method::Unfold { steps: 300_000 }, left, right) == Answer::Never {
+            return Answer::Never;
+        }
+        match self.means.budget {
             0 => Answer::OutOfConflicts,
             left_over => self.ask(Query { nodes: usize::MAX, conflicts: left_over / 2000 + 1 }, left, right),
         }
     }
 
+    fn attempt(&mut self, method: Method, left: Lit, right: Lit) -> Answer {
+        match method {
+            Method::Sat(query) => self.ask(query, left, right),
+            Method::Unfold { steps } if self.means.unfolding && self.means.budget > 0 => {
+                if self.unfolder.agree(&self.miter, left, right, steps) {
+                    return Answer::Never;
+                }
+                self.means.budget = self.means.budget.saturating_sub(steps as u64);
+                Answer::OutOfConflicts
+            }
+            Method::Unfold { .. } => Answer::OutOfConflicts,
+        }
+    }
+
     fn ask(&mut self, query: Query, left: Lit, right: Lit) -> Answer {
         let (answer, work) = query.differ(&self.miter, left, right);
-        self.budget = self.budget.saturating_sub(work);
+        self.means.budget = self.means.budget.saturating_sub(work);
         answer
     }
 
@@ -189,7 +227,7 @@ impl Sweeper {
             inputs[self.random.usize(..vector.len())] ^= 1 << bit;
         }
         let (word, slot) = (self.miter.simulate(&inputs), self.class_words + self.lessons % LEARNED_WORDS);
-        self.budget = self.budget.saturating_sub(word.len() as u64 / 16);
+        self.means.budget = self.means.budget.saturating_sub(word.len() as u64 / 16);
         self.lessons += 1;
         if slot < self.words.len() { self.words[slot] = word } else { self.words.push(word) }
     }

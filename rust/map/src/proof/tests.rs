@@ -42,7 +42,7 @@ fn one_wrong_vector_in_a_trillion_is_found() {
 #[test]
 fn without_budget_nothing_is_called_proved() {
     let (source, mapped) = wide_and(40, Clocking::Retractile);
-    let said = prove_within(&source, &mapped, 0).unwrap().to_string();
+    let said = prove_within(&source, &mapped, Means { budget: 0, unfolding: true }).unwrap().to_string();
     assert!(said.starts_with("simulated") && !said.contains("proved"), "{said}");
 }
 
@@ -96,4 +96,23 @@ fn a_sneak_path_is_found() {
         fault_of(network).to_string(),
         "the rails of gate 1 (counting from 1) are not complementary when x0=0 x1=1"
     );
+}
+
+#[test]
+fn a_shuffled_parity_is_proved_by_unfolding() {
+    let mut source = Logic::new(80);
+    let inputs: Vec<Lit> = (0..80).map(|input| source.input(input)).collect();
+    let parity = source.xor_all(&inputs);
+    source.push_output(parity);
+    let both = |first, second| Tree::series([switch(0, first), switch(1, second)]);
+    let xor = Network::with_complement(Tree::parallel([both(true, false), both(false, true)]));
+    let mut mapped = empty(80, Clocking::Retractile);
+    let rails = (0..80).map(|input| Signal(input * 37 % 80).true_rail());
+    let last = rails.reduce(|so_far, rail| mapped.push_gate(&xor, &[so_far, rail]).true_rail()).unwrap();
+    mapped.outputs.push(Binding::Rail(last));
+    let is_proved = |unfolding| {
+        prove_within(&source, &mapped, Means { budget: 1_000_000, unfolding }).unwrap()
+            == Verification::Proved
+    };
+    assert!(is_proved(true) && !is_proved(false));
 }

@@ -19,8 +19,7 @@ pub struct Region {
 
 /// Regions of about `size` gates, in topological order, from a network with no unused gate.
 pub fn divide(logic: &Logic, size: usize) -> Vec<Region> {
-    let mut readers = vec![0u32; logic.nodes().len()];
-    logic.nodes().iter().filter_map(|node| node.fanins()).flatten().for_each(|lit| readers[lit.node()] += 1);
+    let readers = logic.reader_counts();
     let order = depth_first(logic, &readers);
     let size = order.len().div_ceil(order.len().div_ceil(size).max(1));
     let mut parts: Vec<&[usize]> = Vec::new();
@@ -92,7 +91,7 @@ pub fn join(logic: &Logic, regions: &[Region], covers: &[Cover], pricer: &mut Pr
         let mut images: Vec<Lit> =
             [0].iter().chain(&region.inputs).map(|&node| image(node, &exported)).collect();
         for block in &cover.blocks[cover.gates()] {
-            let block = whole.rewire(block, &images, pricer);
+            let block = whole.fit(block.renamed(&images), pricer);
             images.push(whole.add(block));
         }
         exported.extend(

@@ -1,0 +1,99 @@
+//! The one checkpoint of the search. Passes propose covers; the ledger prices, proves and records them.
+
+use renesis_net::{Clocking, Interface, Logic, Mapped};
+use serde::Serialize;
+
+use crate::absorb::absorb;
+use crate::clock;
+use crate::cover::{Cover, Pricers};
+use crate::proof::{Fault, Means, Verification, prove_within};
+
+/// What one step of the search proposed, and whether it was kept.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Receipt {
+    pub pass: String,
+    pub accepted: bool,
+    /// Why a proposal was not kept.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<&'static str>,
+}
+
+/// A tidy cover and its cost.
+#[derive(Clone)]
+pub struct Priced {
+    pub cover: Cover,
+    pub cost: i64,
+}
+
+pub struct Ledger<'a> {
+    source: &'a Logic,
+    interface: &'a Interface,
+    pricers: &'a Pricers,
+    /// Every cover that was accepted, the best one last.
+    accepted: Vec<Priced>,
+    pub receipts: Vec<Receipt>,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(source: &'a Logic, interface: &'a Interface, pricers: &'a Pricers) -> Ledger<'a> {
+        Ledger { source, interface, pricers, accepted: Vec::new(), receipts: Vec::new() }
+    }
+
+    pub fn best(&self) -> Option<&Priced> {
+        self.accepted.last()
+    }
+
+    /// Keeps `candidate` if it costs less than the best so far. One that has forgotten the source's structure
+    /// must also be proved at once, within `proof_budget`: what is hard for our solver is hard for the user's
+    /// equivalence checker too. All others are proved when the search ends.
+    pub fn judge(&mut self, pass: &str, candidate: Priced, proof_budget: Option<u64>) -> Result<(), Fault> {
+        let mut reason = self.best().is_some_and(|best| best.cost <= candidate.cost).then_some("no cheaper");
+        if let (None, Some(budget)) = (reason, proof_budget) {
+            let mapped = self.realise(&candidate.cover, "", Clocking::Unbalanced);
+            reason = (prove_within(self.source, &mapped, Means { budget, unfolding: false })?
+                != Verification::Proved)
+                .then_some(TOO_HARD);
+        }
+        self.record(pass, reason);
+        if reason.is_none() {
+            self.accepted.push(candidate);
+        }
+        Ok(())
+    }
+
+    pub fn record(&mut self, pass: &str, reason: Option<&'static str>) {
+        self.receipts.push(Receipt { pass: pass.to_owned(), accepted: reason.is_none(), reason });
+    }
+
+    /// Takes back the latest acceptance, unless it is the only one.
+    pub fn retract(&mut self) -> bool {
+        if self.accepted.len() < 2 {
+            return false;
+        }
+        self.accepted.pop();
+        let latest = self.receipts.iter_mut().rfind(|receipt| receipt.accepted).expect("each has a receipt");
+        (latest.accepted, latest.reason) = (false, Some(TOO_HARD));
+        true
+    }
+
+    /// The best cover as switch networks, without relay buffers.
+    pub fn network(&self, family: &str, clocking: Clocking) -> Mapped {
+        let plain =
+            self.realise(&self.best().expect("the first cover is always kept").cover, family, clocking);
+        let objective = self.pricers.objective();
+        let merged = absorb(&plain, &objective);
+        // A merged gate reads its inputs a level later, which can cost a pipeline more buffers than it saves.
+        if objective.pipelined && clock::cost(&merged, &objective) > clock::cost(&plain, &objective) {
+            plain
+        } else {
+            merged
+        }
+    }
+
+    fn realise(&self, cover: &Cover, family: &str, clocking: Clocking) -> Mapped {
+        cover.realise(&mut self.pricers.lend(self.source.input_count()), self.interface, family, clocking)
+    }
+}
+
+const TOO_HARD: &str = "too hard to prove";

@@ -1,0 +1,50 @@
+//! Other structures for the same logic. Each only proposes: the cover prices it, and the search decides.
+
+mod balance;
+mod collapse;
+mod extract;
+mod resubstitute;
+mod unmap;
+
+use renesis_net::{Lit, Logic};
+
+pub use self::balance::balance;
+pub use self::collapse::collapse;
+pub use self::extract::extract;
+pub use self::resubstitute::resubstitute;
+pub use self::unmap::unmap;
+
+/// A network, and where in it each node of an earlier one went, if its function is still there.
+pub struct Draft {
+    pub logic: Logic,
+    pub images: Vec<Option<Lit>>,
+}
+
+impl Draft {
+    /// `logic` without unused gates, given the images in it of the earlier nodes.
+    fn new(logic: &Logic, images: impl IntoIterator<Item = Option<Lit>>) -> Draft {
+        let (logic, kept) = logic.pruned_with_images();
+        Draft { logic, images: images.into_iter().map(|image| follow(image, &kept)).collect() }
+    }
+
+    /// Applies a further step, still tracing the nodes of the first network.
+    pub fn then(self, step: impl FnOnce(&Logic) -> Draft) -> Draft {
+        let next = step(&self.logic);
+        Draft {
+            images: self.images.into_iter().map(|image| follow(image, &next.images)).collect(),
+            logic: next.logic,
+        }
+    }
+}
+
+fn follow(lit: Option<Lit>, images: &[Option<Lit>]) -> Option<Lit> {
+    Some(images[lit?.node()]? ^ lit?.is_complemented())
+}
+
+/// The images of the constant and the inputs in any network with the same inputs.
+pub fn port_images(input_count: usize) -> Vec<Lit> {
+    (0..=input_count).map(|node| Lit::new(node, false)).collect()
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,98 @@
+use fastrand::Rng;
+
+use super::*;
+use crate::bdd::Weight;
+use crate::cover::{CoverParams, Pricers, cover};
+use crate::objective::Objective;
+
+const INPUTS: usize = 9;
+
+fn random_logic(random: &mut Rng) -> Logic {
+    let mut logic = Logic::new(INPUTS);
+    let mut signals: Vec<Lit> = (0..INPUTS).map(|input| logic.input(input)).collect();
+    for _ in 0..random.usize(5..150) {
+        let [a, b] = [(); 2].map(|()| signals[random.usize(..signals.len())] ^ random.bool());
+        signals.push(if random.u8(..6) == 0 { logic.xor(a, b) } else { logic.and(a, b) });
+    }
+    signals.iter().rev().step_by(7).take(6).for_each(|&lit| logic.push_output(lit));
+    logic.pruned()
+}
+
+fn every_vector() -> impl Iterator<Item = Vec<u64>> {
+    (0..8).map(|word: u64| {
+        (0..INPUTS)
+            .map(|var| {
+                if var < 6 {
+                    renesis_net::Truth::var(var).0[0]
+                } else {
+                    (word >> (var - 6) & 1).wrapping_neg()
+                }
+            })
+            .collect()
+    })
+}
+
+fn assert_same(before: &Logic, after: &Logic) {
+    every_vector().for_each(|inputs| assert_eq!(before.evaluate(&inputs), after.evaluate(&inputs)));
+}
+
+#[test]
+fn every_step_keeps_the_outputs_and_the_nodes_that_it_traces() {
+    let mut random = Rng::with_seed(5);
+    let pricers = Pricers::new(Objective::for_test(6, true));
+    for _ in 0..300 {
+        let logic = random_logic(&mut random);
+        for draft in [
+            balance(&logic, random.bool(), &mut random),
+            resubstitute(&logic, random.usize(4..11), &mut random),
+        ] {
+            assert_same(&logic, &draft.logic);
+            for inputs in every_vector() {
+                let (before, after) = (logic.simulate(&inputs), draft.logic.simulate(&inputs));
+                assert!(
+                    draft
+                        .images
+                        .iter()
+                        .zip(before)
+                        .all(|(image, value)| image.is_none_or(|lit| lit.value(&after) == value))
+                );
+            }
+        }
+        assert_same(&logic, &extract(&logic, 100_000).unwrap());
+        for weight in [Weight::Vertices, Weight::Switching] {
+            collapse(&logic, weight, random.usize(..20_000))
+                .iter()
+                .for_each(|collapsed| assert_same(&logic, collapsed));
+        }
+        let pricer = &mut pricers.lend(INPUTS);
+        let params = CoverParams { cut_size: 8, breadth: 2, rounds: 1, window: 10 };
+        assert_same(
+            &logic,
+            &unmap(&cover(&logic, &[], &params, pricer).cover.tidy(pricer), &mut random).logic,
+        );
+    }
+}
+
+#[test]
+fn collapsing_finds_a_formula_behind_its_minterms() {
+    let mut logic = Logic::new(8);
+    let value = |row: usize| {
+        ((row & 0x11 == 0x11) ^ (row & 0x22 != 0)) && ((row & 0x44 == 0x44) || (row & 0x88 == 0x80))
+    };
+    let minterm = |row: usize| (0..8).map(|var| Lit::new(var + 1, row >> var & 1 == 0)).collect::<Vec<_>>();
+    let products: Vec<Lit> =
+        (0..256).filter(|&row| value(row)).map(|row| logic.and_all(&minterm(row))).collect();
+    let sum = logic.or_all(&products);
+    logic.push_output(sum);
+    assert_eq!(collapse(&logic, Weight::Vertices, 100_000).unwrap().gates().len(), 7);
+}
+
+#[test]
+fn extraction_factors_a_product_of_sums() {
+    let mut logic = Logic::new(6);
+    let products: Vec<Lit> =
+        (0..9).map(|term| logic.and(logic.input(term / 3), logic.input(3 + term % 3))).collect();
+    let sum = logic.or_all(&products);
+    logic.push_output(sum);
+    assert_eq!(extract(&logic, 1000).unwrap().gates().len(), 5);
+}

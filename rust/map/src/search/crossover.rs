@@ -1,0 +1,114 @@
+//! The best of two covers of one function, part by part.
+//!
+//! Signals that are gates in both divide the covers into parts that can be exchanged independently. So a
+//! restructuring that helps here and hurts there is kept only where it helps.
+
+use fastrand::Rng;
+use renesis_net::{Lit, Truth};
+
+use crate::cover::{Block, Cover, Leaves, Pricer, Tally};
+
+/// `images` says which node of `rival` each node of `incumbent` equals, where that is known.
+/// A part of the rival is taken if it costs no more than the incumbent's plus a random share of `slack`.
+pub fn crossover(
+    incumbent: &Tally,
+    rival: &Tally,
+    images: &[Option<Lit>],
+    slack: i64,
+    random: &mut Rng,
+    pricer: &mut Pricer,
+) -> Cover {
+    let (ours, theirs) = (&incumbent.cover, &rival.cover);
+    let offset = ours.blocks.len();
+    // One numbering for both: the rival's own gates follow the incumbent's, and a common gate keeps ours.
+    let mut names: Vec<Lit> = (0..theirs.blocks.len())
+        .map(|node| Lit::new(if theirs.is_gate(node) { offset + node } else { node }, false))
+        .collect();
+    let mut equals: Vec<Option<Lit>> = images.to_vec();
+    ours.outputs
+        .iter()
+        .zip(&theirs.outputs)
+        .for_each(|(our, &their)| equals[our.node()] = Some(their ^ our.is_complemented()));
+    let mut common: Vec<(usize, Lit, bool)> = Vec::new();
+    for node in ours.gates() {
+        let Some(equal) =
+            equals[node].filter(|lit| !theirs.is_gate(lit.node()) || rival.references(lit.node()) > 0)
+        else {
+            continue;
+        };
+        let is_first = names[equal.node()].node() >= offset;
+        if is_first {
+            names[equal.node()] = Lit::new(node, equal.is_complemented());
+        }
+        common.push((node, equal, is_first));
+    }
+    let mut mixed = ours.clone();
+    let renamed = |node: usize| {
+        if rival.references(node) > 0 { theirs.blocks[node].renamed(&names) } else { Block::default() }
+    };
+    mixed.blocks.extend((0..theirs.blocks.len()).map(renamed));
+    let mut is_common = vec![false; mixed.blocks.len()];
+    common.iter().for_each(|&(node, ..)| is_common[node] = true);
+
+    let mut parts = Parts((0..mixed.blocks.len()).collect());
+    for node in mixed.gates() {
+        let private =
+            mixed.blocks[node].leaves.nodes().filter(|&leaf| mixed.is_gate(leaf) && !is_common[leaf]);
+        private.for_each(|leaf| parts.join(node, leaf));
+    }
+    let alternative = |&(node, equal, is_first): &(usize, Lit, bool)| {
+        let name = names[equal.node()];
+        let copy = Block {
+            leaves: Leaves::single(name.node()),
+            truth: Truth::var(0) ^ name.is_complemented(),
+            price: 0,
+        };
+        let block = if is_first {
+            mixed.blocks[offset + equal.node()]
+        } else {
+            Block::from_unsorted(&copy.leaves, copy.truth)
+        };
+        (node, Block { truth: block.truth ^ equal.is_complemented(), ..block })
+    };
+    let alternatives: Vec<(usize, Block)> = common.iter().map(alternative).collect();
+    common
+        .iter()
+        .filter(|common| common.2)
+        .for_each(|&(node, equal, _)| parts.join(node, offset + equal.node()));
+    let mut gains = vec![0; mixed.blocks.len()];
+    ours.gates().for_each(|node| gains[parts.find(node)] += incumbent.share(node));
+    theirs.gates().for_each(|node| gains[parts.find(offset + node)] -= rival.share(node));
+    let mut is_taken: Vec<bool> =
+        gains.iter().map(|&gain| gain >= 0 || gain + random.i64(0..=slack) >= 0).collect();
+    loop {
+        for &(node, block) in &alternatives {
+            mixed.blocks[node] = if is_taken[parts.find(node)] { block } else { ours.blocks[node] };
+        }
+        // The covers may order two common gates differently; then one part on the loop stays ours.
+        let Err(on_loop) = mixed.depth_first(ours.outputs.iter().map(|lit| lit.node()).collect(), |_| {})
+        else {
+            return mixed.tidy(pricer);
+        };
+        let culprits = on_loop.into_iter().map(|node| parts.find(node)).filter(|&part| is_taken[part]);
+        let culprit = culprits.min_by_key(|&part| gains[part]).expect("the incumbent has no loop");
+        is_taken[culprit] = false;
+    }
+}
+
+/// Disjoint sets of nodes.
+struct Parts(Vec<usize>);
+
+impl Parts {
+    fn find(&mut self, mut node: usize) -> usize {
+        while self.0[node] != node {
+            self.0[node] = self.0[self.0[node]];
+            node = self.0[node];
+        }
+        node
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b)] = a.min(b);
+    }
+}

@@ -1,0 +1,179 @@
+//! The search for the cheapest cover of a whole design.
+
+mod anneal;
+mod crossover;
+mod regions;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+use renesis_net::Logic;
+
+use self::anneal::anneal;
+use self::crossover::crossover;
+use self::regions::{divide, join};
+use crate::Effort;
+use crate::bdd::Weight;
+use crate::cover::{Cover, CoverParams, Pricers, Tally, cover};
+use crate::ledger::{Ledger, Priced};
+use crate::proof::Fault;
+use crate::restructure::{collapse, extract, unmap};
+use crate::watch::Watch;
+
+/// The gates in one region of a large design.
+const REGION_GATES: usize = 5000;
+
+/// How much of everything an effort level does.
+struct Plan {
+    cover: CoverParams,
+    /// Steps of decision-diagram work and of extraction, per gate of the source.
+    budget: usize,
+    sifts: &'static [Weight],
+    /// Steps of annealing for every start, and then for the best.
+    trial_steps: usize,
+    steps: usize,
+}
+
+impl Plan {
+    fn new(effort: Effort) -> Plan {
+        let cover = CoverParams { cut_size: 8, breadth: 3, rounds: 2, window: 10 };
+        match effort {
+            Effort::Low => Plan {
+                cover: CoverParams { window: 0, ..cover },
+                budget: 0,
+                sifts: &[],
+                trial_steps: 0,
+                steps: 0,
+            },
+            Effort::Default => {
+                Plan { cover, budget: 100, sifts: &[Weight::Vertices], trial_steps: 1, steps: 8 }
+            }
+            Effort::High => Plan {
+                cover: CoverParams { breadth: 4, window: 12, ..cover },
+                budget: 1000,
+                sifts: &[Weight::Vertices, Weight::Switching],
+                trial_steps: 8,
+                steps: 100,
+            },
+        }
+    }
+}
+
+struct Search<'a> {
+    plan: Plan,
+    pricers: &'a Pricers,
+    watch: &'a Watch,
+}
+
+/// Offers the ledger a cover of each starting structure, and then an annealed form of the best.
+pub fn search(
+    source: &Logic,
+    effort: Effort,
+    ledger: &mut Ledger,
+    pricers: &Pricers,
+    watch: &Watch,
+) -> Result<(), Fault> {
+    let search = Search { plan: Plan::new(effort), pricers, watch };
+    let (logic, plan) = (source.pruned(), &search.plan);
+    let budget = plan.budget * logic.gates().len().clamp(500, 30_000);
+    let mut others: Vec<(&str, Option<Logic>)> = Vec::new();
+    for &weight in plan.sifts.iter().take_while(|_| watch.has_time()) {
+        others.push(("collapse", collapse(&logic, weight, budget)));
+    }
+    if budget > 0 && watch.has_time() {
+        others.push(("extract", extract(&logic, 10 * budget)));
+    }
+    // A structure with far more gates than the smallest will not catch up, so it is not annealed or not covered.
+    let smallest = others
+        .iter()
+        .flat_map(|(_, other)| other)
+        .chain([&logic])
+        .map(|logic| logic.gates().len())
+        .min()
+        .unwrap_or(0);
+    let is_within = |logic: &Logic, percent: usize| 100 * logic.gates().len() <= percent * smallest + 2000;
+    let (given, tried): (Priced, Vec<Option<Priced>>) = rayon::join(
+        || search.optimise(&logic, if is_within(&logic, 150) { plan.trial_steps } else { 0 }, 0),
+        || {
+            let promising = others
+                .par_iter()
+                .map(|(_, other)| other.as_ref().filter(|other| is_within(other, 200) && watch.has_time()));
+            promising.map(|other| Some(search.optimise(other?, plan.trial_steps, 0))).collect()
+        },
+    );
+    ledger.judge("cover", given, None)?;
+    for ((pass, other), rival) in others.iter().zip(tried) {
+        match rival.zip(ledger.best().cloned()) {
+            Some((rival, best)) => {
+                ledger.judge(pass, search.combine(best, rival), Some(20 * budget as u64))?
+            }
+            None => ledger.record(pass, Some(if other.is_some() { "too many gates" } else { "over budget" })),
+        }
+    }
+    if let Some(best) = ledger.best().filter(|_| plan.steps > 0 && watch.has_time()) {
+        ledger.judge("restructure", search.refine(best, plan.steps), None)?;
+    }
+    Ok(())
+}
+
+impl Search<'_> {
+    fn price(&self, cover: Cover) -> Priced {
+        let tally = Tally::new(cover, self.pricers.objective());
+        Priced { cost: tally.cost(), cover: tally.cover }
+    }
+
+    /// Covers `logic` and anneals the cover, region by region.
+    fn optimise(&self, logic: &Logic, steps: usize, seed: u64) -> Priced {
+        // The buffers of a pipeline tie distant gates together, so it is covered whole.
+        if self.pricers.objective().pipelined || logic.gates().len() <= REGION_GATES {
+            self.watch.plan(steps);
+            return self.optimise_region(logic, logic.input_count(), steps, seed);
+        }
+        let regions = divide(logic, REGION_GATES);
+        self.watch.plan(steps * regions.len());
+        let covers = regions
+            .par_iter()
+            .with_max_len(1)
+            .map(|region| self.optimise_region(&region.logic, region.primary_inputs, steps, seed).cover);
+        let covers: Vec<Cover> = covers.collect();
+        self.price(join(logic, &regions, &covers, &mut self.pricers.lend(logic.input_count())))
+    }
+
+    fn optimise_region(&self, logic: &Logic, primary_inputs: usize, steps: usize, seed: u64) -> Priced {
+        let pricer = &mut self.pricers.lend(primary_inputs);
+        let first = self.price(cover(logic, &[], &self.plan.cover, pricer).cover.tidy(pricer));
+        anneal(first, steps, &self.plan, self.watch, &mut Rng::with_seed(seed), pricer)
+    }
+
+    /// The best of two covers and of their mixture, output by output.
+    fn combine(&self, ours: Priced, theirs: Priced) -> Priced {
+        let [left, right] =
+            [&ours, &theirs].map(|priced| Tally::new(priced.cover.clone(), self.pricers.objective()));
+        let pricer = &mut self.pricers.lend(ours.cover.input_count);
+        let mixed = self.price(crossover(
+            &left,
+            &right,
+            &vec![None; ours.cover.blocks.len()],
+            0,
+            &mut Rng::with_seed(0),
+            pricer,
+        ));
+        [ours, theirs, mixed].into_iter().min_by_key(|priced| priced.cost).expect("there are three")
+    }
+
+    fn refine(&self, start: &Priced, steps: usize) -> Priced {
+        let mut random = Rng::with_seed(1);
+        let logic = unmap(&start.cover, &mut random).logic;
+        if logic.gates().len() > REGION_GATES && !self.pricers.objective().pipelined {
+            return self.optimise(&logic, steps, 1);
+        }
+        self.watch.plan(steps);
+        anneal(
+            start.clone(),
+            steps,
+            &self.plan,
+            self.watch,
+            &mut random,
+            &mut self.pricers.lend(logic.input_count()),
+        )
+    }
+}

@@ -1,0 +1,61 @@
+//! The clock and the progress of one search.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+/// Called from any thread with the steps done and the steps planned so far.
+#[derive(Clone)]
+pub struct Progress(Arc<dyn Fn(u64, u64) + Send + Sync>);
+
+impl Progress {
+    pub fn new(report: impl Fn(u64, u64) + Send + Sync + 'static) -> Progress {
+        Progress(Arc::new(report))
+    }
+}
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Progress")
+    }
+}
+
+pub struct Watch {
+    deadline: Option<Instant>,
+    progress: Option<Progress>,
+    done: AtomicU64,
+    planned: AtomicU64,
+    cut_short: AtomicBool,
+}
+
+impl Watch {
+    pub fn start(limit: Option<Duration>, progress: Option<Progress>) -> Watch {
+        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+        Watch { deadline, progress, done: 0.into(), planned: 0.into(), cut_short: false.into() }
+    }
+
+    pub fn plan(&self, steps: usize) {
+        self.planned.fetch_add(steps as u64, Ordering::Relaxed);
+    }
+
+    /// Whether there is time for more optional work. A refusal marks the search as cut short.
+    pub fn has_time(&self) -> bool {
+        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        self.cut_short.fetch_or(is_late, Ordering::Relaxed);
+        !is_late
+    }
+
+    /// Counts a planned step, and says whether there is time for it.
+    pub fn step(&self) -> bool {
+        let done = self.done.fetch_add(1, Ordering::Relaxed);
+        if let Some(Progress(report)) = &self.progress {
+            report(done, self.planned.load(Ordering::Relaxed));
+        }
+        self.has_time()
+    }
+
+    pub fn was_cut_short(&self) -> bool {
+        self.cut_short.load(Ordering::Relaxed)
+    }
+}
