@@ -51,7 +51,7 @@ impl<'a> Ledger<'a> {
         let mut reason = self.best().is_some_and(|best| best.cost <= candidate.cost).then_some("no cheaper");
         if let (None, Some(budget)) = (reason, proof_budget) {
             let mapped = self.realise(&candidate.cover, "", Clocking::Unbalanced);
-            reason = (prove_within(self.source, &mapped, Means { budget, unfolding: false })?
+            reason = (prove_within(self.source, &mapped, Means { budget, beyond_sat: false })?
                 != Verification::Proved)
                 .then_some(TOO_HARD);
         }
@@ -66,15 +66,12 @@ impl<'a> Ledger<'a> {
         self.receipts.push(Receipt { pass: pass.to_owned(), accepted: reason.is_none(), reason });
     }
 
-    /// Takes back the latest acceptance, unless it is the only one.
+    /// Takes back the latest acceptance, and says whether an earlier one is left.
     pub fn retract(&mut self) -> bool {
-        if self.accepted.len() < 2 {
-            return false;
-        }
         self.accepted.pop();
         let latest = self.receipts.iter_mut().rfind(|receipt| receipt.accepted).expect("each has a receipt");
         (latest.accepted, latest.reason) = (false, Some(TOO_HARD));
-        true
+        !self.accepted.is_empty()
     }
 
     /// The best cover as switch networks, without relay buffers.
@@ -92,7 +89,7 @@ impl<'a> Ledger<'a> {
     }
 
     fn realise(&self, cover: &Cover, family: &str, clocking: Clocking) -> Mapped {
-        cover.realise(&mut self.pricers.lend(self.source.input_count()), self.interface, family, clocking)
+        cover.realise(self.pricers, self.interface, family, clocking)
     }
 }
 

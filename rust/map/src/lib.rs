@@ -122,9 +122,21 @@ pub fn map(
     search::search(source, params.effort, &mut ledger, &pricers, &watch)?;
     loop {
         let outcome = finish(source, ledger.network(&family.name, params.clocking), family)?;
-        if outcome.verification == Verification::Proved || !ledger.retract() {
-            return Ok(Outcome { receipts: ledger.receipts, cut_short: watch.was_cut_short(), ..outcome });
+        let is_final = outcome.verification == Verification::Proved || params.effort == Effort::Low;
+        if !is_final && ledger.retract() {
+            continue;
         }
+        let (receipts, cut_short) = (ledger.receipts, watch.was_cut_short());
+        if is_final {
+            return Ok(Outcome { receipts, cut_short, ..outcome });
+        }
+        // A cover of the logic as it was given is proved gate by gate.
+        let plain = map(source, interface, family, &Params { effort: Effort::Low, ..params.clone() })?;
+        return Ok(Outcome {
+            receipts: receipts.into_iter().chain(plain.receipts.clone()).collect(),
+            cut_short,
+            ..plain
+        });
     }
 }
 

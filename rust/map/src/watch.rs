@@ -50,9 +50,15 @@ impl Watch {
     pub fn step(&self) -> bool {
         let done = self.done.fetch_add(1, Ordering::Relaxed);
         if let Some(Progress(report)) = &self.progress {
-            report(done, self.planned.load(Ordering::Relaxed));
+            let planned = self.planned.load(Ordering::Relaxed);
+            report(done.min(planned), planned);
         }
         self.has_time()
+    }
+
+    /// Counts planned steps that will not be taken.
+    pub fn skip(&self, steps: usize) {
+        self.done.fetch_add(steps as u64, Ordering::Relaxed);
     }
 
     pub fn was_cut_short(&self) -> bool {

@@ -7,6 +7,7 @@ mod rewire;
 mod select;
 mod tally;
 
+use rayon::prelude::*;
 use renesis_net::{Binding, Clocking, Interface, Lit, Mapped, Rail, Signal};
 
 pub use self::block::{Block, Leaves};
@@ -115,16 +116,20 @@ impl Cover {
     /// The gates of a tidy cover as switch networks, with no relay buffers.
     pub fn realise(
         &self,
-        pricer: &mut Pricer,
+        pricers: &Pricers,
         interface: &Interface,
         family: &str,
         clocking: Clocking,
     ) -> Mapped {
         let mut mapped = Mapped::new(interface.clone(), family, clocking);
         let rail = |node: usize| Signal(node as u32 - 1).true_rail();
-        for block in &self.blocks[self.gates()] {
-            let fanins: Vec<Rail> = block.leaves.nodes().map(rail).collect();
-            mapped.push_gate(&pricer.network(block), &fanins);
+        let blocks = &self.blocks[self.gates()];
+        let networks = blocks
+            .par_iter()
+            .with_min_len(1000)
+            .map_init(|| pricers.lend(self.input_count), |pricer, block| pricer.network(block));
+        for (block, network) in blocks.iter().zip(networks.collect::<Vec<_>>()) {
+            mapped.push_gate(&network, &block.leaves.nodes().map(rail).collect::<Vec<Rail>>());
         }
         let bind = |lit: &Lit| match lit.node() {
             0 => Binding::Constant(lit.is_complemented()),

@@ -9,6 +9,7 @@ mod window;
 
 use std::fmt;
 
+use rayon::prelude::*;
 use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Network, Rail};
 
 pub(crate) use self::rails::is_sound;
@@ -17,11 +18,12 @@ pub use self::sweep::Means;
 use self::sweep::Sweeper;
 use self::window::exhaustive_words;
 
-/// Solver propagations: about a minute, and more for a large design.
-const BASE_BUDGET: u64 = 400_000_000;
-const BUDGET_PER_NODE: u64 = 4_000;
-/// The most node evaluations, of 64 vectors each, that trying every vector may take.
-const ENUMERATION_BUDGET: usize = 50_000_000;
+/// Solver propagations: about half a minute, and more for a large design.
+const BASE_BUDGET: u64 = 100_000_000;
+const BUDGET_PER_NODE: u64 = 2_000;
+/// The most node evaluations, of 64 vectors each, that trying every vector may take: in place of the
+/// solver, and after it has failed.
+const ENUMERATION_BUDGETS: [usize; 2] = [10_000_000, 2_000_000_000];
 /// The search for backward paths is quadratic in the size of a shared network.
 const MAX_SHARED_SWITCHES: usize = 1000;
 /// Words of random vectors for what the solver left open.
@@ -90,7 +92,7 @@ pub fn prove(source: &Logic, mapped: &Mapped) -> Result<Verification, Fault> {
     prove_within(
         source,
         mapped,
-        Means { budget: BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64, unfolding: true },
+        Means { budget: BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64, beyond_sat: true },
     )
 }
 
@@ -107,7 +109,8 @@ pub fn prove_within(source: &Logic, mapped: &Mapped, means: Means) -> Result<Ver
     }
     let inputs = source.input_count();
     let size = source.nodes().len() + 8 * mapped.gates().len();
-    let is_enumerable = inputs <= 24 && size << inputs.saturating_sub(6) <= ENUMERATION_BUDGET;
+    let enumerable_in = |budget: usize| inputs <= 30 && size << inputs.saturating_sub(6) <= budget;
+    let is_enumerable = enumerable_in(ENUMERATION_BUDGETS[0]);
     let mut sweeper =
         Sweeper::new(source, Means { budget: if is_enumerable { 0 } else { means.budget }, ..means });
     let mut questions = pose_questions(source, mapped, &mut sweeper);
@@ -128,6 +131,10 @@ pub fn prove_within(source: &Logic, mapped: &Mapped, means: Means) -> Result<Ver
     if open.is_empty() {
         return Ok(Verification::Proved);
     }
+    if means.beyond_sat && enumerable_in(ENUMERATION_BUDGETS[1]) {
+        return simulate(&sweeper.miter, &open, mapped, exhaustive_words(inputs))
+            .map(|()| Verification::Proved);
+    }
     let mut random = fastrand::Rng::with_seed(1);
     let words = (0..FALLBACK_WORDS).map(|_| (0..inputs).map(|_| random.u64(..)).collect());
     simulate(&sweeper.miter, &open, mapped, words)?;
@@ -136,7 +143,7 @@ pub fn prove_within(source: &Logic, mapped: &Mapped, means: Means) -> Result<Ver
 
 /// Rebuilds the mapped network in the sweeper's miter.
 fn pose_questions(source: &Logic, mapped: &Mapped, sweeper: &mut Sweeper) -> Vec<Question> {
-    let sound: Vec<bool> = mapped.cells().iter().map(is_sound).collect();
+    let sound: Vec<bool> = mapped.cells().par_iter().map(is_sound).collect();
     let mut images: Vec<Lit> = (0..source.input_count()).map(|input| source.input(input)).collect();
     let image = |rail: Rail, images: &[Lit]| images[rail.signal.index()] ^ !rail.positive;
     let (mut questions, mut fanins) = (Vec::new(), Vec::new());

@@ -2,7 +2,7 @@
 
 use renesis_net::{Junction, Lit, Logic, Network, Pin, Tree};
 
-use super::sat::{Answer, Query};
+use super::sat::{Answer, Lemmas, Query};
 use super::window::exhaustive_words;
 
 /// Truth values: 64 at a time, or symbolic.
@@ -104,5 +104,8 @@ pub fn is_sound(network: &Network) -> bool {
     let mut logic = Logic::new(inputs);
     let pins: Vec<Lit> = (0..inputs).map(|input| logic.input(input)).collect();
     let fault = fault(&mut logic, network, &pins);
-    Query { nodes: usize::MAX, conflicts: 100_000 }.differ(&logic, fault, Lit::FALSE).0 == Answer::Never
+    Query { nodes: usize::MAX, conflicts: 100_000 }
+        .differ(logic.nodes(), &Lemmas::default(), fault, Lit::FALSE)
+        .0
+        == Answer::Never
 }

@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use batsat::{Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, lbool};
-use renesis_net::{Lit, Logic, Node};
+use renesis_net::{Lit, Node};
 use rustc_hash::FxHashMap;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -15,6 +15,9 @@ pub enum Answer {
     Locally,
     OutOfConflicts,
 }
+
+/// For some nodes, other signals that are proved equal to them.
+pub type Lemmas = FxHashMap<usize, Vec<Lit>>;
 
 /// How much logic a question may see, and how hard the solver may try.
 #[derive(Clone, Copy)]
@@ -47,11 +50,11 @@ struct Encoder {
 }
 
 impl Encoder {
-    fn literal(&mut self, logic: &Logic, lit: Lit, distance: u32) -> batsat::Lit {
+    fn literal(&mut self, gates: &[Node], lit: Lit, distance: u32) -> batsat::Lit {
         let node = lit.node();
         let variable = *self.variables.entry(node).or_insert_with(|| {
             let variable = self.solver.new_var_default();
-            match logic.nodes()[node] {
+            match gates[node] {
                 Node::False => _ = self.solver.add_clause_reuse(&mut vec![batsat::Lit::new(variable, false)]),
                 Node::Input => {}
                 Node::And(..) | Node::Xor(..) => self.frontier.push((std::cmp::Reverse(distance), node)),
@@ -72,7 +75,7 @@ impl Encoder {
 
 impl Query {
     /// Can `left` and `right` differ? Also returns the work done, in the solver's propagations.
-    pub fn differ(self, logic: &Logic, left: Lit, right: Lit) -> (Answer, u64) {
+    pub fn differ(self, gates: &[Node], lemmas: &Lemmas, left: Lit, right: Lit) -> (Answer, u64) {
         let solver = Solver::new(SolverOpts::default(), ConflictLimit { spent: 0, limit: self.conflicts });
         let mut cnf = Encoder {
             solver,
@@ -80,13 +83,17 @@ impl Query {
             frontier: BinaryHeap::new(),
             clause: Vec::new(),
         };
-        let (left, right) = (cnf.literal(logic, left, 0), cnf.literal(logic, right, 0));
+        let (left, right) = (cnf.literal(gates, left, 0), cnf.literal(gates, right, 0));
         while cnf.variables.len() < self.nodes {
             let Some((std::cmp::Reverse(distance), node)) = cnf.frontier.pop() else { break };
-            let gate = logic.nodes()[node];
-            let out = cnf.literal(logic, Lit::new(node, false), distance);
+            let gate = gates[node];
+            let out = cnf.literal(gates, Lit::new(node, false), distance);
             let [a, b] =
-                gate.fanins().expect("it is a gate").map(|lit| cnf.literal(logic, lit, distance + 1));
+                gate.fanins().expect("it is a gate").map(|lit| cnf.literal(gates, lit, distance + 1));
+            for &equal in lemmas.get(&node).into_iter().flatten() {
+                let equal = cnf.literal(gates, equal, distance + 1);
+                cnf.add(&[&[!out, equal], &[out, !equal]]);
+            }
             match gate {
                 Node::And(..) => cnf.add(&[&[!out, a], &[!out, b], &[out, !a, !b]]),
                 _ => cnf.add(&[&[!out, a, b], &[!out, !a, !b], &[out, !a, b], &[out, a, !b]]),
@@ -102,7 +109,7 @@ impl Query {
             let value = |input| {
                 cnf.variables.get(&input).is_some_and(|&var| cnf.solver.value_var(var) == lbool::TRUE)
             };
-            Answer::Yes((1..=logic.input_count()).map(value).collect())
+            Answer::Yes((1..gates.len()).take_while(|&node| gates[node] == Node::Input).map(value).collect())
         } else {
             Answer::Locally
         };

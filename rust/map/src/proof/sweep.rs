@@ -1,10 +1,10 @@
 //! SAT sweeping: each mapped gate is rebuilt beside the source and merged with the source node that it
 //! equals, so that every later question is again a local one.
 
-use renesis_net::{Lit, Logic};
+use renesis_net::{Lit, Logic, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sat::{Answer, Query};
+use super::sat::{Answer, Lemmas, Query};
 use super::unfold::Unfolder;
 use super::window::{Window, gate_value};
 
@@ -13,14 +13,15 @@ const CLASS_WORDS: (usize, usize) = (8, 32);
 const CLASS_MEMORY: usize = 2_000_000;
 /// Words kept for counterexamples, which tell the members of a class apart.
 const LEARNED_WORDS: usize = 24;
-/// How many members of its class a gate is compared with.
-const ATTEMPTS: usize = 3;
+/// How many members of its class a gate is compared with: by the first method, and by each later one.
+const NEAR_ATTEMPTS: usize = 12;
+const ATTEMPTS: usize = 2;
 /// The ways to settle one pair, cheapest first.
-const METHODS: [Method; 6] = [
-    Method::Sat(Query { nodes: 100, conflicts: 50 }),
-    Method::Unfold { steps: 3000 },
+const FIRST_METHOD: Method = Method::Sat(Query { nodes: 100, conflicts: 50 });
+const METHODS: [Method; 5] = [
+    Method::Unfold { steps: 5000 },
     Method::Sat(Query { nodes: 500, conflicts: 300 }),
-    Method::Unfold { steps: 60_000 },
+    Method::Unfold { steps: 50_000 },
     Method::Sat(Query { nodes: 3000, conflicts: 1000 }),
     Method::Sat(Query { nodes: 50_000, conflicts: 2000 }),
 ];
@@ -37,16 +38,22 @@ pub struct Means {
     /// In propagations of the solver.
     pub budget: u64,
     /// Without it, the proof has only the methods of an ordinary equivalence checker.
-    pub unfolding: bool,
+    pub beyond_sat: bool,
 }
 
 pub struct Sweeper {
     pub miter: Logic,
+    /// The miter's gates, with each source node that is known to repeat an earlier one made a copy of it.
+    gates: Vec<Node>,
+    /// A merged gate's own logic stays in view, since its readers may rely on it and not on the source's.
+    lemmas: Lemmas,
     source_nodes: usize,
     /// Each pattern word's value on every node.
     words: Vec<Vec<u64>>,
     class_words: usize,
     lessons: usize,
+    /// The class of each source node, and the members of each class.
+    keys: Vec<u64>,
     classes: FxHashMap<u64, Vec<u32>>,
     /// The source gates that read each node.
     readers: Vec<Vec<u32>>,
@@ -71,10 +78,13 @@ impl Sweeper {
         });
         let mut sweeper = Sweeper {
             miter: source.clone(),
+            gates: source.nodes().to_vec(),
+            lemmas: Lemmas::default(),
             source_nodes: source.nodes().len(),
             words: words.collect(),
             class_words,
             lessons: 0,
+            keys: Vec::new(),
             classes: FxHashMap::default(),
             readers: vec![Vec::new(); source.nodes().len()],
             window: Window::default(),
@@ -83,7 +93,8 @@ impl Sweeper {
             means,
         };
         for (node, gate) in source.nodes().iter().enumerate() {
-            sweeper.classes.entry(sweeper.class_key(node)).or_default().push(node as u32);
+            sweeper.keys.push(sweeper.class_key(node));
+            sweeper.classes.entry(sweeper.keys[node]).or_default().push(node as u32);
             gate.fanins().into_iter().flatten().for_each(|lit| sweeper.readers[lit.node()].push(node as u32));
         }
         sweeper
@@ -91,25 +102,32 @@ impl Sweeper {
 
     /// A source signal proved equal to `root`, which was built on `fanins`; or else `root`.
     pub fn merge(&mut self, root: Lit, fanins: &[Lit]) -> Lit {
-        if root.node() < self.source_nodes {
-            return root;
-        }
         self.simulate_new_nodes();
-        let candidates = self.candidates(root, fanins);
-        if let Some(&equal) =
-            candidates.iter().find(|&&other| self.window.agree(&self.miter, [root, other], fanins))
-        {
-            return equal;
+        let key = self.class_key(root.node());
+        let mut candidates = self.near_candidates(root, key, fanins);
+        let agrees = |other: &Lit| *other == root || self.window.agree(&self.gates, [root, *other], fanins);
+        let mut equals: Vec<Lit> = candidates.iter().copied().filter(agrees).collect();
+        equals.extend((root.node() < self.source_nodes).then_some(root));
+        if equals.is_empty() && self.means.budget > 0 {
+            self.add_far_candidates(root, key, fanins, &mut candidates);
+            let nearest = candidates.iter().take(NEAR_ATTEMPTS).copied();
+            equals = nearest.filter(|&other| self.settle(FIRST_METHOD, root, other)).collect();
+        }
+        if let Some(&first) = equals.iter().min() {
+            // Otherwise the gates would follow one copy of repeated logic, and be compared with the other.
+            for repeat in equals.into_iter().filter(|lit| lit.node() > first.node()) {
+                let original = first ^ repeat.is_complemented();
+                self.gates[repeat.node()] = Node::And(original, original);
+                self.readers[first.node()].push(repeat.node() as u32);
+            }
+            return first;
         }
         for method in METHODS {
-            for &other in candidates.iter().take(ATTEMPTS) {
-                if self.means.budget > 0 && self.separating_word(root, other).is_none() {
-                    match self.attempt(method, root, other) {
-                        Answer::Never => return other,
-                        Answer::Yes(vector) => self.learn(&vector),
-                        Answer::Locally | Answer::OutOfConflicts => {}
-                    }
-                }
+            candidates.retain(|&other| self.separating_word(root, other).is_none());
+            if let Some(&equal) =
+                candidates.iter().take(ATTEMPTS).find(|&&other| self.settle(method, root, other))
+            {
+                return equal;
             }
         }
         root
@@ -136,11 +154,26 @@ impl Sweeper {
         }
     }
 
+    /// Whether `method` proves the two equal. A counterexample is remembered.
+    fn settle(&mut self, method: Method, left: Lit, right: Lit) -> bool {
+        if self.means.budget == 0 || self.separating_word(left, right).is_some() {
+            return false;
+        }
+        let answer = self.attempt(method, left, right);
+        if let Answer::Yes(vector) = &answer {
+            self.learn(vector);
+        }
+        if answer == Answer::Never {
+            self.lemmas.entry(right.node()).or_default().push(left ^ right.is_complemented());
+        }
+        answer == Answer::Never
+    }
+
     fn attempt(&mut self, method: Method, left: Lit, right: Lit) -> Answer {
         match method {
             Method::Sat(query) => self.ask(query, left, right),
-            Method::Unfold { steps } if self.means.unfolding && self.means.budget > 0 => {
-                if self.unfolder.agree(&self.miter, left, right, steps) {
+            Method::Unfold { steps } if self.means.beyond_sat && self.means.budget > 0 => {
+                if self.unfolder.agree(&self.gates, left, right, steps) {
                     return Answer::Never;
                 }
                 self.means.budget = self.means.budget.saturating_sub(steps as u64);
@@ -151,34 +184,63 @@ impl Sweeper {
     }
 
     fn ask(&mut self, query: Query, left: Lit, right: Lit) -> Answer {
-        let (answer, work) = query.differ(&self.miter, left, right);
+        let (answer, work) = query.differ(&self.gates, &self.lemmas, left, right);
         self.means.budget = self.means.budget.saturating_sub(work);
         answer
     }
 
-    /// Source signals that no pattern tells from `root`, the likeliest first.
-    fn candidates(&self, root: Lit, fanins: &[Lit]) -> Vec<Lit> {
-        const SMALL_CLASS: usize = 8;
-        let Some(class) = self.classes.get(&self.class_key(root.node())) else { return Vec::new() };
-        let alike = |&node: &u32| {
-            let lit = Lit::new(node as usize, false);
-            let lit = lit ^ ((lit.value(&self.words[0]) ^ root.value(&self.words[0])) & 1 == 1);
-            self.separating_word(root, lit).is_none().then_some(lit)
+    /// The polarity of `node` that no pattern tells from `root`, whose class is `key`.
+    fn alike(&self, root: Lit, key: u64, node: u32) -> Option<Lit> {
+        let lit = Lit::new(node as usize, false);
+        let lit = lit ^ ((lit.value(&self.words[0]) ^ root.value(&self.words[0])) & 1 == 1);
+        let learned = &self.words[self.class_words..];
+        (self.keys[node as usize] == key && learned.iter().all(|word| lit.value(word) == root.value(word)))
+            .then_some(lit)
+    }
+
+    fn near_candidates(&self, root: Lit, key: u64, fanins: &[Lit]) -> Vec<Lit> {
+        let nodes = match self.classes.get(&key) {
+            Some(class) if class.len() > 1 => self.downstream(fanins),
+            class => class.cloned().unwrap_or_default(),
         };
-        if class.len() == 1 {
-            return class.iter().filter_map(alike).collect();
-        }
-        let mut found: Vec<Lit> =
-            self.downstream(fanins).iter().filter_map(alike).take(4 * SMALL_CLASS).collect();
-        let newest =
-            fanins.iter().map(|lit| lit.node()).filter(|&node| node < self.source_nodes).max().unwrap_or(0);
-        let (older, newer) = class.split_at(class.partition_point(|&node| node as usize <= newest));
-        for lit in newer.iter().chain(older).take(64 * SMALL_CLASS).filter_map(alike).take(SMALL_CLASS) {
-            if !found.contains(&lit) {
-                found.push(lit);
+        nodes.into_iter().filter_map(|node| self.alike(root, key, node)).take(32).collect()
+    }
+
+    /// Adds the members of the class that are fewest wires away from the fanins, and then any others.
+    fn add_far_candidates(&self, root: Lit, key: u64, fanins: &[Lit], candidates: &mut Vec<Lit>) {
+        let Some(class) = self.classes.get(&key) else { return };
+        let constant = class.first().filter(|&&node| node == 0);
+        let around = if class.len() > 2 { self.neighbourhood(fanins) } else { Vec::new() };
+        for lit in constant
+            .into_iter()
+            .chain(&around)
+            .chain(class.iter().take(512))
+            .filter_map(|&node| self.alike(root, key, node))
+        {
+            if !candidates.contains(&lit) {
+                candidates.push(lit);
+            }
+            if candidates.len() >= NEAR_ATTEMPTS {
+                return;
             }
         }
-        found
+    }
+
+    /// The source nodes around `fanins`, nearest first.
+    fn neighbourhood(&self, fanins: &[Lit]) -> Vec<u32> {
+        const LIMIT: usize = 1500;
+        let mut order: Vec<u32> = fanins.iter().map(|lit| lit.node() as u32).collect();
+        let mut seen: FxHashSet<u32> = order.iter().copied().collect();
+        let mut next = 0;
+        while next < order.len() && order.len() < LIMIT {
+            let node = order[next] as usize;
+            let readers = self.readers.get(node).into_iter().flatten().copied().take(LIMIT / 8);
+            let operands = self.gates[node].fanins().into_iter().flatten().map(|lit| lit.node() as u32);
+            order.extend(readers.chain(operands).filter(|&other| seen.insert(other)));
+            next += 1;
+        }
+        order.retain(|&node| (node as usize) < self.source_nodes);
+        order
     }
 
     /// The source gates that `fanins` alone decide, furthest first: a mapped gate usually stands for one of them.
@@ -189,7 +251,7 @@ impl Sweeper {
         let mut next = 0;
         while next < order.len() && order.len() < LIMIT {
             for &reader in self.readers.get(order[next] as usize).into_iter().flatten().take(LIMIT) {
-                let operands = self.miter.nodes()[reader as usize].fanins().expect("readers are gates");
+                let operands = self.gates[reader as usize].fanins().expect("readers are gates");
                 if operands.iter().all(|lit| inside.contains(&lit.node())) && inside.insert(reader as usize) {
                     order.push(reader);
                 }
@@ -213,6 +275,7 @@ impl Sweeper {
     }
 
     fn simulate_new_nodes(&mut self) {
+        self.gates.extend_from_slice(&self.miter.nodes()[self.gates.len()..]);
         for word in &mut self.words {
             for &gate in &self.miter.nodes()[word.len()..] {
                 word.push(gate_value(gate, word));

@@ -1,6 +1,6 @@
 //! Proof by enumeration, of two signals that depend on the same few nodes.
 
-use renesis_net::{Lit, Logic, Node};
+use renesis_net::{Lit, Node};
 
 const MAX_LEAVES: usize = 12;
 const MAX_GATES: usize = 256;
@@ -31,22 +31,22 @@ pub struct Window {
 
 impl Window {
     /// Whether the two signals agree for every value of `boundary`, and of any other node older than all of it.
-    pub fn agree(&mut self, logic: &Logic, roots: [Lit; 2], boundary: &[Lit]) -> bool {
-        self.collect(logic, roots, boundary).is_some()
+    pub fn agree(&mut self, nodes: &[Node], roots: [Lit; 2], boundary: &[Lit]) -> bool {
+        self.collect(nodes, roots, boundary).is_some()
             && (0..1 << self.leaves.len().saturating_sub(6)).all(|word| {
                 for (input, &leaf) in self.leaves.iter().enumerate() {
                     self.values[leaf] = pattern(input, word);
                 }
                 for &gate in &self.gates {
-                    self.values[gate] = gate_value(logic.nodes()[gate], &self.values);
+                    self.values[gate] = gate_value(nodes[gate], &self.values);
                 }
                 roots[0].value(&self.values) == roots[1].value(&self.values)
             })
     }
 
-    fn collect(&mut self, logic: &Logic, roots: [Lit; 2], boundary: &[Lit]) -> Option<()> {
-        self.stamps.resize(logic.nodes().len(), 0);
-        self.values.resize(logic.nodes().len(), 0);
+    fn collect(&mut self, nodes: &[Node], roots: [Lit; 2], boundary: &[Lit]) -> Option<()> {
+        self.stamps.resize(nodes.len(), 0);
+        self.values.resize(nodes.len(), 0);
         self.stamp += 1;
         self.leaves.clear();
         self.gates.clear();
@@ -58,7 +58,7 @@ impl Window {
                 continue;
             }
             let is_inside = node > oldest && boundary.iter().all(|lit| lit.node() != node);
-            match logic.nodes()[node].fanins().filter(|_| is_inside) {
+            match nodes[node].fanins().filter(|_| is_inside) {
                 Some(fanins) => {
                     self.gates.push(node);
                     self.pending.extend(fanins.map(Lit::node));

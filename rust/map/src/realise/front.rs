@@ -1,6 +1,7 @@
 //! The few networks of one function that no other beats in price, depth and form together.
 
 use super::disjoint::Operator;
+use super::exact::Transform;
 
 const CAPACITY: usize = 4;
 
@@ -24,6 +25,10 @@ pub enum Recipe {
     },
     Diagram {
         order: [u8; 8],
+    },
+    Exact {
+        entry: u16,
+        transform: Transform,
     },
 }
 

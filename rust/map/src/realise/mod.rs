@@ -3,10 +3,12 @@
 //! A function is split at its top AND or XOR where it has one. What cannot be split is factored rail by
 //! rail, built as a decision diagram, or expanded on one variable. Each function keeps a small front of
 //! networks that trade price against the depths of the two rails, since its parent may need a shallow one.
+//! Functions of three and four inputs also draw on a table of networks found offline.
 
 pub mod compose;
 mod diagram;
 pub mod disjoint;
+pub mod exact;
 pub mod factor;
 mod front;
 pub mod normal;
@@ -26,12 +28,18 @@ const CACHE_LIMIT: usize = 1 << 19;
 
 pub struct Realiser {
     objective: Objective,
+    uses_table: bool,
     fronts: FxHashMap<Class, Front>,
 }
 
 impl Realiser {
     pub fn new(objective: Objective) -> Realiser {
-        Realiser { objective, fronts: FxHashMap::default() }
+        Realiser::with_table(objective, objective.shared_networks)
+    }
+
+    /// The table's generator goes without it, to learn what there is to beat.
+    pub fn with_table(objective: Objective, uses_table: bool) -> Realiser {
+        Realiser { objective, uses_table, fronts: FxHashMap::default() }
     }
 
     /// The price of the switches of `function`, which depends on all of its first `vars` variables and
@@ -80,6 +88,9 @@ impl Realiser {
                 self.offer_factored(class, class.vars as usize, &mut front);
             }
             None => self.offer_factored(class, MAX_CUBES, &mut front),
+        }
+        if self.uses_table {
+            exact::offer(class, &self.switch_prices(class), &mut front);
         }
         front
     }
@@ -208,6 +219,7 @@ impl Realiser {
         let (outer, blocks) = match candidate.recipe {
             Recipe::Literal => return literal(Pin { index: 0, positive: class.truth.row(1) }),
             Recipe::Diagram { order } => return Network::Shared(diagram::build(class, &order)),
+            Recipe::Exact { entry, transform } => return exact::build(entry, transform),
             Recipe::Factored { from_complement } => {
                 let [pos, neg] = [0, 1].map(|rail| {
                     let tree = factored(class, from_complement[rail], MAX_CUBES, &mut Switches)

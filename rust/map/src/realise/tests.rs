@@ -65,3 +65,47 @@ fn parity_is_linear_when_shared() {
     }
     assert_eq!(realiser.price(Truth::from_fn(7, |row| row.count_ones() % 2 == 1), 7, 0), None);
 }
+
+/// The minima are those that `examples/exact_networks` proves, bridges allowed.
+#[test]
+fn functions_of_three_inputs_take_the_proved_fewest_switches() {
+    let minima =
+        [(6, [0x01, 0x07, 0x1b].as_slice()), (8, &[0x06, 0x17, 0x19, 0x1e]), (10, &[0x16, 0x18, 0x69])];
+    for uses_table in [false, true] {
+        let mut realiser = Realiser::with_table(Objective::for_test(6, true), uses_table);
+        for bits in 0..256 {
+            let function = Truth::from_fn(3, |row| bits >> row & 1 == 1);
+            if function.support() == 0b111 {
+                let class = exact::representative(bits, 3);
+                let (fewest, _) = minima.iter().find(|(_, classes)| classes.contains(&class)).unwrap();
+                assert_eq!(check(&mut realiser, function, 0).unwrap().switch_count(), *fewest, "{bits:02x}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_table_never_raises_a_price_and_reaches_its_listed_sizes() {
+    let listed = include_str!("exact_table.txt").lines().filter_map(|line| {
+        let (rows, verdict) = line.strip_prefix("# 4 ")?.split_once(':')?;
+        Some((u16::from_str_radix(rows, 16).unwrap(), verdict.rsplit(' ').next()?.parse::<usize>().unwrap()))
+    });
+    let listed: Vec<(u16, usize)> = listed.collect();
+    assert_eq!(listed.len(), 208);
+    for cap in 3..=8 {
+        let [mut plain, mut tabled] =
+            [false, true].map(|uses_table| Realiser::with_table(Objective::for_test(cap, true), uses_table));
+        for &(rows, fewest) in &listed {
+            let function = Truth::from_fn(4, |row| rows >> row & 1 == 1);
+            for cheap in 0..=4 {
+                let network = check(&mut tabled, function, cheap);
+                let [before, after] = [&mut plain, &mut tabled]
+                    .map(|realiser| realiser.price(function, 4, cheap).unwrap_or(u32::MAX));
+                assert!(after <= before, "{rows:04x} at cap {cap}");
+                if cap == 8 && cheap == 0 {
+                    assert_eq!(network.unwrap().switch_count(), fewest, "{rows:04x}");
+                }
+            }
+        }
+    }
+}

@@ -7,7 +7,7 @@
 use std::collections::BinaryHeap;
 
 use renesis_net::{Lit, Logic, Node};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const MAX_PRODUCT: usize = 64;
 const MAX_DIVISOR_LITERALS: usize = 4;
@@ -25,7 +25,9 @@ struct Extractor {
     /// The sums in which each literal occurs, or once did.
     occurrences: FxHashMap<Lit, Vec<usize>>,
     savings: FxHashMap<Divisor, i32>,
+    /// Stale entries are corrected as they surface, and divisors that gained are queued once per division.
     queue: BinaryHeap<(i32, Divisor)>,
+    risen: FxHashSet<Divisor>,
     budget: usize,
 }
 
@@ -37,12 +39,24 @@ pub fn extract(logic: &Logic, budget: usize) -> Option<Logic> {
         occurrences: FxHashMap::default(),
         savings: FxHashMap::default(),
         queue: BinaryHeap::new(),
+        risen: FxHashSet::default(),
         budget: 4 * budget,
     };
     for (node, products) in sums.into_iter().enumerate() {
         products.into_iter().for_each(|product| extractor.add(node, product));
+        if extractor.budget == 0 {
+            return None;
+        }
     }
-    while let Some((saving, divisor)) = extractor.queue.pop().filter(|_| extractor.budget > 0) {
+    while extractor.budget > 0 {
+        let risen = std::mem::take(&mut extractor.risen);
+        extractor.queue.extend(
+            risen
+                .into_iter()
+                .map(|divisor| (extractor.savings[&divisor], divisor))
+                .filter(|entry| entry.0 > 0),
+        );
+        let Some((saving, divisor)) = extractor.queue.pop() else { break };
         match extractor.savings.get(&divisor).copied() {
             Some(now) if now == saving => extractor.divide(&divisor),
             Some(now) if now > 0 && now < saving => extractor.queue.push((now, divisor)),
@@ -136,13 +150,14 @@ impl Extractor {
             parts.sort();
             Some((Divisor(parts), saving))
         }));
-        self.budget = self.budget.saturating_sub(self.sums[node].len() + found.len());
+        self.budget = self.budget.saturating_sub(self.sums[node].len() + 8 * found.len());
         for (divisor, saving) in found {
-            let own_literals = (divisor.0[0].len() + divisor.0[1].len()) as i32;
+            // A sum is let off one literal, so that even a lone common factor is pulled out.
+            let own_literals = (divisor.0[0].len() + divisor.0[1].len().saturating_sub(1)) as i32;
             let total = self.savings.entry(divisor.clone()).or_insert(-own_literals);
             *total += sign * saving;
             if sign > 0 && *total > 0 {
-                self.queue.push((*total, divisor));
+                self.risen.insert(divisor);
             }
         }
     }

@@ -21,34 +21,40 @@ pub fn anneal(
 ) -> Priced {
     let objective = pricer.objective();
     let mut current = Tally::new(start.cover.clone(), objective);
-    let mut best = start;
-    for step in (0..steps).take_while(|_| watch.step()) {
+    let (mut best, mut last_gain) = (start, 0);
+    for step in 0..steps {
+        if step >= last_gain + plan.patience || !watch.step() {
+            watch.skip(steps - step);
+            break;
+        }
         let mut draft = unmap(&current.cover, random);
-        if random.u8(..4) < 2 {
+        if random.u8(..4) < 3 {
             draft = draft.then(|logic| balance(logic, objective.pipelined, random));
         }
-        for _ in 0..1 {
-            if random.u8(..4) < 4 {
-                let leaves = random.usize(8..=plan.cover.window);
-                draft = draft.then(|logic| resubstitute(logic, leaves, random));
+        if random.u8(..4) < 3 {
+            let leaves = random.usize(6..=plan.cover.window);
+            draft = draft.then(|logic| resubstitute(logic, leaves, random));
+        }
+        // Told the present readers, the cover stays close to the present one and mixes well with it.
+        let mut expected = Vec::new();
+        if random.bool() {
+            expected.resize(draft.logic.nodes().len(), 0);
+            for (node, image) in draft.images.iter().enumerate() {
+                image.iter().for_each(|lit| expected[lit.node()] += current.references(node));
             }
         }
-        let mut expected = vec![0; draft.logic.nodes().len()];
-        for (node, image) in draft.images.iter().enumerate() {
-            image.iter().for_each(|lit| expected[lit.node()] += current.references(node));
-        }
-        if random.u8(..4) >= 2 {
-            expected.clear();
-        }
-        let rival = cover(&draft.logic, &expected, &CoverParams { rounds: 1, ..plan.cover }, pricer);
-        // Early steps may go slightly uphill, to leave a local minimum.
-        let slack = (0.0 * SWITCH as f64 * (1.0 - 1.3 * step as f64 / steps as f64).max(0.0)) as i64;
+        let rounds = if expected.is_empty() { 1 } else { 1 };
+        let rival = cover(&draft.logic, &expected, &CoverParams { rounds, ..plan.cover }, pricer);
+        // The heat is gone after three quarters of the steps.
+        let slack =
+            i64::from(plan.heat * SWITCH) * (3 * steps).saturating_sub(4 * step) as i64 / (3 * steps) as i64;
         let mut child =
             Tally::new(crossover(&current, &rival, &draft.images, slack, random, pricer), objective);
         if rival.cost() < child.cost() {
             child = Tally::new(rival.cover.tidy(pricer), objective);
         }
         if child.cost() < best.cost {
+            last_gain = step + 1;
             best = Priced { cover: child.cover.clone(), cost: child.cost() };
         }
         if !objective.pipelined || child.cost() <= current.cost() + slack {

@@ -21,6 +21,8 @@ use crate::watch::Watch;
 
 /// The gates in one region of a large design.
 const REGION_GATES: usize = 5000;
+/// Extraction keeps every divisor that it has counted, so this also bounds its memory.
+const MAX_EXTRACTION_STEPS: usize = 8_000_000;
 
 /// How much of everything an effort level does.
 struct Plan {
@@ -31,28 +33,48 @@ struct Plan {
     /// Steps of annealing for every start, and then for the best.
     trial_steps: usize,
     steps: usize,
+    /// A small design gets more steps, until they amount to this many gates.
+    spare_gates: usize,
+    /// Annealing ends after this many steps in a row that gain nothing.
+    patience: usize,
+    /// How much dearer, in switches, an early step may make one part of the cover.
+    heat: u32,
 }
 
 impl Plan {
     fn new(effort: Effort) -> Plan {
-        let cover = CoverParams { cut_size: 8, breadth: 3, rounds: 2, window: 10 };
+        let cover = CoverParams { cut_size: 8, breadth: 3, rounds: 2, window: 0 };
+        let low = Plan {
+            cover,
+            budget: 0,
+            sifts: &[],
+            trial_steps: 0,
+            steps: 0,
+            spare_gates: 0,
+            patience: 0,
+            heat: 0,
+        };
         match effort {
-            Effort::Low => Plan {
-                cover: CoverParams { window: 0, ..cover },
-                budget: 0,
-                sifts: &[],
-                trial_steps: 0,
-                steps: 0,
+            Effort::Low => Plan { cover: CoverParams { breadth: 4, rounds: 3, window: 0, ..cover }, ..low },
+            Effort::Default => Plan {
+                cover: CoverParams { window: 10, ..cover },
+                budget: 60,
+                sifts: &[Weight::Vertices],
+                trial_steps: 1,
+                steps: 4,
+                spare_gates: 3000,
+                patience: 3,
+                ..low
             },
-            Effort::Default => {
-                Plan { cover, budget: 100, sifts: &[Weight::Vertices], trial_steps: 1, steps: 8 }
-            }
             Effort::High => Plan {
                 cover: CoverParams { breadth: 4, window: 12, ..cover },
                 budget: 1000,
                 sifts: &[Weight::Vertices, Weight::Switching],
-                trial_steps: 8,
-                steps: 100,
+                trial_steps: 6,
+                steps: 40,
+                spare_gates: 60_000,
+                patience: 60,
+                heat: 2,
             },
         }
     }
@@ -74,13 +96,15 @@ pub fn search(
 ) -> Result<(), Fault> {
     let search = Search { plan: Plan::new(effort), pricers, watch };
     let (logic, plan) = (source.pruned(), &search.plan);
-    let budget = plan.budget * logic.gates().len().clamp(500, 30_000);
+    // The other starts look at the whole design at once, so the largest designs go without them.
+    let budget =
+        if logic.gates().len() > 100_000 { 0 } else { plan.budget * logic.gates().len().clamp(500, 30_000) };
     let mut others: Vec<(&str, Option<Logic>)> = Vec::new();
-    for &weight in plan.sifts.iter().take_while(|_| watch.has_time()) {
+    for &weight in plan.sifts.iter().take_while(|_| budget > 0 && watch.has_time()) {
         others.push(("collapse", collapse(&logic, weight, budget)));
     }
     if budget > 0 && watch.has_time() {
-        others.push(("extract", extract(&logic, 10 * budget)));
+        others.push(("extract", extract(&logic, (10 * budget).min(MAX_EXTRACTION_STEPS))));
     }
     // A structure with far more gates than the smallest will not catch up, so it is not annealed or not covered.
     let smallest = others
@@ -104,13 +128,13 @@ pub fn search(
     for ((pass, other), rival) in others.iter().zip(tried) {
         match rival.zip(ledger.best().cloned()) {
             Some((rival, best)) => {
-                ledger.judge(pass, search.combine(best, rival), Some(20 * budget as u64))?
+                ledger.judge(pass, search.combine(best, rival), Some(12 * budget as u64))?
             }
             None => ledger.record(pass, Some(if other.is_some() { "too many gates" } else { "over budget" })),
         }
     }
     if let Some(best) = ledger.best().filter(|_| plan.steps > 0 && watch.has_time()) {
-        ledger.judge("restructure", search.refine(best, plan.steps), None)?;
+        ledger.judge("restructure", search.refine(best), None)?;
     }
     Ok(())
 }
@@ -160,9 +184,10 @@ impl Search<'_> {
         [ours, theirs, mixed].into_iter().min_by_key(|priced| priced.cost).expect("there are three")
     }
 
-    fn refine(&self, start: &Priced, steps: usize) -> Priced {
+    fn refine(&self, start: &Priced) -> Priced {
         let mut random = Rng::with_seed(1);
         let logic = unmap(&start.cover, &mut random).logic;
+        let steps = self.plan.steps + self.plan.spare_gates / logic.gates().len().max(200);
         if logic.gates().len() > REGION_GATES && !self.pricers.objective().pipelined {
             return self.optimise(&logic, steps, 1);
         }
