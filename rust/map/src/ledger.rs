@@ -30,18 +30,19 @@ pub struct Ledger<'a> {
     source: &'a Logic,
     interface: &'a Interface,
     pricers: &'a Pricers,
-    /// Every cover that was accepted, the best one last.
-    accepted: Vec<Priced>,
+    best: Option<Priced>,
+    /// The latest cover that was proved as it was accepted, with the number of receipts then.
+    proved: Option<(Priced, usize)>,
     pub receipts: Vec<Receipt>,
 }
 
 impl<'a> Ledger<'a> {
     pub fn new(source: &'a Logic, interface: &'a Interface, pricers: &'a Pricers) -> Ledger<'a> {
-        Ledger { source, interface, pricers, accepted: Vec::new(), receipts: Vec::new() }
+        Ledger { source, interface, pricers, best: None, proved: None, receipts: Vec::new() }
     }
 
     pub fn best(&self) -> Option<&Priced> {
-        self.accepted.last()
+        self.best.as_ref()
     }
 
     /// Keeps `candidate` if it costs less than the best so far. One that has forgotten the source's structure
@@ -57,7 +58,10 @@ impl<'a> Ledger<'a> {
         }
         self.record(pass, reason);
         if reason.is_none() {
-            self.accepted.push(candidate);
+            if proof_budget.is_some() {
+                self.proved = Some((candidate.clone(), self.receipts.len()));
+            }
+            self.best = Some(candidate);
         }
         Ok(())
     }
@@ -66,12 +70,14 @@ impl<'a> Ledger<'a> {
         self.receipts.push(Receipt { pass: pass.to_owned(), accepted: reason.is_none(), reason });
     }
 
-    /// Takes back the latest acceptance, and says whether an earlier one is left.
+    /// Takes back every acceptance since the last one that was proved, and says whether there is such a one.
     pub fn retract(&mut self) -> bool {
-        self.accepted.pop();
-        let latest = self.receipts.iter_mut().rfind(|receipt| receipt.accepted).expect("each has a receipt");
-        (latest.accepted, latest.reason) = (false, Some(TOO_HARD));
-        !self.accepted.is_empty()
+        let (proved, kept) = self.proved.take().unzip();
+        for receipt in self.receipts[kept.unwrap_or(0)..].iter_mut().filter(|receipt| receipt.accepted) {
+            (receipt.accepted, receipt.reason) = (false, Some(TOO_HARD));
+        }
+        self.best = proved;
+        self.best.is_some()
     }
 
     /// The best cover as switch networks, without relay buffers.

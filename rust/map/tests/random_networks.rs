@@ -83,7 +83,11 @@ fn a_long_chain_and_wide_gates_map_on_a_small_stack() {
     let mut logic = Logic::new(10_000);
     let inputs: Vec<Lit> = (0..10_000).map(|input| logic.input(input)).collect();
     let link = |last, step: usize| {
-        if step.is_multiple_of(3) { logic.xor(last, inputs[step % 61]) } else { !logic.and(last, inputs[step % 61]) }
+        if step.is_multiple_of(3) {
+            logic.xor(last, inputs[step % 61])
+        } else {
+            !logic.and(last, inputs[step % 61])
+        }
     };
     let chain = (1..30_000).fold(inputs[0], link);
     for output in [chain, logic.and_all(&inputs), logic.xor_all(&inputs)] {

@@ -45,7 +45,7 @@ pub fn cover(logic: &Logic, expected: &[u32], params: &CoverParams, pricer: &mut
         recover(&mut tally, &cuts);
         rounds_left -= 1;
         if rounds_left == 0 {
-            if params.window > 0 && 1 == 1 {
+            if params.window > 0 {
                 rewire(logic, &mut tally, params.window, pricer);
             }
             return tally;

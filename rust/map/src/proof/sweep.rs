@@ -26,6 +26,8 @@ const METHODS: [Method; 5] = [
     Method::Sat(Query { nodes: 50_000, conflicts: 2000 }),
 ];
 
+const CREDITS: [u32; METHODS.len()] = [300, 3000, 60, 200, 12];
+
 #[derive(Clone, Copy)]
 enum Method {
     Sat(Query),
@@ -57,6 +59,8 @@ pub struct Sweeper {
     classes: FxHashMap<u64, Vec<u32>>,
     /// The source gates that read each node.
     readers: Vec<Vec<u32>>,
+    /// How many more times each method may fail than succeed, so that none drains the budget to no end.
+    credits: [u32; METHODS.len()],
     window: Window,
     random: fastrand::Rng,
     unfolder: Unfolder,
@@ -87,6 +91,7 @@ impl Sweeper {
             keys: Vec::new(),
             classes: FxHashMap::default(),
             readers: vec![Vec::new(); source.nodes().len()],
+            credits: CREDITS,
             window: Window::default(),
             random,
             unfolder: Unfolder::default(),
@@ -113,6 +118,20 @@ impl Sweeper {
             let nearest = candidates.iter().take(NEAR_ATTEMPTS).copied();
             equals = nearest.filter(|&other| self.settle(FIRST_METHOD, root, other)).collect();
         }
+        for (index, method) in METHODS.into_iter().enumerate() {
+            if !equals.is_empty() || self.credits[index] == 0 {
+                continue;
+            }
+            candidates.retain(|&other| self.separating_word(root, other).is_none());
+            equals.extend(candidates.iter().take(ATTEMPTS).find(|&&other| self.settle(method, root, other)));
+            let is_wasted = equals.is_empty()
+                && candidates.iter().take(ATTEMPTS).any(|&other| self.separating_word(root, other).is_none());
+            self.credits[index] = if is_wasted {
+                self.credits[index] - 1
+            } else {
+                self.credits[index] + u32::from(!equals.is_empty())
+            };
+        }
         if let Some(&first) = equals.iter().min() {
             // Otherwise the gates would follow one copy of repeated logic, and be compared with the other.
             for repeat in equals.into_iter().filter(|lit| lit.node() > first.node()) {
@@ -121,14 +140,6 @@ impl Sweeper {
                 self.readers[first.node()].push(repeat.node() as u32);
             }
             return first;
-        }
-        for method in METHODS {
-            candidates.retain(|&other| self.separating_word(root, other).is_none());
-            if let Some(&equal) =
-                candidates.iter().take(ATTEMPTS).find(|&&other| self.settle(method, root, other))
-            {
-                return equal;
-            }
         }
         root
     }
@@ -148,9 +159,15 @@ impl Sweeper {
         if self.attempt(Method::Unfold { steps: 300_000 }, left, right) == Answer::Never {
             return Answer::Never;
         }
+        // Loading a whole cone is work too, whatever the solver then does.
+        self.means.budget = self.means.budget.saturating_sub(50 * self.gates.len() as u64);
         match self.means.budget {
             0 => Answer::OutOfConflicts,
-            left_over => self.ask(Query { nodes: usize::MAX, conflicts: left_over / 2000 + 1 }, left, right),
+            left_over => self.ask(
+                Query { nodes: usize::MAX, conflicts: left_over / (2000 + self.gates.len() as u64 / 4) + 1 },
+                left,
+                right,
+            ),
         }
     }
 

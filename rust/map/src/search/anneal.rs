@@ -43,8 +43,7 @@ pub fn anneal(
                 image.iter().for_each(|lit| expected[lit.node()] += current.references(node));
             }
         }
-        let rounds = if expected.is_empty() { 1 } else { 1 };
-        let rival = cover(&draft.logic, &expected, &CoverParams { rounds, ..plan.cover }, pricer);
+        let rival = cover(&draft.logic, &expected, &CoverParams { rounds: 1, ..plan.cover }, pricer);
         // The heat is gone after three quarters of the steps.
         let slack =
             i64::from(plan.heat * SWITCH) * (3 * steps).saturating_sub(4 * step) as i64 / (3 * steps) as i64;

@@ -55,7 +55,7 @@ impl Plan {
             heat: 0,
         };
         match effort {
-            Effort::Low => Plan { cover: CoverParams { breadth: 4, rounds: 3, window: 0, ..cover }, ..low },
+            Effort::Low => Plan { cover: CoverParams { breadth: 4, rounds: 3, ..cover }, ..low },
             Effort::Default => Plan {
                 cover: CoverParams { window: 10, ..cover },
                 budget: 60,
