@@ -57,3 +57,11 @@ fn the_baselines_of_one_nand_are_as_counted_by_hand() {
     let devices = [0, 1].map(|index| sandbox.json("r.json")["baselines"][index]["devices"].clone());
     assert_eq!(devices, [4 + 3 * 2, 4]);
 }
+
+#[test]
+fn the_adder_fails_in_ecrl_without_its_relay_buffers() {
+    let sandbox = Sandbox::with(&["adder4.v"]);
+    sandbox.renesis("map adder4.v --family ecrl --clocking unbalanced --spice out.sp").succeeds();
+    let run = crate::sandbox::Run::of(sandbox.command("ngspice").args(["-b", "out.sp"]));
+    assert!(run.status == Some(1) && run.stdout.lines().any(|line| line.trim() == "FAIL"), "{}", run.stdout);
+}
