@@ -2,6 +2,7 @@
 
 use renesis_net::{Binding, Family, Interface, Lit, Logic, Mapped, Network, Node, Pin, Rail, Signal, Tree};
 
+use crate::proof::{Means, Prover};
 use crate::{MapError, Outcome, Params, finish};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +54,7 @@ pub fn baseline(
         };
         builder.mapped.outputs.push(binding);
     }
-    finish(source, builder.mapped, family)
+    finish(Prover::new(source, Means::all(source)), builder.mapped, family)
 }
 
 struct Builder {

@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::absorb::absorb;
 use crate::clock;
 use crate::cover::{Cover, Pricers};
-use crate::proof::{Fault, Means, Verification, prove_within};
+use crate::proof::{Fault, Means, Prover, Verification};
 
 /// What one step of the search proposed, and whether it was kept.
 #[derive(Clone, Debug, Serialize)]
@@ -52,7 +52,8 @@ impl<'a> Ledger<'a> {
         let mut reason = self.best().is_some_and(|best| best.cost <= candidate.cost).then_some("no cheaper");
         if let (None, Some(budget)) = (reason, proof_budget) {
             let mapped = self.realise(&candidate.cover, "", Clocking::Unbalanced);
-            reason = (prove_within(self.source, &mapped, Means { budget, beyond_sat: false })?
+            reason = (Prover::new(self.source, Means { budget, beyond_sat: false, portable: true })
+                .prove(&mapped)?
                 != Verification::Proved)
                 .then_some(TOO_HARD);
         }

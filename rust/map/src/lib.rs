@@ -27,8 +27,8 @@ use crate::cover::Pricers;
 use crate::ledger::Ledger;
 pub use crate::ledger::Receipt;
 use crate::objective::Objective;
-use crate::proof::prove;
 pub use crate::proof::{Fault, Verification};
+use crate::proof::{Means, Prover};
 
 pub use crate::watch::Progress;
 use crate::watch::Watch;
@@ -119,9 +119,12 @@ pub fn map(
     let pricers = Pricers::new(Objective::new(family, params));
     let watch = Watch::start(params.time_limit, params.progress.clone());
     let mut ledger = Ledger::new(source, interface, &pricers);
+    let means = Means { portable: params.effort != Effort::Low, ..Means::all(source) };
     search::search(source, params.effort, &mut ledger, &pricers, &watch)?;
     loop {
-        let outcome = finish(source, ledger.network(&family.name, params.clocking), family)?;
+        let (network, prover) =
+            rayon::join(|| ledger.network(&family.name, params.clocking), || Prover::new(source, means));
+        let outcome = finish(prover, network, family)?;
         let is_final = outcome.verification == Verification::Proved || params.effort == Effort::Low;
         if !is_final && ledger.retract() {
             continue;
@@ -142,8 +145,12 @@ pub fn map(
 
 /// Proves a mapped network against `source`, port by port in order, and bills it.
 pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome, Fault> {
+    audit_with(Prover::new(source, Means::all(source)), mapped, family)
+}
+
+fn audit_with(prover: Prover, mapped: Mapped, family: &Family) -> Result<Outcome, Fault> {
     let (verification, (bill, uncapped_pj)) = rayon::join(
-        || prove(source, &mapped),
+        || prover.prove(&mapped),
         || (bill(&mapped, family), bill::uncapped_t2_pj(&clock::without_buffers(&mapped), family)),
     );
     Ok(Outcome {
@@ -157,9 +164,9 @@ pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome,
 }
 
 /// Clocks, proves and bills a network that has no relay buffers yet.
-fn finish(source: &Logic, mut mapped: Mapped, family: &Family) -> Result<Outcome, MapError> {
+fn finish(prover: Prover, mut mapped: Mapped, family: &Family) -> Result<Outcome, MapError> {
     if mapped.clocking == Clocking::Pipelined {
         mapped = clock::balance(&mapped).map_err(MapError::TooManyBuffers)?;
     }
-    Ok(audit(source, mapped, family)?)
+    Ok(audit_with(prover, mapped, family)?)
 }

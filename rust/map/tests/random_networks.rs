@@ -1,6 +1,6 @@
 //! Random logic must map to an equivalent network within the cap, whatever the family and thread count.
 
-use renesis_map::{Outcome, Params, Verification, map};
+use renesis_map::{Effort, Outcome, Params, Verification, map};
 use renesis_net::{Family, Interface, Lit, Logic};
 
 fn random_logic(seed: u64, inputs: usize, gates: usize) -> Logic {
@@ -99,4 +99,28 @@ fn a_long_chain_and_wide_gates_map_on_a_small_stack() {
         pool.install(|| mapped(&logic, &family, &Params::new(&family))).verification,
         Verification::Proved
     );
+}
+
+#[test]
+fn more_effort_saves_energy() {
+    let family = Family::load("tgate").unwrap();
+    let [low, default, high] = [Effort::Low, Effort::Default, Effort::High].map(|effort| {
+        let mut params = Params::new(&family);
+        params.effort = effort;
+        let bills = (0..4).map(|seed| mapped(&random_logic(seed, 12, 100), &family, &params).bill);
+        bills.map(|bill| bill.t2_pj + 0.25 * bill.input_pj).sum::<f64>()
+    });
+    assert!(high < default && default < low, "{high} {default} {low}");
+}
+
+#[test]
+fn a_gate_absorbs_its_fanins_beyond_the_width_of_a_cut() {
+    let mut logic = Logic::new(16);
+    let inputs: Vec<Lit> = (0..16).map(|input| logic.input(input)).collect();
+    let products: Vec<Lit> = inputs.chunks(4).map(|factors| logic.and_all(factors)).collect();
+    let sum = logic.or_all(&products);
+    logic.push_output(sum);
+    let family = Family::load("tgate").unwrap();
+    let outcome = mapped(&logic, &family, &Params::new(&family));
+    assert_eq!((outcome.mapped.gates().len(), outcome.bill.devices), (1, 32));
 }

@@ -1,6 +1,7 @@
 //! The check of a mapped network against its source. It shares only data types with the mapper, and
 //! takes no hint from it.
 
+mod patterns;
 mod rails;
 mod sat;
 mod sweep;
@@ -86,18 +87,32 @@ enum Subject {
     Rails(usize),
 }
 
-/// Checks that `mapped` computes `source`, port by port in order; that exactly one rail of each gate
-/// conducts; and that a pipeline is balanced.
-pub fn prove(source: &Logic, mapped: &Mapped) -> Result<Verification, Fault> {
-    prove_within(
-        source,
-        mapped,
-        Means { budget: BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64, beyond_sat: true },
-    )
+impl Means {
+    pub fn all(source: &Logic) -> Means {
+        let budget = BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64;
+        Means { budget, beyond_sat: true, portable: false }
+    }
 }
 
-/// As [`prove`], with less to spend.
-pub fn prove_within(source: &Logic, mapped: &Mapped, means: Means) -> Result<Verification, Fault> {
+/// The part of a proof that needs only the source, and so can be made while the network is still being built.
+pub struct Prover<'a> {
+    source: &'a Logic,
+    sweeper: Sweeper,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(source: &'a Logic, means: Means) -> Prover<'a> {
+        Prover { source, sweeper: Sweeper::new(source, means) }
+    }
+
+    /// Checks that `mapped` computes the source, port by port in order; that exactly one rail of each gate
+    /// conducts; and that a pipeline is balanced.
+    pub fn prove(self, mapped: &Mapped) -> Result<Verification, Fault> {
+        prove(self.source, mapped, self.sweeper)
+    }
+}
+
+fn prove(source: &Logic, mapped: &Mapped, mut sweeper: Sweeper) -> Result<Verification, Fault> {
     assert_eq!((source.input_count(), source.outputs().len()), (mapped.input_count(), mapped.outputs.len()));
     if mapped.clocking == Clocking::Pipelined {
         check_balance(mapped)?;
@@ -111,8 +126,9 @@ pub fn prove_within(source: &Logic, mapped: &Mapped, means: Means) -> Result<Ver
     let size = source.nodes().len() + 8 * mapped.gates().len();
     let enumerable_in = |budget: usize| inputs <= 30 && size << inputs.saturating_sub(6) <= budget;
     let is_enumerable = enumerable_in(ENUMERATION_BUDGETS[0]);
-    let mut sweeper =
-        Sweeper::new(source, Means { budget: if is_enumerable { 0 } else { means.budget }, ..means });
+    if is_enumerable {
+        sweeper.means.budget = 0;
+    }
     let mut questions = pose_questions(source, mapped, &mut sweeper);
     let asked = questions.len();
     if is_enumerable {
@@ -131,7 +147,7 @@ pub fn prove_within(source: &Logic, mapped: &Mapped, means: Means) -> Result<Ver
     if open.is_empty() {
         return Ok(Verification::Proved);
     }
-    if means.beyond_sat && enumerable_in(ENUMERATION_BUDGETS[1]) {
+    if sweeper.means.beyond_sat && enumerable_in(ENUMERATION_BUDGETS[1]) {
         return simulate(&sweeper.miter, &open, mapped, exhaustive_words(inputs))
             .map(|()| Verification::Proved);
     }

@@ -4,15 +4,11 @@
 use renesis_net::{Lit, Logic, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::patterns::Patterns;
 use super::sat::{Answer, Lemmas, Query};
 use super::unfold::Unfolder;
-use super::window::{Window, gate_value};
+use super::window::Window;
 
-/// Words of random patterns that sort nodes into classes: as many as fit in `CLASS_MEMORY` words.
-const CLASS_WORDS: (usize, usize) = (8, 32);
-const CLASS_MEMORY: usize = 2_000_000;
-/// Words kept for counterexamples, which tell the members of a class apart.
-const LEARNED_WORDS: usize = 24;
 /// How many members of its class a gate is compared with: by the first method, and by each later one.
 const NEAR_ATTEMPTS: usize = 12;
 const ATTEMPTS: usize = 2;
@@ -25,6 +21,11 @@ const METHODS: [Method; 5] = [
     Method::Sat(Query { nodes: 3000, conflicts: 1000 }),
     Method::Sat(Query { nodes: 50_000, conflicts: 2000 }),
 ];
+
+/// An ordinary equivalence checker has no unfolding. So where one holds more signals than this at once, SAT
+/// must be able to follow it.
+const PORTABLE_WIDTH: usize = 30;
+const PORTABLE_QUERY: Query = Query { nodes: 3000, conflicts: 30_000 };
 
 const CREDITS: [u32; METHODS.len()] = [300, 3000, 60, 200, 12];
 
@@ -41,6 +42,8 @@ pub struct Means {
     pub budget: u64,
     /// Without it, the proof has only the methods of an ordinary equivalence checker.
     pub beyond_sat: bool,
+    /// Whether to give up on a regrouped parity that would stall such a checker.
+    pub portable: bool,
 }
 
 pub struct Sweeper {
@@ -50,10 +53,7 @@ pub struct Sweeper {
     /// A merged gate's own logic stays in view, since its readers may rely on it and not on the source's.
     lemmas: Lemmas,
     source_nodes: usize,
-    /// Each pattern word's value on every node.
-    words: Vec<Vec<u64>>,
-    class_words: usize,
-    lessons: usize,
+    patterns: Patterns,
     /// The class of each source node, and the members of each class.
     keys: Vec<u64>,
     classes: FxHashMap<u64, Vec<u32>>,
@@ -62,43 +62,29 @@ pub struct Sweeper {
     /// How many more times each method may fail than succeed, so that none drains the budget to no end.
     credits: [u32; METHODS.len()],
     window: Window,
-    random: fastrand::Rng,
     unfolder: Unfolder,
     /// What is left.
-    means: Means,
+    pub means: Means,
 }
 
 impl Sweeper {
     pub fn new(source: &Logic, means: Means) -> Sweeper {
-        let mut random = fastrand::Rng::with_seed(0x5eed);
-        let class_words = (CLASS_MEMORY / source.nodes().len()).clamp(CLASS_WORDS.0, CLASS_WORDS.1);
-        // Four words lean toward all 0 or all 1, which wakes wide ANDs and long carry chains.
-        let words = (0..class_words).map(|word| {
-            let mut draw = || match word {
-                2..6 => (0..word).fold(random.u64(..), |sparse, _| sparse & random.u64(..)) ^ 0xffff_ffff,
-                _ => random.u64(..),
-            };
-            source.simulate(&(0..source.input_count()).map(|_| draw()).collect::<Vec<_>>())
-        });
         let mut sweeper = Sweeper {
             miter: source.clone(),
             gates: source.nodes().to_vec(),
             lemmas: Lemmas::default(),
             source_nodes: source.nodes().len(),
-            words: words.collect(),
-            class_words,
-            lessons: 0,
+            patterns: Patterns::new(source),
             keys: Vec::new(),
             classes: FxHashMap::default(),
             readers: vec![Vec::new(); source.nodes().len()],
             credits: CREDITS,
             window: Window::default(),
-            random,
             unfolder: Unfolder::default(),
             means,
         };
         for (node, gate) in source.nodes().iter().enumerate() {
-            sweeper.keys.push(sweeper.class_key(node));
+            sweeper.keys.push(sweeper.patterns.class_key(node));
             sweeper.classes.entry(sweeper.keys[node]).or_default().push(node as u32);
             gate.fanins().into_iter().flatten().for_each(|lit| sweeper.readers[lit.node()].push(node as u32));
         }
@@ -108,7 +94,7 @@ impl Sweeper {
     /// A source signal proved equal to `root`, which was built on `fanins`; or else `root`.
     pub fn merge(&mut self, root: Lit, fanins: &[Lit]) -> Lit {
         self.simulate_new_nodes();
-        let key = self.class_key(root.node());
+        let key = self.patterns.class_key(root.node());
         let mut candidates = self.near_candidates(root, key, fanins);
         let agrees = |other: &Lit| *other == root || self.window.agree(&self.gates, [root, *other], fanins);
         let mut equals: Vec<Lit> = candidates.iter().copied().filter(agrees).collect();
@@ -122,10 +108,10 @@ impl Sweeper {
             if !equals.is_empty() || self.credits[index] == 0 {
                 continue;
             }
-            candidates.retain(|&other| self.separating_word(root, other).is_none());
+            candidates.retain(|&other| !self.patterns.separates(root, other));
             equals.extend(candidates.iter().take(ATTEMPTS).find(|&&other| self.settle(method, root, other)));
             let is_wasted = equals.is_empty()
-                && candidates.iter().take(ATTEMPTS).any(|&other| self.separating_word(root, other).is_none());
+                && candidates.iter().take(ATTEMPTS).any(|&other| !self.patterns.separates(root, other));
             self.credits[index] = if is_wasted {
                 self.credits[index] - 1
             } else {
@@ -150,11 +136,8 @@ impl Sweeper {
             return Answer::Never;
         }
         self.simulate_new_nodes();
-        if let Some(word) = self.separating_word(left, right) {
-            let bit = (left.value(word) ^ right.value(word)).trailing_zeros();
-            return Answer::Yes(
-                word[1..=self.miter.input_count()].iter().map(|input| input >> bit & 1 == 1).collect(),
-            );
+        if let Some(vector) = self.patterns.separating_vector(left, right, self.miter.input_count()) {
+            return Answer::Yes(vector);
         }
         if self.attempt(Method::Unfold { steps: 300_000 }, left, right) == Answer::Never {
             return Answer::Never;
@@ -173,12 +156,13 @@ impl Sweeper {
 
     /// Whether `method` proves the two equal. A counterexample is remembered.
     fn settle(&mut self, method: Method, left: Lit, right: Lit) -> bool {
-        if self.means.budget == 0 || self.separating_word(left, right).is_some() {
+        if self.means.budget == 0 || self.patterns.separates(left, right) {
             return false;
         }
         let answer = self.attempt(method, left, right);
         if let Answer::Yes(vector) = &answer {
-            self.learn(vector);
+            self.patterns.learn(&self.miter, vector);
+            self.means.budget = self.means.budget.saturating_sub(self.gates.len() as u64 / 16);
         }
         if answer == Answer::Never {
             self.lemmas.entry(right.node()).or_default().push(left ^ right.is_complemented());
@@ -190,10 +174,15 @@ impl Sweeper {
         match method {
             Method::Sat(query) => self.ask(query, left, right),
             Method::Unfold { steps } if self.means.beyond_sat && self.means.budget > 0 => {
-                if self.unfolder.agree(&self.gates, left, right, steps) {
+                let Some(width) = self.unfolder.agree(&self.gates, left, right, steps) else {
+                    self.means.budget = self.means.budget.saturating_sub(steps as u64);
+                    return Answer::OutOfConflicts;
+                };
+                let must_follow = self.means.portable && width > PORTABLE_WIDTH;
+                if !must_follow || self.ask(PORTABLE_QUERY, left, right) != Answer::OutOfConflicts {
                     return Answer::Never;
                 }
-                self.means.budget = self.means.budget.saturating_sub(steps as u64);
+                self.means.budget = 0;
                 Answer::OutOfConflicts
             }
             Method::Unfold { .. } => Answer::OutOfConflicts,
@@ -208,11 +197,11 @@ impl Sweeper {
 
     /// The polarity of `node` that no pattern tells from `root`, whose class is `key`.
     fn alike(&self, root: Lit, key: u64, node: u32) -> Option<Lit> {
-        let lit = Lit::new(node as usize, false);
-        let lit = lit ^ ((lit.value(&self.words[0]) ^ root.value(&self.words[0])) & 1 == 1);
-        let learned = &self.words[self.class_words..];
-        (self.keys[node as usize] == key && learned.iter().all(|word| lit.value(word) == root.value(word)))
-            .then_some(lit)
+        if self.keys[node as usize] != key {
+            return None;
+        }
+        let lit = self.patterns.normal(node as usize) ^ (self.patterns.normal(root.node()) != root);
+        (!self.patterns.counterexample_separates(lit, root)).then_some(lit)
     }
 
     fn near_candidates(&self, root: Lit, key: u64, fanins: &[Lit]) -> Vec<Lit> {
@@ -278,37 +267,8 @@ impl Sweeper {
         order.drain(fanins.len()..).rev().collect()
     }
 
-    fn separating_word(&self, left: Lit, right: Lit) -> Option<&Vec<u64>> {
-        self.words.iter().find(|word| left.value(word) != right.value(word))
-    }
-
-    /// The same for a node and its complement.
-    fn class_key(&self, node: usize) -> u64 {
-        let lit = Lit::new(node, self.words[0][node] & 1 == 1);
-        let mix = |key: u64, word: &Vec<u64>| {
-            (key.rotate_left(29) ^ lit.value(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        };
-        self.words[..self.class_words].iter().fold(0, mix)
-    }
-
     fn simulate_new_nodes(&mut self) {
         self.gates.extend_from_slice(&self.miter.nodes()[self.gates.len()..]);
-        for word in &mut self.words {
-            for &gate in &self.miter.nodes()[word.len()..] {
-                word.push(gate_value(gate, word));
-            }
-        }
-    }
-
-    /// Adds a counterexample, and 63 of its neighbours, to the patterns.
-    fn learn(&mut self, vector: &[bool]) {
-        let mut inputs: Vec<u64> = vector.iter().map(|&bit| u64::from(bit).wrapping_neg()).collect();
-        for bit in (1..64).filter(|_| !vector.is_empty()) {
-            inputs[self.random.usize(..vector.len())] ^= 1 << bit;
-        }
-        let (word, slot) = (self.miter.simulate(&inputs), self.class_words + self.lessons % LEARNED_WORDS);
-        self.means.budget = self.means.budget.saturating_sub(word.len() as u64 / 16);
-        self.lessons += 1;
-        if slot < self.words.len() { self.words[slot] = word } else { self.words.push(word) }
+        self.patterns.extend(&self.miter);
     }
 }

@@ -3,7 +3,7 @@
 //! for SAT, stay small this way.
 
 use renesis_net::{Lit, Node};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const NEVER: u32 = 0;
 const ALWAYS: u32 = 1;
@@ -32,8 +32,8 @@ pub struct Unfolder {
 }
 
 impl Unfolder {
-    /// Whether `left` and `right` are shown equal within `steps` steps.
-    pub fn agree(&mut self, gates: &[Node], left: Lit, right: Lit, steps: usize) -> bool {
+    /// If `left` and `right` are shown equal within `steps` steps, the most nodes that were in play at once.
+    pub fn agree(&mut self, gates: &[Node], left: Lit, right: Lit, steps: usize) -> Option<usize> {
         self.vertices =
             [NEVER, ALWAYS].map(|value| Vertex { node: 0, low: value, high: value, latest: 0 }).to_vec();
         self.unique.clear();
@@ -42,10 +42,11 @@ impl Unfolder {
         self.levels.resize(gates.len(), 0);
         self.levels[0] = u32::MAX;
         self.steps_left = steps;
-        self.unfold(gates, left, right).is_some()
+        self.unfold(gates, left, right)
     }
 
-    fn unfold(&mut self, gates: &[Node], left: Lit, right: Lit) -> Option<()> {
+    fn unfold(&mut self, gates: &[Node], left: Lit, right: Lit) -> Option<usize> {
+        let mut stages = Vec::new();
         self.admit(&[left.node(), right.node()], 0)?;
         let mut difference = self.gate(gates, Node::Xor(left, right), &[left.node(), right.node()])?;
         while difference != NEVER {
@@ -58,8 +59,9 @@ impl Unfolder {
             // No later node is in the diagram any more, nor can it come back.
             self.order.retain(|&other| other < node);
             self.renumber();
+            stages.push(difference);
         }
-        Some(())
+        Some(stages.into_iter().map(|stage| self.support(stage)).max().unwrap_or(0))
     }
 
     /// Enters those of `nodes` that are new into the order, at `level`.
@@ -88,6 +90,19 @@ impl Unfolder {
         }
         let not_b = self.choose(b?, NEVER, ALWAYS)?;
         self.choose(a?, not_b, b?)
+    }
+
+    /// How many nodes a diagram tests.
+    fn support(&self, diagram: u32) -> usize {
+        let (mut seen, mut nodes, mut pending) = (FxHashSet::default(), FxHashSet::default(), vec![diagram]);
+        while let Some(diagram) = pending.pop() {
+            if diagram > ALWAYS && seen.insert(diagram) {
+                let vertex = self.vertices[diagram as usize];
+                nodes.insert(vertex.node);
+                pending.extend([vertex.low, vertex.high]);
+            }
+        }
+        nodes.len()
     }
 
     fn renumber(&mut self) {

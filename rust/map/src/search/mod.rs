@@ -134,9 +134,7 @@ pub fn search(
         }
     }
     if let Some(best) = ledger.best().filter(|_| plan.steps > 0 && watch.has_time()) {
-        // Regrouping by depth reorders wide parities, which can stall the user's equivalence checker.
-        let proof_budget = (pricers.objective().pipelined && budget > 0).then_some(12 * budget as u64);
-        ledger.judge("restructure", search.refine(best), proof_budget)?;
+        ledger.judge("restructure", search.refine(best), None)?;
     }
     Ok(())
 }

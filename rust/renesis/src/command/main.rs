@@ -13,6 +13,10 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+// The search builds and drops many small networks, on every thread.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Maps conventional logic to dual-rail adiabatic logic
 #[derive(Parser)]
 #[command(name = "renesis", version, args_override_self = true, max_term_width = 110)]
