@@ -2,8 +2,7 @@
 
 use renesis_net::{Binding, Family, Interface, Lit, Logic, Mapped, Network, Node, Pin, Rail, Signal, Tree};
 
-use crate::proof::{Means, Prover};
-use crate::{MapError, Outcome, Params, finish};
+use crate::{MapError, Outcome, Params, audit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -54,7 +53,11 @@ pub fn baseline(
         };
         builder.mapped.outputs.push(binding);
     }
-    finish(Prover::new(source, Means::all(source)), builder.mapped, family)
+    let mut mapped = builder.mapped;
+    if mapped.clocking == renesis_net::Clocking::Pipelined {
+        mapped = crate::clock::balance(&mapped).map_err(MapError::TooManyBuffers)?;
+    }
+    Ok(audit(source, mapped, family)?)
 }
 
 struct Builder {

@@ -8,6 +8,7 @@ mod clock;
 mod cover;
 mod ledger;
 mod objective;
+mod passes;
 mod proof;
 mod realise;
 mod restructure;
@@ -25,10 +26,12 @@ pub use crate::bill::Bill;
 use crate::bill::bill;
 use crate::cover::Pricers;
 use crate::ledger::Ledger;
-pub use crate::ledger::Receipt;
+pub use crate::ledger::{Accept, Receipt, Standing};
 use crate::objective::Objective;
+pub use crate::passes::Pass;
 pub use crate::proof::{Fault, Verification};
 use crate::proof::{Means, Prover};
+use crate::search::Search;
 
 pub use crate::watch::Progress;
 use crate::watch::Watch;
@@ -53,6 +56,9 @@ pub struct Params {
     /// The search minimises `t2_pj + input_weight · input_pj`.
     pub input_weight: f64,
     pub effort: Effort,
+    /// The passes that run after the search, in order; `None` for those of the effort.
+    pub passes: Option<Vec<Pass>>,
+    pub accept: Accept,
     /// When the search stops improving. A first cover and the proof are always finished.
     pub time_limit: Option<Duration>,
     pub progress: Option<Progress>,
@@ -65,6 +71,8 @@ impl Params {
             cap: family.cap,
             input_weight: 0.25,
             effort: Effort::Default,
+            passes: None,
+            accept: Accept::Objective,
             time_limit: None,
             progress: None,
         }
@@ -118,39 +126,30 @@ pub fn map(
     }
     let pricers = Pricers::new(Objective::new(family, params));
     let watch = Watch::start(params.time_limit, params.progress.clone());
-    let mut ledger = Ledger::new(source, interface, &pricers);
-    let means = Means { portable: params.effort != Effort::Low, ..Means::all(source) };
-    search::search(source, params.effort, &mut ledger, &pricers, &watch)?;
-    loop {
-        let (network, prover) =
-            rayon::join(|| ledger.network(&family.name, params.clocking), || Prover::new(source, means));
-        let outcome = finish(prover, network, family)?;
-        let is_final = outcome.verification == Verification::Proved || params.effort == Effort::Low;
-        if !is_final && ledger.retract() {
-            continue;
+    let mut ledger = Ledger::new(source, interface, family, params, &pricers);
+    let search = |effort| Search::new(effort, &pricers, &watch);
+    // A cover of the logic as it was given is proved gate by gate, so it is the last resort.
+    for effort in [params.effort, Effort::Low] {
+        let means = if effort == Effort::Low { Means::all(source) } else { Means::portable(source) };
+        let (searched, prover) =
+            rayon::join(|| search(effort).run(&mut ledger), || Prover::new(source, means));
+        searched?;
+        if ledger.settle(prover)? || effort == Effort::Low || ledger.retract() {
+            break;
         }
-        let (receipts, cut_short) = (ledger.receipts, watch.was_cut_short());
-        if is_final {
-            return Ok(Outcome { receipts, cut_short, ..outcome });
-        }
-        // A cover of the logic as it was given is proved gate by gate.
-        let plain = map(source, interface, family, &Params { effort: Effort::Low, ..params.clone() })?;
-        return Ok(Outcome {
-            receipts: receipts.into_iter().chain(plain.receipts.clone()).collect(),
-            cut_short,
-            ..plain
-        });
     }
+    ledger.rule = params.accept;
+    let passes =
+        params.passes.as_deref().unwrap_or(passes::defaults(params.effort, pricers.objective().pipelined));
+    let polishing = if params.effort == Effort::Low { Effort::Default } else { params.effort };
+    passes::run(passes, params.effort, &mut ledger, &search(polishing));
+    Ok(ledger.close(watch.was_cut_short()))
 }
 
 /// Proves a mapped network against `source`, port by port in order, and bills it.
 pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome, Fault> {
-    audit_with(Prover::new(source, Means::all(source)), mapped, family)
-}
-
-fn audit_with(prover: Prover, mapped: Mapped, family: &Family) -> Result<Outcome, Fault> {
     let (verification, (bill, uncapped_pj)) = rayon::join(
-        || prover.prove(&mapped),
+        || Prover::new(source, Means::all(source)).prove(&mapped),
         || (bill(&mapped, family), bill::uncapped_t2_pj(&clock::without_buffers(&mapped), family)),
     );
     Ok(Outcome {
@@ -161,12 +160,4 @@ fn audit_with(prover: Prover, mapped: Mapped, family: &Family) -> Result<Outcome
         receipts: Vec::new(),
         cut_short: false,
     })
-}
-
-/// Clocks, proves and bills a network that has no relay buffers yet.
-fn finish(prover: Prover, mut mapped: Mapped, family: &Family) -> Result<Outcome, MapError> {
-    if mapped.clocking == Clocking::Pipelined {
-        mapped = clock::balance(&mapped).map_err(MapError::TooManyBuffers)?;
-    }
-    Ok(audit_with(prover, mapped, family)?)
 }

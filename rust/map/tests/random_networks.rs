@@ -1,6 +1,6 @@
 //! Random logic must map to an equivalent network within the cap, whatever the family and thread count.
 
-use renesis_map::{Effort, Outcome, Params, Verification, map};
+use renesis_map::{Accept, Effort, Outcome, Params, Pass, Verification, map};
 use renesis_net::{Family, Interface, Lit, Logic};
 
 fn random_logic(seed: u64, inputs: usize, gates: usize) -> Logic {
@@ -123,4 +123,38 @@ fn a_gate_absorbs_its_fanins_beyond_the_width_of_a_cut() {
     let family = Family::load("tgate").unwrap();
     let outcome = mapped(&logic, &family, &Params::new(&family));
     assert_eq!((outcome.mapped.gates().len(), outcome.bill.devices), (1, 32));
+}
+
+#[test]
+fn the_passes_propose_only_equivalent_networks_and_never_regress() {
+    let mut random = fastrand::Rng::with_seed(11);
+    let mut kept = 0;
+    for (name, cap) in [("tgate", 2), ("tgate", 6), ("ecrl", 3), ("ecrl", 6), ("2lal", 4)] {
+        let family = Family::load(name).unwrap();
+        for accept in [Accept::Objective, Accept::Dominance] {
+            let logic = random_logic(random.u64(..), random.usize(4..20), random.usize(20..120));
+            let mut params = Params::new(&family);
+            (params.cap, params.effort) = (cap, Effort::Low);
+            let plain = mapped(&logic, &family, &params);
+            (params.passes, params.accept) = (Some(Pass::all().to_vec()), accept);
+            let outcome = mapped(&logic, &family, &params);
+            let audited = renesis_map::audit(&logic, outcome.mapped.clone(), &family).unwrap();
+            assert_eq!((audited.verification, audited.bill), (Verification::Proved, outcome.bill));
+            assert!(outcome.mapped.series_depth() <= cap as usize);
+            let mut standing = plain.receipts[0].after.unwrap();
+            for receipt in &outcome.receipts[1..] {
+                let after = receipt.after.unwrap();
+                assert!(!receipt.refused.contains_key("not equivalent"), "{receipt:?}");
+                assert_eq!((receipt.before, receipt.accepted), (Some(standing), after != standing));
+                assert!(after.objective_pj <= standing.objective_pj);
+                assert!(
+                    accept == Accept::Objective
+                        || after.t1_pj <= standing.t1_pj && after.t2_pj <= standing.t2_pj
+                );
+                (standing, kept) = (after, kept + receipt.kept);
+            }
+            assert_eq!((standing.t1_pj, standing.total_pj), (outcome.t1_pj, outcome.bill.total_pj));
+        }
+    }
+    assert!(kept > 10, "only {kept} candidates were kept");
 }

@@ -21,5 +21,7 @@ pub mod driver;
 
 pub use renesis_circuit::{Deck, DeckError, DeckParams, Process, ProcessError, deck};
 pub use renesis_io::{Format, ReadError, ReadOptions, read_design, write_tgn, write_verilog};
-pub use renesis_map::{Bill, Effort, MapError, Outcome, Params, Progress, Receipt, Verification, map};
+pub use renesis_map::{
+    Accept, Bill, Effort, MapError, Outcome, Params, Pass, Progress, Receipt, Standing, Verification, map,
+};
 pub use renesis_net::{Clocking, Design, Family, FamilyError, Interface, Lit, Logic, Mapped};

@@ -96,6 +96,13 @@ impl Cover {
         if dropped_leaves && tidy.used_gates().len() < tidy.gates().len() { tidy.tidy(pricer) } else { tidy }
     }
 
+    /// As [`Cover::tidy`], unless the gates form a loop.
+    pub fn try_tidy(&self, pricer: &mut Pricer) -> Option<Cover> {
+        self.depth_first(self.outputs.iter().map(|lit| lit.node()).collect(), |_| {})
+            .ok()
+            .map(|_| self.tidy(pricer))
+    }
+
     /// Prices `block`. The realiser is a heuristic, so a rewired block can miss the cap that it met
     /// before; it is then split on its last leaf, and the parts become gates of their own.
     pub fn fit(&mut self, block: Block, pricer: &mut Pricer) -> Block {

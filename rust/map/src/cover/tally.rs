@@ -109,6 +109,7 @@ impl Tally {
     /// `None` if the block does not fit before the node's readers, or the change reaches too far.
     pub fn trial(&mut self, node: usize, block: &Block) -> Option<i64> {
         let (cost, level) = (self.cost, self.levels[node]);
+        self.edits.clear();
         let change = self.apply(node, block, TRIAL_READS).map(|()| self.cost - cost);
         self.undo();
         (self.cost, self.levels[node]) = (cost, level);
@@ -117,16 +118,49 @@ impl Tally {
 
     /// Makes a change that [`Tally::trial`] allowed.
     pub fn replace(&mut self, node: usize, block: Block) {
+        self.edits.clear();
+        self.put(node, block, usize::MAX).expect("the trial succeeded");
+    }
+
+    /// Replaces and adds several blocks, each after those that it reads, if that lowers the cost. Says whether
+    /// it did, or `None` where [`Tally::trial`] would.
+    pub fn patch_if_cheaper(&mut self, blocks: &[(usize, Block)]) -> Option<bool> {
+        let (cost, nodes) = (self.cost, self.cover.blocks.len());
+        self.resize(blocks.iter().map(|&(node, _)| node + 1).fold(nodes, usize::max));
+        let saved: Vec<_> =
+            blocks.iter().map(|&(node, _)| (node, self.cover.blocks[node], self.levels[node])).collect();
+        self.edits.clear();
+        let fits = blocks.iter().try_for_each(|&(node, block)| self.put(node, block, 4 * TRIAL_READS));
+        let is_cheaper = fits.map(|()| self.cost < cost);
+        if is_cheaper != Some(true) {
+            self.undo();
+            for (node, block, level) in saved {
+                (self.cover.blocks[node], self.levels[node]) = (block, level);
+            }
+            self.resize(nodes);
+            self.cost = cost;
+        }
+        is_cheaper
+    }
+
+    fn resize(&mut self, nodes: usize) {
+        self.cover.blocks.resize(nodes, Block::default());
+        self.references.resize(nodes, 0);
+        self.levels.resize(nodes, 0);
+        self.reader_levels.resize(if self.objective.pipelined { nodes } else { 0 }, LevelCounts::default());
+    }
+
+    fn put(&mut self, node: usize, block: Block, limit: usize) -> Option<()> {
         if self.references[node] > 0 {
-            self.apply(node, &block, usize::MAX).expect("the trial succeeded");
+            self.apply(node, &block, limit)?;
         } else {
             self.levels[node] = self.earliest(&block);
         }
         self.cover.blocks[node] = block;
+        Some(())
     }
 
     fn apply(&mut self, node: usize, block: &Block, limit: usize) -> Option<()> {
-        self.edits.clear();
         let (old, old_level, mut level) = (self.cover.blocks[node], self.levels[node], self.earliest(block));
         let used = self.references[node] > 0;
         let first_read = self.reader_levels.get(node).and_then(LevelCounts::first);

@@ -92,6 +92,10 @@ impl Means {
         let budget = BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64;
         Means { budget, beyond_sat: true, portable: false }
     }
+
+    pub fn portable(source: &Logic) -> Means {
+        Means { portable: true, ..Means::all(source) }
+    }
 }
 
 /// The part of a proof that needs only the source, and so can be made while the network is still being built.
@@ -157,11 +161,33 @@ fn prove(source: &Logic, mapped: &Mapped, mut sweeper: Sweeper) -> Result<Verifi
     Ok(Verification::Incomplete { open: open.len(), questions: asked, vectors: 64 * FALLBACK_WORDS })
 }
 
+/// The function of a network, worked out from its switches.
+pub fn logic_of(mapped: &Mapped) -> Logic {
+    let mut logic = Logic::new(mapped.input_count());
+    let mut images: Vec<Lit> = (0..mapped.input_count()).map(|input| logic.input(input)).collect();
+    for gate in mapped.gates() {
+        let fanins: Vec<Lit> = gate.fanins.iter().map(|&rail| image(rail, &images)).collect();
+        images.push(rails::true_rail(&mut logic, mapped.network(gate), &fanins));
+    }
+    mapped.outputs.iter().for_each(|&binding| logic.push_output(bound_image(binding, &images)));
+    logic
+}
+
+fn image(rail: Rail, images: &[Lit]) -> Lit {
+    images[rail.signal.index()] ^ !rail.positive
+}
+
+fn bound_image(binding: Binding, images: &[Lit]) -> Lit {
+    match binding {
+        Binding::Constant(value) => Lit::FALSE ^ value,
+        Binding::Rail(rail) => image(rail, images),
+    }
+}
+
 /// Rebuilds the mapped network in the sweeper's miter.
 fn pose_questions(source: &Logic, mapped: &Mapped, sweeper: &mut Sweeper) -> Vec<Question> {
     let sound: Vec<bool> = mapped.cells().par_iter().map(is_sound).collect();
     let mut images: Vec<Lit> = (0..source.input_count()).map(|input| source.input(input)).collect();
-    let image = |rail: Rail, images: &[Lit]| images[rail.signal.index()] ^ !rail.positive;
     let (mut questions, mut fanins) = (Vec::new(), Vec::new());
     for (index, gate) in mapped.gates().iter().enumerate() {
         fanins.clear();
@@ -176,10 +202,7 @@ fn pose_questions(source: &Logic, mapped: &Mapped, sweeper: &mut Sweeper) -> Vec
         images.push(if network.is_buffer() { root } else { sweeper.merge(root, &fanins) });
     }
     for (index, (binding, &right)) in mapped.outputs.iter().zip(source.outputs()).enumerate() {
-        let left = match *binding {
-            Binding::Constant(value) => Lit::FALSE ^ value,
-            Binding::Rail(rail) => image(rail, &images),
-        };
+        let left = bound_image(*binding, &images);
         questions.push(Question { subject: Subject::Output(index), left, right });
     }
     questions

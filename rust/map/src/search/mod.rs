@@ -11,13 +11,13 @@ use renesis_net::Logic;
 use self::anneal::anneal;
 use self::crossover::crossover;
 use self::regions::{divide, join};
-use crate::Effort;
 use crate::bdd::Weight;
 use crate::cover::{Cover, CoverParams, Pricers, Tally, cover};
-use crate::ledger::{Ledger, Priced};
-use crate::proof::Fault;
+use crate::ledger::{Ledger, Priced, Proof, Refusal};
+use crate::proof::Means;
 use crate::restructure::{collapse, extract, unmap};
 use crate::watch::Watch;
+use crate::{Effort, MapError};
 
 /// The gates in one region of a large design.
 const REGION_GATES: usize = 5000;
@@ -80,73 +80,82 @@ impl Plan {
     }
 }
 
-struct Search<'a> {
+pub struct Search<'a> {
     plan: Plan,
-    pricers: &'a Pricers,
-    watch: &'a Watch,
+    pub pricers: &'a Pricers,
+    pub watch: &'a Watch,
 }
 
-/// Offers the ledger a cover of each starting structure, and then an annealed form of the best.
-pub fn search(
-    source: &Logic,
-    effort: Effort,
-    ledger: &mut Ledger,
-    pricers: &Pricers,
-    watch: &Watch,
-) -> Result<(), Fault> {
-    let search = Search { plan: Plan::new(effort), pricers, watch };
-    let (logic, plan) = (source.pruned(), &search.plan);
-    // The other starts look at the whole design at once, so the largest designs go without them.
-    let budget =
-        if logic.gates().len() > 100_000 { 0 } else { plan.budget * logic.gates().len().clamp(500, 30_000) };
-    let mut others: Vec<(&str, Option<Logic>)> = Vec::new();
-    for &weight in plan.sifts.iter().take_while(|_| budget > 0 && watch.has_time()) {
-        others.push(("collapse", collapse(&logic, weight, budget)));
+impl<'a> Search<'a> {
+    pub fn new(effort: Effort, pricers: &'a Pricers, watch: &'a Watch) -> Search<'a> {
+        Search { plan: Plan::new(effort), pricers, watch }
     }
-    if budget > 0 && watch.has_time() {
-        others.push(("extract", extract(&logic, (10 * budget).min(MAX_EXTRACTION_STEPS))));
-    }
-    // A structure with far more gates than the smallest will not catch up, so it is not annealed or not covered.
-    let smallest = others
-        .iter()
-        .flat_map(|(_, other)| other)
-        .chain([&logic])
-        .map(|logic| logic.gates().len())
-        .min()
-        .unwrap_or(0);
-    let is_within = |logic: &Logic, percent: usize| 100 * logic.gates().len() <= percent * smallest + 2000;
-    let (given, tried): (Priced, Vec<Option<Priced>>) = rayon::join(
-        || search.optimise(&logic, if is_within(&logic, 150) { plan.trial_steps } else { 0 }, 0),
-        || {
-            let promising = others
-                .par_iter()
-                .map(|(_, other)| other.as_ref().filter(|other| is_within(other, 200) && watch.has_time()));
-            promising.map(|other| Some(search.optimise(other?, plan.trial_steps, 0))).collect()
-        },
-    );
-    ledger.judge("cover", given, None)?;
-    for ((pass, other), rival) in others.iter().zip(tried) {
-        match rival.zip(ledger.best().cloned()) {
-            Some((rival, best)) => {
-                ledger.judge(pass, search.combine(best, rival), Some(12 * budget as u64))?
-            }
-            None => ledger.record(pass, Some(if other.is_some() { "too many gates" } else { "over budget" })),
+
+    /// Offers the ledger a cover of each starting structure, and then an annealed form of the best.
+    pub fn run(&self, ledger: &mut Ledger) -> Result<(), MapError> {
+        let (logic, plan, watch) = (ledger.source.pruned(), &self.plan, self.watch);
+        // The other starts look at the whole design at once, so the largest designs go without them.
+        let budget = if logic.gates().len() > 100_000 {
+            0
+        } else {
+            plan.budget * logic.gates().len().clamp(500, 30_000)
+        };
+        let mut others: Vec<(&'static str, Option<Logic>)> = Vec::new();
+        for &weight in plan.sifts.iter().take_while(|_| budget > 0 && watch.has_time()) {
+            others.push(("collapse", collapse(&logic, weight, budget)));
         }
+        if budget > 0 && watch.has_time() {
+            others.push(("extract", extract(&logic, (10 * budget).min(MAX_EXTRACTION_STEPS))));
+        }
+        // A structure with far more gates than the smallest will not catch up, so it is not annealed or not covered.
+        let smallest = others
+            .iter()
+            .flat_map(|(_, other)| other)
+            .chain([&logic])
+            .map(|logic| logic.gates().len())
+            .min()
+            .unwrap_or(0);
+        let is_within =
+            |logic: &Logic, percent: usize| 100 * logic.gates().len() <= percent * smallest + 2000;
+        let (given, tried): (Priced, Vec<Option<Priced>>) = rayon::join(
+            || self.optimise(&logic, if is_within(&logic, 150) { plan.trial_steps } else { 0 }, 0),
+            || {
+                let promising = others.par_iter().map(|(_, other)| {
+                    other.as_ref().filter(|other| is_within(other, 200) && watch.has_time())
+                });
+                promising.map(|other| Some(self.optimise(other?, plan.trial_steps, 0))).collect()
+            },
+        );
+        ledger.open("cover");
+        ledger.start(given)?;
+        // These starts have forgotten the source's structure. What is hard for plain SAT is hard for the user's
+        // equivalence checker too.
+        let plain_sat =
+            Proof::Source(Means { budget: 12 * budget as u64, beyond_sat: false, portable: true });
+        for ((pass, other), rival) in others.iter().zip(tried) {
+            ledger.open(pass);
+            match rival {
+                Some(rival) => _ = ledger.judge(self.combine(ledger.best().clone(), rival), plain_sat),
+                None if other.is_some() && !watch.was_cut_short() => ledger.refuse(Refusal::TooManyGates, 0),
+                None => ledger.cut_short(),
+            }
+        }
+        if plan.steps > 0 && watch.has_time() {
+            ledger.open("restructure");
+            ledger.judge(self.refine(ledger.best()), Proof::Later);
+            if watch.was_cut_short() {
+                ledger.cut_short();
+            }
+        }
+        Ok(())
     }
-    if let Some(best) = ledger.best().filter(|_| plan.steps > 0 && watch.has_time()) {
-        ledger.judge("restructure", search.refine(best), None)?;
-    }
-    Ok(())
-}
 
-impl Search<'_> {
     fn price(&self, cover: Cover) -> Priced {
-        let tally = Tally::new(cover, self.pricers.objective());
-        Priced { cost: tally.cost(), cover: tally.cover }
+        Priced::new(cover, self.pricers.objective())
     }
 
     /// Covers `logic` and anneals the cover, region by region.
-    fn optimise(&self, logic: &Logic, steps: usize, seed: u64) -> Priced {
+    pub fn optimise(&self, logic: &Logic, steps: usize, seed: u64) -> Priced {
         // The buffers of a pipeline tie distant gates together, so it is covered whole.
         if self.pricers.objective().pipelined || logic.gates().len() <= REGION_GATES {
             self.watch.plan(steps);
@@ -162,14 +171,14 @@ impl Search<'_> {
         self.price(join(logic, &regions, &covers, &mut self.pricers.lend(logic.input_count())))
     }
 
-    fn optimise_region(&self, logic: &Logic, primary_inputs: usize, steps: usize, seed: u64) -> Priced {
+    pub fn optimise_region(&self, logic: &Logic, primary_inputs: usize, steps: usize, seed: u64) -> Priced {
         let pricer = &mut self.pricers.lend(primary_inputs);
         let first = self.price(cover(logic, &[], &self.plan.cover, pricer).cover.tidy(pricer));
         anneal(first, steps, &self.plan, self.watch, &mut Rng::with_seed(seed), pricer)
     }
 
     /// The best of two covers and of their mixture, output by output.
-    fn combine(&self, ours: Priced, theirs: Priced) -> Priced {
+    pub fn combine(&self, ours: Priced, theirs: Priced) -> Priced {
         let [left, right] =
             [&ours, &theirs].map(|priced| Tally::new(priced.cover.clone(), self.pricers.objective()));
         let pricer = &mut self.pricers.lend(ours.cover.input_count);
@@ -184,7 +193,7 @@ impl Search<'_> {
         [ours, theirs, mixed].into_iter().min_by_key(|priced| priced.cost).expect("there are three")
     }
 
-    fn refine(&self, start: &Priced) -> Priced {
+    pub fn refine(&self, start: &Priced) -> Priced {
         let mut random = Rng::with_seed(1);
         let logic = unmap(&start.cover, &mut random).logic;
         let steps = self.plan.steps + self.plan.spare_gates / logic.gates().len().max(200);

@@ -11,10 +11,11 @@ use renesis_net::{MAX_CAP, MIN_CAP};
 
 use super::Error;
 use super::time::{parse_limit, parse_seconds};
-use crate::{Clocking, DeckParams, Effort, Family, Params, Process};
+use crate::{Accept, Clocking, DeckParams, Effort, Family, Params, Pass, Process};
 
 const EFFORTS: [(&str, Effort); 3] =
     [("low", Effort::Low), ("default", Effort::Default), ("high", Effort::High)];
+const RULES: [(&str, Accept); 2] = [("objective", Accept::Objective), ("dominance", Accept::Dominance)];
 const MAX_THREADS: usize = 1024;
 const MAX_VECTORS: usize = 10_000;
 const MAX_INPUT_WEIGHT: f64 = 100.0;
@@ -53,8 +54,18 @@ pub struct CircuitOptions {
 pub struct SearchOptions {
     /// How hard to search: low covers the logic as it is given, default also restructures it, and high
     /// searches much longer
-    #[arg(long, value_name = "LEVEL", default_value = "default", value_parser = effort_parser())]
+    #[arg(long, value_name = "LEVEL", default_value = "default", value_parser = one_of(&EFFORTS))]
     pub effort: Effort,
+
+    /// The re-synthesis passes to run after the search, in order and separated by commas: davio, elim, prefix,
+    /// linwin, mowin and bdec; or all, or none [default: those that pay at this effort]
+    #[arg(long, value_name = "LIST", value_parser = parse_passes)]
+    pub passes: Option<PassList>,
+
+    /// What the result of such a pass must do to be kept: lower the objective, or, by the paper's rule of
+    /// dominance, also raise neither T1 nor T2
+    #[arg(long, value_name = "RULE", default_value = "objective", value_parser = one_of(&RULES))]
+    pub accept: Accept,
 
     /// Stop searching after this time in all, such as 30 (seconds), 500ms, 2min or 1h, and keep the best
     /// network so far. A first cover and the proof are always finished [default: no limit]
@@ -70,6 +81,9 @@ pub struct SearchOptions {
     #[arg(long, value_name = "N", value_parser = count_in(1..=MAX_THREADS), allow_negative_numbers = true)]
     pub threads: Option<usize>,
 }
+
+#[derive(Clone, Debug)]
+pub struct PassList(Vec<Pass>);
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Outputs")]
@@ -124,6 +138,8 @@ impl CircuitOptions {
         params.cap = self.cap.unwrap_or(params.cap);
         params.input_weight = search.input_weight.unwrap_or(params.input_weight);
         params.effort = search.effort;
+        params.passes = search.passes.clone().map(|PassList(passes)| passes);
+        params.accept = search.accept;
         let reason = match params.clocking {
             Clocking::Pipelined if working != Clocking::Pipelined => {
                 "its gates have no latch to hold a value"
@@ -178,9 +194,29 @@ fn clocking_parser() -> impl TypedValueParser<Value = Clocking> {
         .map(|name| Clocking::from_name(&name).expect("only listed names pass"))
 }
 
-fn effort_parser() -> impl TypedValueParser<Value = Effort> {
-    PossibleValuesParser::new(EFFORTS.map(|(name, _)| name))
-        .map(|given| EFFORTS.iter().find(|(name, _)| *name == given).expect("only listed names pass").1)
+pub(super) fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name))
+        .map(|given| choices.iter().find(|(name, _)| *name == given).expect("only listed names pass").1)
+}
+
+fn parse_passes(text: &str) -> Result<PassList, String> {
+    let named = |name: &str| {
+        Pass::all().iter().copied().find(|pass| pass.name() == name.trim()).ok_or_else(|| {
+            let known: Vec<&str> = Pass::all().iter().map(|pass| pass.name()).collect();
+            format!(
+                "`{}` is no pass; list some of {}, or give all or none alone",
+                name.escape_debug(),
+                known.join(", ")
+            )
+        })
+    };
+    Ok(PassList(match text {
+        "none" => Vec::new(),
+        "all" => Pass::all().to_vec(),
+        _ => text.split(',').map(named).collect::<Result<_, _>>()?,
+    }))
 }
 
 pub(super) fn parse_cap(text: &str) -> Result<u8, String> {

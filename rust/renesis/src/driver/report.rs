@@ -3,7 +3,7 @@
 use renesis_circuit::Built;
 use serde::Serialize;
 
-use crate::{Clocking, Deck, Effort, Family, Outcome, Params, Receipt, Verification};
+use crate::{Accept, Clocking, Deck, Effort, Family, Outcome, Params, Receipt, Verification};
 
 /// Raised when a field changes its meaning or goes away; new fields do not raise it.
 const SCHEMA: u32 = 1;
@@ -18,6 +18,8 @@ pub struct Report<'a> {
     input_weight: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     effort: Option<Effort>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accept: Option<Accept>,
     #[serde(flatten)]
     pub total: Figures<'a>,
     pub modules: Vec<ModuleReport<'a>>,
@@ -49,7 +51,7 @@ pub struct Figures<'a> {
     pub built: BuiltFigures,
     pub verification: String,
     pub cut_short: bool,
-    receipts: Vec<&'a Receipt>,
+    pub receipts: Vec<&'a Receipt>,
 }
 
 #[derive(Serialize)]
@@ -127,7 +129,12 @@ impl<'a> Figures<'a> {
 impl<'a> Report<'a> {
     pub fn new(family: &'a Family, params: &Params, modules: Vec<ModuleReport<'a>>) -> Self {
         let report = Report::of_saved(family, params.clocking, params.cap.into(), modules);
-        Report { input_weight: Some(params.input_weight), effort: Some(params.effort), ..report }
+        Report {
+            input_weight: Some(params.input_weight),
+            effort: Some(params.effort),
+            accept: Some(params.accept),
+            ..report
+        }
     }
 
     /// For networks whose search options are not known.
@@ -145,6 +152,7 @@ impl<'a> Report<'a> {
             cap,
             input_weight: None,
             effort: None,
+            accept: None,
             total,
             modules,
         }

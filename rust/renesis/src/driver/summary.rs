@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::report::{Figures, ModuleReport, Report};
 use super::time::format_seconds;
+use crate::{Pass, Receipt};
 
 pub fn render<'a>(report: &Report, written: impl Iterator<Item = &'a Path>) -> String {
     let mut lines = Vec::new();
@@ -36,6 +37,8 @@ fn module_lines(report: &Report, module: &ModuleReport) -> Vec<String> {
     let (levels, phases) = (counted(figures.levels, "level"), counted(figures.phases, "phase"));
     lines.push(row("latency", format!("{latency} ({levels} on {phases})")));
     lines.push(row("equivalence", figures.verification.clone()));
+    let is_pass = |receipt: &&&Receipt| Pass::all().iter().any(|pass| pass.name() == receipt.pass);
+    lines.extend(figures.receipts.iter().filter(is_pass).map(|receipt| row(&receipt.pass, verdict(receipt))));
     if figures.cut_short {
         lines.push(row("search", "cut short by the time limit".to_owned()));
     }
@@ -69,6 +72,19 @@ fn cost_lines(figures: &Figures) -> [String; 4] {
             ),
         ),
     ]
+}
+
+fn verdict(receipt: &Receipt) -> String {
+    let priced = counted(receipt.priced, "candidate");
+    let verdict = match (receipt.reason, receipt.before.zip(receipt.after)) {
+        (None, Some((before, after))) => {
+            let saving = 100.0 * (1.0 - after.objective_pj / before.objective_pj);
+            format!("kept {} of {priced}, saving {saving:.1}%", receipt.kept)
+        }
+        (reason, _) if receipt.priced == 0 => reason.unwrap_or_default().to_owned(),
+        (reason, _) => format!("kept none of {priced}: {}", reason.unwrap_or_default()),
+    };
+    if receipt.cut_short && receipt.priced > 0 { verdict + "; more were left untried" } else { verdict }
 }
 
 fn row(label: &str, value: String) -> String {

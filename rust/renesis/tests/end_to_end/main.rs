@@ -13,5 +13,6 @@ mod pass_cells;
 mod pass_design;
 mod pass_errors;
 mod pass_files;
+mod passes;
 mod sandbox;
 mod simulate;

@@ -1,0 +1,252 @@
+//! The one checkpoint of the search. Passes propose covers; the ledger prices, proves and records them.
+
+mod receipt;
+
+use renesis_net::{Clocking, Family, Interface, Logic, Mapped};
+use serde::Serialize;
+
+use self::receipt::Record;
+pub use self::receipt::{Receipt, Refusal, Standing};
+use crate::absorb::absorb;
+use crate::bill::{Bill, bill, uncapped_t2_pj};
+use crate::cover::{Cover, Pricers, Tally};
+use crate::objective::Objective;
+use crate::proof::{Fault, Means, Prover, Verification, logic_of};
+use crate::{MapError, Outcome, Params, clock};
+
+/// What the candidate of a pass must improve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Accept {
+    /// It lowers the objective.
+    Objective,
+    /// It lowers T1 or T2, and raises neither them nor the objective.
+    Dominance,
+}
+
+/// A tidy cover, and its cost before any gate is absorbed.
+#[derive(Clone)]
+pub struct Priced {
+    pub cover: Cover,
+    pub cost: i64,
+}
+
+impl Priced {
+    pub fn new(cover: Cover, objective: Objective) -> Priced {
+        let tally = Tally::new(cover, objective);
+        Priced { cost: tally.cost(), cover: tally.cover }
+    }
+}
+
+/// When and how a candidate is proved.
+#[derive(Clone, Copy)]
+pub enum Proof {
+    /// By [`Ledger::settle`].
+    Later,
+    /// At once, against the source.
+    Source(Means),
+    /// At once, against the settled network from which it differs only in places. Proofs are exact, so
+    /// this shows as much as one against the source, and sooner.
+    Incumbent,
+}
+
+/// A cover as the network that would be shipped.
+#[derive(Clone)]
+pub struct Entry {
+    priced: Priced,
+    mapped: Mapped,
+    bill: Bill,
+    pub standing: Standing,
+    verification: Option<Verification>,
+}
+
+pub struct Ledger<'a> {
+    pub source: &'a Logic,
+    interface: &'a Interface,
+    family: &'a Family,
+    params: &'a Params,
+    pricers: &'a Pricers,
+    pub rule: Accept,
+    best: Option<Entry>,
+    /// The latest entry that was proved, if the best is not, with the number of records then.
+    fallback: Option<(Entry, usize)>,
+    records: Vec<Record>,
+    /// The number of records when the best was accepted.
+    accepted_at: usize,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(
+        source: &'a Logic,
+        interface: &'a Interface,
+        family: &'a Family,
+        params: &'a Params,
+        pricers: &'a Pricers,
+    ) -> Ledger<'a> {
+        let (best, fallback, records, accepted_at) = Default::default();
+        let rule = Accept::Objective;
+        Ledger { source, interface, family, params, pricers, rule, best, fallback, records, accepted_at }
+    }
+
+    pub fn best(&self) -> &Priced {
+        &self.incumbent().priced
+    }
+
+    pub fn standing(&self) -> Standing {
+        self.incumbent().standing
+    }
+
+    /// Begins the receipt that later verdicts go on.
+    pub fn open(&mut self, pass: &'static str) {
+        self.records.push(Record::new(pass, self.best.as_ref().map(|best| best.standing)));
+    }
+
+    pub fn refuse(&mut self, refusal: Refusal, candidates: usize) {
+        self.record().refuse(refusal, candidates as u64);
+    }
+
+    pub fn cut_short(&mut self) {
+        self.refuse(Refusal::OverBudget, 0);
+    }
+
+    /// Takes the first cover, which nothing can be compared with.
+    pub fn start(&mut self, cover: Priced) -> Result<(), MapError> {
+        let entry = self.enter(cover)?;
+        self.keep(entry, 1);
+        Ok(())
+    }
+
+    /// Keeps `candidate` if the rule and the proof allow it.
+    pub fn judge(&mut self, candidate: Priced, proof: Proof) -> bool {
+        let verdict = self.try_candidates(candidate, 1, proof);
+        verdict.map_err(|refusal| self.refuse(refusal, 1)).is_ok()
+    }
+
+    /// As [`Ledger::judge`] for a cover that holds `count` candidates, leaving a refusal to the caller.
+    pub fn try_candidates(&mut self, cover: Priced, count: usize, proof: Proof) -> Result<(), Refusal> {
+        let mut entry = self.enter(cover).map_err(|_| Refusal::NoCheaper)?;
+        self.rule.check(self.standing(), entry.standing)?;
+        let prove = |reference: &Logic, means| match Prover::new(reference, means).prove(&entry.mapped) {
+            Ok(Verification::Proved) => Ok(()),
+            Ok(_) => Err(Refusal::TooHard),
+            Err(_) => Err(Refusal::NotEquivalent),
+        };
+        entry.verification = match proof {
+            Proof::Later => None,
+            Proof::Source(means) => prove(self.source, means).map(|()| Some(Verification::Proved))?,
+            Proof::Incumbent => {
+                let reference = logic_of(&self.incumbent().mapped);
+                prove(&reference, Means::portable(&reference))?;
+                self.incumbent().verification.clone()
+            }
+        };
+        self.keep(entry, count);
+        Ok(())
+    }
+
+    /// Checks the best network, and says whether that proved it.
+    pub fn settle(&mut self, prover: Prover) -> Result<bool, Fault> {
+        let best = self.best.as_mut().expect("the first cover is always kept");
+        if best.verification.is_none() {
+            best.verification = Some(prover.prove(&best.mapped)?);
+        }
+        Ok(best.verification == Some(Verification::Proved))
+    }
+
+    /// Takes back every acceptance since the last one that was proved, and says whether there is such a one.
+    pub fn retract(&mut self) -> bool {
+        let (entry, standing_records) = self.fallback.take().unzip();
+        let standing = entry.as_ref().map(|entry| entry.standing);
+        self.accepted_at = standing_records.unwrap_or(0);
+        for record in &mut self.records[self.accepted_at..] {
+            (record.before, record.after) = (standing, standing);
+            if record.kept > 0 {
+                let kept = std::mem::take(&mut record.kept);
+                record.refuse(Refusal::TooHard, kept);
+            }
+        }
+        self.best = entry;
+        self.best.is_some()
+    }
+
+    /// The best network, which must be settled.
+    pub fn close(self, cut_short: bool) -> Outcome {
+        let Entry { mapped, bill, standing, verification, .. } =
+            self.best.expect("the first cover is always kept");
+        Outcome {
+            mapped,
+            bill,
+            t1_pj: standing.t1_pj,
+            verification: verification.expect("the search settles before it closes"),
+            receipts: self.records.iter().map(Record::receipt).collect(),
+            cut_short,
+        }
+    }
+
+    /// Builds, clocks and bills a cover.
+    pub fn enter(&self, priced: Priced) -> Result<Entry, MapError> {
+        let objective = self.pricers.objective();
+        let plain =
+            priced.cover.realise(self.pricers, self.interface, &self.family.name, self.params.clocking);
+        let merged = absorb(&plain, &objective);
+        // A merged gate reads its inputs a level later, which can cost a pipeline more buffers than it saves.
+        let is_worse =
+            objective.pipelined && clock::cost(&merged, &objective) > clock::cost(&plain, &objective);
+        let (network, unused) = if is_worse { (plain, merged) } else { (merged, plain) };
+        let (uncapped_pj, balanced) = rayon::join(
+            || uncapped_t2_pj(&network, self.family),
+            || {
+                drop(unused);
+                (network.clocking == Clocking::Pipelined).then(|| clock::balance(&network)).transpose()
+            },
+        );
+        let mapped = balanced.map_err(MapError::TooManyBuffers)?.unwrap_or(network);
+        let bill = bill(&mapped, self.family);
+        let standing = Standing {
+            t1_pj: uncapped_pj.min(bill.t2_pj),
+            t2_pj: bill.t2_pj,
+            total_pj: bill.total_pj,
+            objective_pj: bill.objective_pj(self.params.input_weight),
+        };
+        Ok(Entry { priced, mapped, bill, standing, verification: None })
+    }
+
+    fn keep(&mut self, entry: Entry, count: usize) {
+        let record = self.record();
+        (record.kept, record.after) = (record.kept + count as u64, Some(entry.standing));
+        let is_proved = entry.verification.is_some();
+        let previous = self.best.replace(entry).filter(|previous| previous.verification.is_some());
+        if is_proved || previous.is_some() {
+            self.fallback = previous.filter(|_| !is_proved).map(|previous| (previous, self.accepted_at));
+        }
+        self.accepted_at = self.records.len();
+    }
+
+    fn incumbent(&self) -> &Entry {
+        self.best.as_ref().expect("the first cover is always kept")
+    }
+
+    fn record(&mut self) -> &mut Record {
+        self.records.last_mut().expect("a pass is open")
+    }
+}
+
+impl Accept {
+    fn check(self, old: Standing, new: Standing) -> Result<(), Refusal> {
+        // Among equal objectives the smaller network wins, which matters where the inputs weigh nothing.
+        let is_cheaper = (new.objective_pj, new.total_pj) < (old.objective_pj, old.total_pj);
+        let dominates = new.t1_pj <= old.t1_pj
+            && new.t2_pj <= old.t2_pj
+            && (new.t1_pj, new.t2_pj) != (old.t1_pj, old.t2_pj);
+        match self {
+            Accept::Objective if is_cheaper => Ok(()),
+            Accept::Dominance if dominates && new.objective_pj <= old.objective_pj => Ok(()),
+            Accept::Dominance if is_cheaper => Err(Refusal::NotDominant),
+            _ => Err(Refusal::NoCheaper),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

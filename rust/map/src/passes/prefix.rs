@@ -1,0 +1,222 @@
+//! Parallel-prefix rebuilding of chains.
+//!
+//! A chain is a run of small cones, each a function of the one before it and of signals that arrive much
+//! earlier. As a function of its one late input a link is `generate ∨ (propagate ∧ c)` or
+//! `generate ⊕ (propagate ∧ c)`, and such functions compose associatively. That takes in carries, comparators,
+//! priority logic and running parities, whatever gates spell them.
+
+use renesis_net::{Lit, Logic, Node, Truth};
+use rustc_hash::FxHashMap;
+
+use crate::restructure::port_images;
+
+const MAX_LINK_GATES: usize = 7;
+const MIN_CHAIN_LINKS: usize = 6;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Topology {
+    /// The least depth.
+    Sklansky,
+    /// About twice that depth, for the fewest gates.
+    BrentKung,
+    /// Sklansky's with this many groups joined at each level, since one gate can do as much.
+    Radix(usize),
+}
+
+/// How a node follows from the latest signal that it reads.
+#[derive(Clone)]
+struct Link {
+    previous: usize,
+    /// The gates between them, ascending; the last is the node.
+    cone: Vec<usize>,
+    /// Whether the node can only follow `previous` (`false`) or only oppose it (`true`).
+    inverts: Option<bool>,
+}
+
+/// A function of one late signal.
+#[derive(Clone, Copy)]
+struct Stage {
+    generate: Lit,
+    propagate: Lit,
+    is_xor: bool,
+}
+
+/// The logic with its long chains rebuilt, in each topology.
+pub fn propose(logic: &Logic) -> Vec<Logic> {
+    let mut levels = vec![0u32; logic.nodes().len()];
+    for node in logic.gates() {
+        let fanins = logic.nodes()[node].fanins().expect("it is a gate");
+        levels[node] = 1 + levels[fanins[0].node()].max(levels[fanins[1].node()]);
+    }
+    let links: Vec<Option<Link>> = (0..levels.len()).map(|node| link(logic, &levels, node)).collect();
+    let chains = chains(&links);
+    let Some(longest) = chains.iter().map(Vec::len).max() else { return Vec::new() };
+    let long: Vec<Vec<usize>> = chains.iter().filter(|chain| 2 * chain.len() > longest).cloned().collect();
+    let mut plans =
+        vec![(&long, Topology::Sklansky), (&long, Topology::BrentKung), (&long, Topology::Radix(3))];
+    plans.extend((long.len() < chains.len()).then_some((&chains, Topology::Sklansky)));
+    plans.into_iter().map(|(chains, topology)| rebuild(logic, &links, chains, topology)).collect()
+}
+
+/// Unfolds `node` until one signal is clearly the last to arrive.
+fn link(logic: &Logic, levels: &[u32], node: usize) -> Option<Link> {
+    let (mut cone, mut frontier, mut best) = (Vec::new(), vec![node], None);
+    while cone.len() < MAX_LINK_GATES {
+        let latest = frontier.pop()?;
+        let Some(fanins) = logic.nodes()[latest].fanins() else { break };
+        cone.push(latest);
+        frontier.extend(fanins.map(Lit::node));
+        frontier.sort_unstable_by_key(|&leaf| (levels[leaf], leaf));
+        frontier.dedup();
+        let [.., second, first] = frontier[..] else { break };
+        let lead = levels[first] - levels[second];
+        // A signal that the cone reads along two paths leads by more than either path does.
+        if best.as_ref().is_none_or(|(most, _, _)| lead > *most) {
+            best = Some((lead, cone.clone(), frontier.clone()));
+        }
+    }
+    let (_, mut cone, leaves) = best.filter(|&(lead, ..)| lead > 0)?;
+    cone.sort_unstable();
+    let mut truths: FxHashMap<usize, Truth> =
+        leaves.iter().zip(0..).map(|(&leaf, var)| (leaf, Truth::var(var))).collect();
+    for &gate in &cone {
+        let [a, b] = logic.nodes()[gate].fanins()?.map(|lit| truths[&lit.node()] ^ lit.is_complemented());
+        truths.insert(gate, if matches!(logic.nodes()[gate], Node::And(..)) { a & b } else { a ^ b });
+    }
+    let [low, high] = truths[&node].cofactors(leaves.len() - 1);
+    let inverts =
+        if (low & !high).is_false() { Some(false) } else { (high & !low).is_false().then_some(true) };
+    Some(Link { previous: leaves[leaves.len() - 1], cone, inverts })
+}
+
+/// Disjoint chains, the longest first, each from its first link to its last.
+fn chains(links: &[Option<Link>]) -> Vec<Vec<usize>> {
+    let mut lengths = vec![0; links.len()];
+    for (node, link) in links.iter().enumerate() {
+        lengths[node] = link.as_ref().map_or(0, |link| lengths[link.previous] + 1);
+    }
+    let mut ends: Vec<usize> = (0..links.len()).collect();
+    ends.sort_by_key(|&node| std::cmp::Reverse(lengths[node]));
+    let (mut chains, mut is_taken) = (Vec::new(), vec![false; links.len()]);
+    for mut node in ends {
+        let mut chain = Vec::new();
+        while let Some(link) = links[node].as_ref().filter(|_| !std::mem::replace(&mut is_taken[node], true))
+        {
+            chain.push(node);
+            node = link.previous;
+        }
+        chain.reverse();
+        chains.extend((chain.len() >= MIN_CHAIN_LINKS).then_some(chain));
+    }
+    chains
+}
+
+fn rebuild(old: &Logic, links: &[Option<Link>], chains: &[Vec<usize>], topology: Topology) -> Logic {
+    let mut places = vec![None; old.nodes().len()];
+    for (index, chain) in chains.iter().enumerate() {
+        chain.iter().for_each(|&node| places[node] = Some(index));
+    }
+    let mut builders: Vec<Network> = chains.iter().map(|_| Network::new(topology)).collect();
+    let (mut logic, mut images) = (Logic::new(old.input_count()), port_images(old.input_count()));
+    for node in old.gates() {
+        let image = match places[node].zip(links[node].as_ref()) {
+            None => logic.copy_gate(old.nodes()[node], &images),
+            Some((chain, link)) => {
+                let cofactors =
+                    [Lit::FALSE, Lit::TRUE].map(|value| cofactor(old, link, value, &mut images, &mut logic));
+                builders[chain].push(images[link.previous], cofactors, link.inverts, &mut logic)
+            }
+        };
+        images.push(image);
+    }
+    old.outputs().iter().for_each(|lit| logic.push_output(lit.translate(&images)));
+    logic.pruned()
+}
+
+/// The node of `link` with its late input at `value`.
+fn cofactor(old: &Logic, link: &Link, value: Lit, images: &mut [Lit], logic: &mut Logic) -> Lit {
+    let (&node, inner) = link.cone.split_last().expect("a link has gates");
+    let mut saved = vec![(link.previous, std::mem::replace(&mut images[link.previous], value))];
+    for &gate in inner {
+        let image = logic.copy_gate(old.nodes()[gate], images);
+        saved.push((gate, std::mem::replace(&mut images[gate], image)));
+    }
+    let result = logic.copy_gate(old.nodes()[node], images);
+    saved.into_iter().for_each(|(gate, image)| images[gate] = image);
+    result
+}
+
+/// The prefixes of one chain. Each depends only on earlier stages, so they are built as the links arrive.
+struct Network {
+    topology: Topology,
+    stages: Vec<Stage>,
+    spans: FxHashMap<(usize, usize), Stage>,
+    /// Whether the latest link's node is the complement of the signal that the stages carry.
+    is_inverted: bool,
+}
+
+impl Network {
+    fn new(topology: Topology) -> Network {
+        Network { topology, stages: Vec::new(), spans: FxHashMap::default(), is_inverted: false }
+    }
+
+    /// Adds a link with the given values for `previous` = 0 and 1, and returns its signal.
+    fn push(
+        &mut self,
+        previous: Lit,
+        mut cofactors: [Lit; 2],
+        inverts: Option<bool>,
+        logic: &mut Logic,
+    ) -> Lit {
+        if self.stages.is_empty() {
+            self.stages.push(Stage { generate: previous, propagate: Lit::FALSE, is_xor: false });
+        }
+        if self.is_inverted {
+            cofactors.reverse();
+        }
+        self.is_inverted = inverts.is_some_and(|inverts| inverts != self.is_inverted);
+        let [low, high] = cofactors.map(|cofactor| cofactor ^ self.is_inverted);
+        let is_xor = inverts.is_none();
+        self.stages.push(Stage {
+            generate: low,
+            propagate: if is_xor { logic.xor(low, high) } else { high },
+            is_xor,
+        });
+        self.span(0, self.stages.len(), logic).generate ^ self.is_inverted
+    }
+
+    /// The composition of the stages from `start` up to `end`.
+    fn span(&mut self, start: usize, end: usize, logic: &mut Logic) -> Stage {
+        let length = end - start;
+        if length == 1 {
+            return self.stages[start];
+        } else if let Some(&known) = self.spans.get(&(start, end)) {
+            return known;
+        }
+        let first_length = match self.topology {
+            Topology::BrentKung if !length.is_power_of_two() => length & (length - 1),
+            Topology::Sklansky | Topology::BrentKung => length.next_power_of_two() / 2,
+            Topology::Radix(radix) => {
+                let group = radix.pow((length - 1).ilog(radix));
+                (length - 1) / group * group
+            }
+        };
+        let first = self.span(start, start + first_length, logic);
+        let second = self.span(start + first_length, end, logic);
+        let stage = compose(first, second, logic);
+        self.spans.insert((start, end), stage);
+        stage
+    }
+}
+
+fn compose(first: Stage, second: Stage, logic: &mut Logic) -> Stage {
+    let carried = logic.and(second.propagate, first.generate);
+    let generate =
+        if second.is_xor { logic.xor(second.generate, carried) } else { logic.or(second.generate, carried) };
+    let is_xor = first.is_xor || second.is_xor;
+    // In a parity the propagate must be exact: 1 only where the stage passes its input on.
+    let [first, second] = [first, second].map(|stage| {
+        if is_xor && !stage.is_xor { logic.and(stage.propagate, !stage.generate) } else { stage.propagate }
+    });
+    Stage { generate, propagate: logic.and(first, second), is_xor }
+}
