@@ -4,6 +4,7 @@
 //! network is what they get back: dual-rail gates, each an instance of a switch [`Network`].
 
 mod design;
+mod drive;
 mod family;
 mod logic;
 mod mapped;
@@ -11,6 +12,7 @@ mod network;
 mod truth;
 
 pub use design::{Bus, Design, Direction, Interface, Register};
+pub use drive::{Drive, Inadmissible, Runs};
 pub use family::{BillRecord, Clocking, Family, FamilyError, MAX_CAP, MIN_CAP, Topology};
 pub use logic::{Lit, Logic, Node};
 pub use mapped::{Binding, CellId, Gate, Mapped, Rail, Signal};

@@ -1,10 +1,12 @@
 //! The `renesis` command. Each subcommand has a file beside this one.
 
+mod analyze;
 mod check;
 mod compare;
 mod convert;
 mod families;
 mod map;
+mod pitm;
 mod simulate;
 mod source;
 mod terminal;
@@ -36,6 +38,10 @@ enum Command {
     Compare(compare::Arguments),
     /// Prove a saved network against its source, and bill it again
     Check(check::Arguments),
+    /// Find the activity of every net, the inputs behind an output, the entropy, or the wasted energy
+    Analyze(analyze::Arguments),
+    /// Find the reachable states of a sequential netlist, and the long-run statistics of its flip-flops
+    Pitm(pitm::Arguments),
     /// Write a netlist in another format
     Convert(convert::Arguments),
     /// List the logic families, or print the record of one
@@ -48,6 +54,8 @@ fn main() -> ExitCode {
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Analyze(arguments) => analyze::run(arguments),
+        Command::Pitm(arguments) => pitm::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
         Command::Families(arguments) => families::run(arguments),
     };

@@ -21,6 +21,8 @@ pub enum Error {
     Map { module: String, cause: MapError },
     #[error("module `{module}`: {cause}")]
     Deck { module: String, cause: DeckError },
+    #[error("module `{}`: {cause}", module.escape_debug())]
+    Analysis { module: String, cause: String },
     #[error("{}: {cause}", path.display())]
     Check { path: PathBuf, cause: String },
     #[error("cannot write {}: {cause}", path.display())]

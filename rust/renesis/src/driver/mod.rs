@@ -1,5 +1,6 @@
 //! What the command and the Yosys pass share. Not a stable interface.
 
+mod analyze;
 mod check;
 mod compare;
 mod convert;
@@ -7,6 +8,7 @@ mod destination;
 mod error;
 mod flow;
 mod options;
+mod pitm;
 mod progress;
 mod report;
 mod searcher;
@@ -16,11 +18,14 @@ mod staging;
 mod summary;
 pub mod table;
 mod time;
+mod workload;
 
+pub use analyze::{AnalyzeOptions, analyze};
 pub use check::{CheckOptions, check};
 pub use compare::{CompareOptions, compare};
 pub use convert::{ConvertOptions, convert};
 pub use error::Error;
 pub use flow::{Flow, Written};
 pub use options::MapOptions;
+pub use pitm::{PitmOptions, pitm};
 pub use simulate::{SimulateOptions, Simulation};

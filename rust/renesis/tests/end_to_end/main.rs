@@ -1,10 +1,12 @@
 //! The command and the plugin as a user runs them, judged by Yosys, Icarus and ngspice.
 
+mod analyze;
 mod check;
 mod command;
 mod command_files;
 mod convert;
 mod effort;
+mod entropy;
 mod families;
 mod icarus;
 mod models;
@@ -14,5 +16,8 @@ mod pass_design;
 mod pass_errors;
 mod pass_files;
 mod passes;
+mod pitm;
+mod real;
 mod sandbox;
 mod simulate;
+mod workload;

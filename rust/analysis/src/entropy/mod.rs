@@ -1,0 +1,1 @@
+//! The Rényi entropies of the outputs.

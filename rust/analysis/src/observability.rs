@@ -1,0 +1,1 @@
+//! The switched capacitance that no output observes.

@@ -1,0 +1,1 @@
+//! Signal probability and toggle rate.

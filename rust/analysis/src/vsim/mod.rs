@@ -1,0 +1,1 @@
+//! Four-valued simulation and justification.

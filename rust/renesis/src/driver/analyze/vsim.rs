@@ -1,0 +1,10 @@
+use super::{Error, Section, Subject};
+
+#[derive(clap::Args, Clone, Debug)]
+pub struct VsimOptions {}
+
+impl VsimOptions {
+    pub fn run(&self, _: &Subject) -> Result<Option<Section>, Error> {
+        Ok(None)
+    }
+}
