@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures what each re-synthesis pass gains and costs, alone and with the others, on folders of circuits.
 
-The gain is in the objective, against `--passes none`. The cost is the CPU time that the pass adds.
+The gain is in the objective and the cost in CPU time, each against `--passes none`. Means are geometric.
 """
 
 import argparse
@@ -35,14 +35,14 @@ def measure(command: list[str | Path], passes: str, circuit: Path) -> Result:
 def row(passes: str, circuits: list[Path], plain: list[Result], results: list[Result]) -> list[str]:
     ratios = [result.objective_pj / base.objective_pj for base, result in zip(plain, results, strict=True)]
     best, name = min(zip(ratios, (circuit.stem for circuit in circuits), strict=True))
-    added_s = sum(result.cpu_s for result in results) - sum(base.cpu_s for base in plain)
+    slowdown = geometric_mean(result.cpu_s / base.cpu_s for base, result in zip(plain, results, strict=True))
     return [
         f"`{passes}`",
         f"{sum(ratio < 1 - 1e-9 for ratio in ratios)} of {len(ratios)}",
         str(sum(ratio > 1 + 1e-9 for ratio in ratios)),
         f"{1 - geometric_mean(ratios):.1%}",
         f"{1 - best:.1%} ({name})" if best < 1 else "none",
-        f"{added_s / sum(base.cpu_s for base in plain):+.0%}",
+        f"{slowdown:.2f}×",
     ]
 
 

@@ -79,7 +79,7 @@ impl FromIterator<u32> for Leaves {
 }
 
 /// Variable `n` of the function is leaf `n`, and it depends on every leaf.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Block {
     pub leaves: Leaves,
     pub truth: Truth,

@@ -19,14 +19,15 @@ pub fn propose(excerpt: &Cover, random: &mut Rng) -> Vec<Logic> {
             }
         }
     }
-    let mut proposals = Vec::new();
-    if flat.blocks != excerpt.blocks {
-        proposals.push(unmap(&flat, random).logic);
-    }
+    // Parities and multiplexers swell as sums of products, and neither factoring nor covering wins that back.
+    let size = unmap(excerpt, random).logic.gates().len();
+    let is_within = |percent: usize| move |logic: &Logic| 100 * logic.gates().len() <= percent * size + 400;
+    let eliminated =
+        (flat.blocks != excerpt.blocks).then(|| unmap(&flat, random).logic).filter(is_within(150));
+    let sums = sums_of_products(&flat).filter(is_within(300));
+    let factored = sums.and_then(|sums| extract(&sums, EXTRACTION_STEPS)).filter(is_within(125));
     // Algebraic division misses a complement or a don't-care, which resubstitution then finds.
-    let factored = sums_of_products(&flat).and_then(|sums| extract(&sums, EXTRACTION_STEPS));
-    proposals.extend(factored.map(|logic| resubstitute(&logic, 10, random).logic));
-    proposals
+    eliminated.into_iter().chain(factored.map(|logic| resubstitute(&logic, 8, random).logic)).collect()
 }
 
 /// `outer` with `inner` in the place of its leaf `node`, if it has that leaf and the result is no wider than a cut.

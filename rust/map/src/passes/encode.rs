@@ -84,7 +84,7 @@ fn add_outputs(tables: &mut [Table]) -> Vec<(usize, usize)> {
 
 /// An estimate of what a variable along each direction would cost.
 fn direction_costs(tables: &[Table]) -> Vec<i32> {
-    let vars = tables[0].variables();
+    let vars = tables[0].variables;
     let mut costs = vec![0; 1 << vars];
     for table in tables {
         for (cost, correlation) in costs.iter_mut().zip(table.autocorrelation()) {
@@ -99,7 +99,9 @@ fn direction_costs(tables: &[Table]) -> Vec<i32> {
 fn best_basis(costs: &[i32]) -> Encoding {
     let vars = costs.len().ilog2() as usize;
     let mut ranked: Vec<usize> = (1..costs.len()).collect();
-    ranked.sort_by_key(|&direction| (costs[direction], direction.count_ones()));
+    let dearest_unit = (0..vars).map(|var| costs[1 << var]).max().unwrap_or(0);
+    ranked.retain(|&direction| costs[direction] <= dearest_unit);
+    ranked.sort_by_cached_key(|&direction| (costs[direction], direction.count_ones()));
     let (mut encoding, mut is_fixed) = (Encoding::identity(vars), vec![false; vars]);
     for direction in ranked {
         let parts: Vec<usize> =
@@ -175,8 +177,9 @@ fn realise(given: &Logic, encoding: &Encoding, additions: &[(usize, usize)]) -> 
 
 /// Every output as a parity of shared products, with the polarities of the variables chosen to keep them few.
 fn normal_form(tables: &[Table]) -> Option<Logic> {
-    let vars = tables[0].variables();
-    let count = |polarity: usize| tables.iter().map(|table| table.monomials(polarity).len()).sum::<usize>();
+    let vars = tables[0].variables;
+    let count =
+        |polarity: usize| tables.iter().map(|table| table.normal_form(polarity).count_ones()).sum::<usize>();
     let limit = MONOMIALS_PER_VARIABLE * vars;
     let mut best = Some((count(0), 0)).filter(|&(monomials, _)| monomials <= 4 * limit)?;
     for var in 0..vars {
@@ -191,7 +194,7 @@ fn normal_form(tables: &[Table]) -> Option<Logic> {
             factors
                 .fold(Lit::TRUE, |product, var| logic.and(product, inputs[var] ^ (polarity >> var & 1 == 1)))
         };
-        let products: Vec<Lit> = table.monomials(polarity).into_iter().map(product).collect();
+        let products: Vec<Lit> = table.normal_form(polarity).ones().map(product).collect();
         let sum = parity(&mut logic, &products, usize::MAX);
         logic.push_output(sum);
     }

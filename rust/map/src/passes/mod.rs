@@ -81,6 +81,9 @@ const MAX_WHOLE_GATES: usize = 100_000;
 /// How many candidates of one round may fail their proof.
 const MAX_FAILED_PROOFS: usize = 2;
 
+/// A round that gains less than this is the last.
+const WORTHWHILE_GAIN: f64 = 0.001;
+
 struct Runner<'a, 'b> {
     ledger: &'a mut Ledger<'b>,
     search: &'a Search<'a>,
@@ -88,7 +91,7 @@ struct Runner<'a, 'b> {
     random: Rng,
 }
 
-/// Runs `passes` in order, each until a round gains nothing.
+/// Runs `passes` in order, each until a round gains next to nothing.
 pub fn run(passes: &[Pass], effort: Effort, ledger: &mut Ledger, search: &Search) {
     let (rounds, regions) = if effort == Effort::High { (6, 200_000) } else { (3, 20_000) };
     let mut runner = Runner { ledger, search, sweeper: Sweeper::new(search, regions), random: Rng::new() };
@@ -97,7 +100,14 @@ pub fn run(passes: &[Pass], effort: Effort, ledger: &mut Ledger, search: &Search
         runner.ledger.open(pass.name());
         runner.random = Rng::with_seed(2);
         search.watch.step();
-        let is_done = (0..rounds).any(|round| !search.watch.has_time() || !runner.round(pass, round));
+        runner.sweeper.barren.clear();
+        let is_done = (0..rounds).any(|round| {
+            let before = runner.ledger.standing().objective_pj;
+            if search.watch.has_time() {
+                runner.round(pass, round);
+            }
+            runner.ledger.standing().objective_pj >= (1.0 - WORTHWHILE_GAIN) * before
+        });
         if !is_done || search.watch.was_cut_short() {
             runner.ledger.cut_short();
         }
@@ -105,8 +115,7 @@ pub fn run(passes: &[Pass], effort: Effort, ledger: &mut Ledger, search: &Search
 }
 
 impl Runner<'_, '_> {
-    /// Says whether anything was kept.
-    fn round(&mut self, pass: Pass, round: usize) -> bool {
+    fn round(&mut self, pass: Pass, round: usize) {
         let local = match pass {
             Pass::Prefix => return self.prefix(round),
             Pass::Bdec => return self.bdec(),
@@ -116,45 +125,44 @@ impl Runner<'_, '_> {
             Pass::Mowin => MOWIN,
         };
         let sweep = self.sweeper.sweep(&self.ledger.best().cover, local, self.random.u64(..));
-        sweep.submit(self.ledger, self.search)
+        sweep.submit(self.ledger, self.search);
     }
 
     /// A rebuilt chain seldom pays until the logic around it is reshaped, so the two are judged together.
-    fn prefix(&mut self, round: usize) -> bool {
+    fn prefix(&mut self, round: usize) {
         let (search, best) = (self.search, self.ledger.best().clone());
         let mut starts = vec![unmap(&best.cover, &mut self.random).logic];
         // Annealing blurs a chain that is plain in the source.
         starts.extend((round == 0).then(|| self.ledger.source.pruned()));
         if starts.iter().any(|logic| logic.gates().len() > MAX_WHOLE_GATES) {
             self.ledger.cut_short();
-            return false;
+            return;
         }
         let proposals: Vec<Logic> = starts.iter().flat_map(prefix::propose).collect();
         let covers: Vec<Priced> = (proposals.par_iter())
             .filter_map(|logic| search.watch.has_time().then(|| search.optimise(logic, 0, 0)))
             .collect();
-        let Some(rebuilt) = covers.iter().min_by_key(|cover| cover.cost) else { return false };
+        let Some(rebuilt) = covers.iter().min_by_key(|cover| cover.cost) else { return };
         let is_promising = 100 * rebuilt.cost < 115 * best.cost;
         let beaten = covers.len() - usize::from(is_promising);
         if beaten > 0 {
             self.ledger.refuse(Refusal::NoCheaper, beaten);
         }
-        is_promising && {
+        if is_promising {
             let refined = search.refine(rebuilt);
             let windowed = self.sweeper.sweep(&refined.cover, MOWIN, self.random.u64(..)).result(search);
-            self.ledger.judge(search.combine(best, windowed), self.proof())
+            self.ledger.judge(search.combine(best, windowed), self.proof());
         }
     }
 
     /// Only the affine gates are covered again. Their depth matters to a whole pipeline, so each candidate
     /// is billed in place.
-    fn bdec(&mut self) -> bool {
+    fn bdec(&mut self) {
         let (search, mut cover) = (self.search, self.ledger.best().cover.clone());
         let found = bdec::systems(&cover, &mut self.random);
         if found.cut_short {
             self.ledger.cut_short();
         }
-        let mut gained = false;
         for system in found.systems.iter().take_while(|_| search.watch.has_time()) {
             let boundary = &system.boundary;
             let primary_inputs = boundary.primary_inputs(&cover);
@@ -173,7 +181,7 @@ impl Runner<'_, '_> {
             for (_, priced, patched) in candidates {
                 untried -= 1;
                 let Err(refusal) = self.ledger.try_candidates(priced, 1, self.proof()) else {
-                    (cover, gained) = (patched, true);
+                    cover = patched;
                     break;
                 };
                 self.ledger.refuse(refusal, 1);
@@ -187,7 +195,6 @@ impl Runner<'_, '_> {
                 self.ledger.refuse(Refusal::NoCheaper, untried);
             }
         }
-        gained
     }
 
     fn proof(&self) -> Proof {

@@ -9,6 +9,7 @@ use crate::cover::{Block, Cover};
 const MAX_GATES: usize = 16;
 /// A signal with more readers than this is not eliminated, and only so many are searched for side gates.
 const MAX_READERS: usize = 6;
+const MAX_READER_LEAVES: usize = 20;
 const MAX_SEARCHED_READERS: usize = 40;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,9 +85,9 @@ impl<'a> Finder<'a> {
         if shape == Shape::Readers {
             let readers = &self.readers[gate];
             let gates = || [gate].iter().chain(readers).copied().collect();
-            return (1..=MAX_READERS)
-                .contains(&readers.len())
-                .then(|| self.region(gates(), None))
+            let region = (1..=MAX_READERS).contains(&readers.len()).then(|| self.region(gates(), None));
+            return region
+                .filter(|region| region.boundary.leaves.len() <= MAX_READER_LEAVES)
                 .into_iter()
                 .collect();
         }

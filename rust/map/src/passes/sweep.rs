@@ -1,10 +1,12 @@
 //! One round of a window pass. Each candidate is covered alone and priced by what it changes, and only the
 //! winners, together, are billed and proved as a whole network.
 
+use std::hash::BuildHasher;
+
 use fastrand::Rng;
 use rayon::prelude::*;
 use renesis_net::Logic;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::patch::Patch;
 use super::region::{Boundary, Finder, Region, Shape};
@@ -31,6 +33,8 @@ pub struct Sweeper<'a> {
     /// An excerpt has no levels, so it is covered as if there were no pipeline.
     flat_pricers: Option<Pricers>,
     max_regions: usize,
+    /// Hashes of the excerpts for which the present pass found nothing. Most come up again in its next round.
+    pub barren: FxHashSet<u64>,
 }
 
 pub struct Sweep {
@@ -46,14 +50,25 @@ impl<'a> Sweeper<'a> {
         let objective = search.pricers.objective();
         let flat_pricers =
             objective.pipelined.then(|| Pricers::new(Objective { pipelined: false, ..objective }));
-        Sweeper { search, flat_pricers, max_regions }
+        Sweeper { search, flat_pricers, max_regions, barren: FxHashSet::default() }
     }
 
-    pub fn sweep(&self, start: &Cover, pass: Local, seed: u64) -> Sweep {
+    pub fn sweep(&mut self, start: &Cover, pass: Local, seed: u64) -> Sweep {
         let (finder, mut random, mut seen) = (Finder::new(start), Rng::with_seed(seed), FxHashSet::default());
         let places = start.gates().flat_map(|gate| pass.shapes.iter().map(move |&shape| (gate, shape)));
-        let mut found = (places.flat_map(|(gate, shape)| finder.around(gate, shape, &mut random)))
-            .filter(|region| seen.insert(region.boundary.clone()));
+        let fingerprint = |region: &Region| {
+            let Cover { blocks, outputs, .. } = region.excerpt(start);
+            FxBuildHasher.hash_one((
+                blocks,
+                outputs,
+                region.boundary.primary_inputs(start),
+                region.freed.len(),
+            ))
+        };
+        let mut found =
+            (places.flat_map(|(gate, shape)| finder.around(gate, shape, &mut random))).filter(|region| {
+                seen.insert(region.boundary.clone()) && !self.barren.contains(&fingerprint(region))
+            });
         let regions: Vec<Region> = found.by_ref().take(self.max_regions).collect();
         let cut_short = found.next().is_some();
         let mut sweep =
@@ -68,6 +83,7 @@ impl<'a> Sweeper<'a> {
         let mut winners = Vec::new();
         for (region, (priced, parts)) in regions.iter().zip(offers) {
             sweep.no_cheaper += priced - parts.len();
+            self.barren.extend(parts.is_empty().then(|| fingerprint(region)));
             winners.extend(parts.into_iter().map(|(saving, part)| (saving, region, part)));
         }
         winners.sort_by_key(|&(saving, ..)| -saving);
@@ -151,9 +167,9 @@ impl Sweep {
         Priced::new(patched.tidy(&mut search.pricers.lend(patched.input_count)), search.pricers.objective())
     }
 
-    /// Offers the patches to the ledger, and says whether it kept any. The whole bill can differ from the
+    /// Offers the patches to the ledger. The whole bill can differ from the
     /// sum of the changes, so a batch that is refused is offered again in halves.
-    pub fn submit(self, ledger: &mut Ledger, search: &Search) -> bool {
+    pub fn submit(self, ledger: &mut Ledger, search: &Search) {
         for (refusal, count) in [(Refusal::NoCheaper, self.no_cheaper), (Refusal::DoesNotFit, self.misfits)] {
             if count > 0 {
                 ledger.refuse(refusal, count);
@@ -162,7 +178,7 @@ impl Sweep {
         if self.cut_short {
             ledger.cut_short();
         }
-        let (mut current, mut gained, mut submissions) = (self.start, false, 0);
+        let (mut current, mut submissions) = (self.start, 0);
         let mut batches = vec![&self.patches[..]];
         while let Some(batch) = batches.pop().filter(|batch| !batch.is_empty()) {
             submissions += 1;
@@ -171,7 +187,7 @@ impl Sweep {
                 patched.try_tidy(&mut search.pricers.lend(patched.input_count)).ok_or(Refusal::DoesNotFit);
             let priced = tidy.map(|tidy| Priced::new(tidy, search.pricers.objective()));
             match priced.and_then(|priced| ledger.try_candidates(priced, batch.len(), Proof::Incumbent)) {
-                Ok(()) => (current, gained) = (patched, true),
+                Ok(()) => current = patched,
                 Err(refusal)
                     if batch.len() == 1 || refusal == Refusal::TooHard || submissions >= MAX_SUBMISSIONS =>
                 {
@@ -183,6 +199,5 @@ impl Sweep {
                 }
             }
         }
-        gained
     }
 }

@@ -1,71 +1,107 @@
-//! Truth tables of a window, a row to an entry, with the transforms that the passes read.
+//! Truth tables of a window, with the transforms that the passes read.
 
 use renesis_net::{Logic, Truth};
 
 pub const MAX_VARIABLES: usize = 12;
 
+/// 64 rows to a word. A table of under six variables repeats itself.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Table(Vec<bool>);
+pub struct Table {
+    words: Vec<u64>,
+    pub variables: usize,
+}
 
 impl Table {
     /// One for each output.
     pub fn of(logic: &Logic) -> Vec<Table> {
-        let rows = 1usize << logic.input_count();
-        let mut tables = vec![Table(Vec::with_capacity(rows)); logic.outputs().len()];
-        for word in 0..rows.div_ceil(64) {
-            let pattern = |var: usize| match var.checked_sub(6) {
-                None => Truth::var(var).0[0],
-                Some(high) => ((word >> high & 1) as u64).wrapping_neg(),
-            };
-            let values = logic.evaluate(&(0..logic.input_count()).map(pattern).collect::<Vec<_>>());
-            for (table, value) in tables.iter_mut().zip(values) {
-                table.0.extend((0..rows.min(64)).map(|row| value >> row & 1 == 1));
-            }
+        let variables = logic.input_count();
+        let mut tables = vec![Table { words: Vec::new(), variables }; logic.outputs().len()];
+        for word in 0..1 << variables.saturating_sub(6) {
+            let values = logic.evaluate(&(0..variables).map(|var| rows_with(var, word)).collect::<Vec<_>>());
+            tables.iter_mut().zip(values).for_each(|(table, value)| table.words.push(value));
         }
         tables
     }
 
-    pub fn variables(&self) -> usize {
-        self.0.len().ilog2() as usize
-    }
-
     pub fn xor(&self, other: &Table) -> Table {
-        Table(self.0.iter().zip(&other.0).map(|(left, right)| left ^ right).collect())
+        Table {
+            words: self.words.iter().zip(&other.words).map(|(left, right)| left ^ right).collect(),
+            ..*self
+        }
     }
 
     /// The Boolean difference with respect to `var`, if it is a constant.
     pub fn constant_difference(&self, var: usize) -> Option<bool> {
-        let first = self.0[0] ^ self.0[1 << var];
-        (0..self.0.len()).all(|row| self.0[row] ^ self.0[row ^ 1 << var] == first).then_some(first)
+        let difference = |word: usize| self.words[word] ^ self.flipped(var, word);
+        let value = difference(0) & 1;
+        (0..self.words.len()).all(|word| difference(word) == value.wrapping_neg()).then_some(value == 1)
     }
 
     pub fn support_size(&self) -> usize {
-        (0..self.variables()).filter(|&var| self.constant_difference(var) != Some(false)).count()
+        (0..self.variables).filter(|&var| self.constant_difference(var) != Some(false)).count()
     }
 
     /// For each shift, the rows on which the function keeps its value less those on which it changes.
     pub fn autocorrelation(&self) -> Vec<i32> {
-        let walsh = |low: i32, high: i32| (low + high, low - high);
-        let mut spectrum: Vec<i32> = self.0.iter().map(|&value| if value { -1 } else { 1 }).collect();
-        butterfly(&mut spectrum, walsh);
+        let mut spectrum: Vec<i32> =
+            (0..1 << self.variables).map(|row| 1 - 2 * i32::from(self.row(row))).collect();
+        walsh(&mut spectrum);
         spectrum.iter_mut().for_each(|coefficient| *coefficient *= *coefficient);
-        butterfly(&mut spectrum, walsh);
-        spectrum.iter().map(|sum| sum >> self.variables()).collect()
+        walsh(&mut spectrum);
+        spectrum.iter().map(|sum| sum >> self.variables).collect()
     }
 
-    /// The products, as masks of variables, of the algebraic normal form with the variables of `polarity` negated.
-    pub fn monomials(&self, polarity: usize) -> Vec<usize> {
-        let mut terms: Vec<bool> = (0..self.0.len()).map(|row| self.0[row ^ polarity]).collect();
-        butterfly(&mut terms, |low, high| (low, low ^ high));
-        (0..terms.len()).filter(|&mask| terms[mask]).collect()
+    /// The algebraic normal form with the variables of `polarity` negated: a row is 1 if the product of its
+    /// variables is a term.
+    pub fn normal_form(&self, polarity: usize) -> Table {
+        let mut form = self.clone();
+        for var in 0..self.variables {
+            let step = |word: usize| {
+                let (own, other) = (form.words[word], form.flipped(var, word));
+                let base = if polarity >> var & 1 == 1 { other } else { own };
+                rows_with(var, word) & (own ^ other) | !rows_with(var, word) & base
+            };
+            form.words = (0..form.words.len()).map(step).collect();
+        }
+        form
+    }
+
+    pub fn count_ones(&self) -> usize {
+        let ones: u32 = self.words.iter().map(|word| word.count_ones()).sum();
+        ones as usize >> 6usize.saturating_sub(self.variables)
+    }
+
+    pub fn ones(&self) -> impl Iterator<Item = usize> {
+        (0..1 << self.variables).filter(|&row| self.row(row))
+    }
+
+    fn row(&self, row: usize) -> bool {
+        self.words[row / 64] >> (row % 64) & 1 == 1
+    }
+
+    /// One word of the function with `var` complemented.
+    fn flipped(&self, var: usize, word: usize) -> u64 {
+        let (value, high) = (self.words[word], rows_with(var, 0));
+        match var.checked_sub(6) {
+            None => (value & high) >> (1 << var) | (value & !high) << (1 << var),
+            Some(bit) => self.words[word ^ 1 << bit],
+        }
     }
 }
 
-fn butterfly<T: Copy>(values: &mut [T], step: impl Fn(T, T) -> (T, T)) {
+/// The rows of `word` in which `var` is 1.
+fn rows_with(var: usize, word: usize) -> u64 {
+    match var.checked_sub(6) {
+        None => Truth::var(var).0[0],
+        Some(bit) => ((word >> bit & 1) as u64).wrapping_neg(),
+    }
+}
+
+fn walsh(values: &mut [i32]) {
     for var in 0..values.len().ilog2() {
         for block in values.chunks_exact_mut(2 << var) {
             let (low, high) = block.split_at_mut(1 << var);
-            low.iter_mut().zip(high).for_each(|(low, high)| (*low, *high) = step(*low, *high));
+            low.iter_mut().zip(high).for_each(|(low, high)| (*low, *high) = (*low + *high, *low - *high));
         }
     }
 }
