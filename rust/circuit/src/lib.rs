@@ -19,7 +19,7 @@ mod stimulus;
 
 use std::ops::RangeInclusive;
 
-use renesis_net::{Clocking, Family, Logic, Mapped};
+use renesis_net::{Clocking, Drive, Family, Logic, Mapped};
 
 pub use crate::built::{Built, built};
 use crate::dual_rail::Wiring;
@@ -40,11 +40,13 @@ pub struct DeckParams {
     pub ramp_s: Option<f64>,
     /// The devices; by default [`Process::generic`].
     pub process: Process,
+    /// Draws the vectors from a workload, one drive for each input. They may then repeat.
+    pub drives: Option<Vec<Drive>>,
 }
 
 impl Default for DeckParams {
     fn default() -> DeckParams {
-        DeckParams { vectors: 32, ramp_s: None, process: Process::generic() }
+        DeckParams { vectors: 32, ramp_s: None, process: Process::generic(), drives: None }
     }
 }
 
@@ -110,11 +112,11 @@ fn styled_deck(
     let (circuit, stimulus) = if family.topology.is_reversible() {
         let pipeline = Pipeline::new(mapped, family);
         pipeline.validate(transistors)?;
-        let stimulus = Stimulus::new(source, params.vectors, pipeline.schedule.fill_cycles());
+        let stimulus = Stimulus::new(source, params, pipeline.schedule.fill_cycles());
         (pipeline.circuit(&stimulus), stimulus)
     } else {
         let wiring = Wiring::new(mapped, family);
-        let stimulus = Stimulus::new(source, params.vectors, wiring.schedule.fill_cycles());
+        let stimulus = Stimulus::new(source, params, wiring.schedule.fill_cycles());
         (wiring.circuit(&stimulus), stimulus)
     };
     let text = spice::Bench { circuit: &circuit, stimulus: &stimulus, process, ramp_s, style }.to_string();
@@ -131,6 +133,11 @@ fn validate(mapped: &Mapped, source: &Logic, params: &DeckParams) -> Result<(), 
     }
     for (ports, mapped, expected) in [
         ("inputs", mapped.input_count(), source.input_count()),
+        (
+            "driven inputs",
+            params.drives.as_ref().map_or(source.input_count(), Vec::len),
+            source.input_count(),
+        ),
         ("outputs", mapped.outputs.len(), source.outputs().len()),
         ("output names", mapped.interface.outputs.len(), source.outputs().len()),
     ] {

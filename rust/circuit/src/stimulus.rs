@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use renesis_net::Logic;
+use renesis_net::{Drive, Logic, Runs};
+
+use crate::DeckParams;
 
 const SEED: u64 = 1;
 
@@ -16,9 +18,13 @@ pub struct Stimulus {
 }
 
 impl Stimulus {
-    /// `vectors` checked vectors, and as many more as keep the circuit busy for `fill_cycles`.
-    pub fn new(source: &Logic, vectors: usize, fill_cycles: usize) -> Stimulus {
-        let inputs = changing_vectors(source.input_count(), vectors, vectors + fill_cycles);
+    /// The checked vectors, and as many more as keep the circuit busy for `fill_cycles`.
+    pub fn new(source: &Logic, params: &DeckParams, fill_cycles: usize) -> Stimulus {
+        let vectors = params.vectors;
+        let inputs = match &params.drives {
+            Some(drives) => driven_vectors(drives, vectors + fill_cycles),
+            None => changing_vectors(source.input_count(), vectors, vectors + fill_cycles),
+        };
         let answers = inputs.chunks(64).flat_map(|batch| answer(source, batch)).collect();
         Stimulus { inputs, answers, vectors }
     }
@@ -72,6 +78,16 @@ fn changing_vectors(width: usize, checked: usize, count: usize) -> Vec<Vec<bool>
     vectors
 }
 
+/// One run of the inputs' Markov chains.
+fn driven_vectors(drives: &[Drive], count: usize) -> Vec<Vec<bool>> {
+    let mut runs = Runs::new(drives, SEED);
+    let next = |_| {
+        runs.step();
+        runs.values().iter().map(|word| word & 1 == 1).collect()
+    };
+    (0..count).map(next).collect()
+}
+
 /// The outputs for up to 64 vectors.
 fn answer(source: &Logic, batch: &[Vec<bool>]) -> Vec<Vec<bool>> {
     let pack = |input: usize| batch.iter().rev().fold(0, |word, vector| word << 1 | u64::from(vector[input]));
@@ -100,7 +116,7 @@ mod tests {
     fn answers_follow_their_vectors_past_one_word() {
         let mut source = Logic::new(9);
         source.push_output(!source.input(8));
-        let stimulus = Stimulus::new(&source, 150, 3);
+        let stimulus = Stimulus::new(&source, &DeckParams { vectors: 150, ..DeckParams::default() }, 3);
         let low = stimulus.cycles_with(8, false);
         assert!(stimulus.expected(0).eq(stimulus.checked().map(|cycle| low.contains(&cycle))));
     }

@@ -19,6 +19,7 @@ mod source;
 mod stack;
 mod tgn;
 mod verilog;
+mod workload;
 mod yosys_cells;
 
 use std::path::Path;
@@ -30,6 +31,7 @@ pub use error::ReadError;
 pub use format::Format;
 pub use tgn::{parse_tgn, read_tgn, write_tgn};
 pub use verilog::write_verilog;
+pub use workload::{Hints, Measured, Recording, RecordingFormat, write_saif};
 
 use elaborate::Circuit;
 use error::Fault;

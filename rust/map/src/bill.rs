@@ -22,13 +22,6 @@ pub struct Bill {
     pub pad_pj: f64,
 }
 
-impl Bill {
-    /// What the mapper minimises.
-    pub(crate) fn objective_pj(&self, input_weight: f64) -> f64 {
-        ((self.t2_pj + input_weight * self.input_pj) * 1e12).round() / 1e12
-    }
-}
-
 /// Everything that the bill counts.
 #[derive(Default)]
 struct Census {

@@ -1,6 +1,7 @@
 //! Energy-driven mapping of a logic network to dual-rail gates, with its clocking, proof and bill.
 
 mod absorb;
+mod activity;
 mod baseline;
 mod bdd;
 mod bill;
@@ -18,9 +19,11 @@ mod window;
 
 use std::time::Duration;
 
-use renesis_net::{Clocking, Family, Interface, Logic, MAX_CAP, MIN_CAP, Mapped};
+use renesis_net::{Clocking, Drive, Family, Interface, Logic, MAX_CAP, MIN_CAP, Mapped};
 use serde::Serialize;
 
+pub use crate::activity::Activity;
+use crate::activity::{Purpose, Transitions, activity};
 pub use crate::baseline::{Baseline, baseline};
 pub use crate::bill::Bill;
 use crate::bill::bill;
@@ -47,6 +50,16 @@ pub enum Effort {
     High,
 }
 
+/// Which energy the cover minimises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Goal {
+    Bill,
+    /// The bill with every signal weighted by its toggle rate.
+    Activity,
+}
+
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Params {
@@ -59,6 +72,9 @@ pub struct Params {
     /// The passes that run after the search, in order; `None` for those of the effort.
     pub passes: Option<Vec<Pass>>,
     pub accept: Accept,
+    pub goal: Goal,
+    /// The workload, one drive for each input; `None` for fair coins.
+    pub drives: Option<Vec<Drive>>,
     /// When the search stops improving. A first cover and the proof are always finished.
     pub time_limit: Option<Duration>,
     pub progress: Option<Progress>,
@@ -73,6 +89,8 @@ impl Params {
             effort: Effort::Default,
             passes: None,
             accept: Accept::Objective,
+            goal: Goal::Bill,
+            drives: None,
             time_limit: None,
             progress: None,
         }
@@ -86,6 +104,8 @@ pub struct Outcome {
     pub bill: Bill,
     /// `t2_pj` with the series cap lifted.
     pub t1_pj: f64,
+    /// With a workload, or where it was the goal.
+    pub activity: Option<Activity>,
     pub verification: Verification,
     pub receipts: Vec<Receipt>,
     /// Whether the time limit ended the search early.
@@ -99,6 +119,8 @@ pub enum MapError {
     Cap(u8),
     #[error("the input weight is {0}, but must be from 0 to {MAX_INPUT_WEIGHT}")]
     InputWeight(f64),
+    #[error("the workload has {drives} inputs, but the design has {inputs}")]
+    Drives { drives: usize, inputs: usize },
     #[error(
         "balancing this pipeline takes {0} relay buffers, over the limit of {limit}; \
          add registers to shorten its logic, or use a retractile family",
@@ -124,6 +146,11 @@ pub fn map(
     if !(0.0..=MAX_INPUT_WEIGHT).contains(&params.input_weight) {
         return Err(MapError::InputWeight(params.input_weight));
     }
+    let uniform = vec![Drive::UNIFORM; source.input_count()];
+    let drives = params.drives.as_ref().unwrap_or(&uniform);
+    if drives.len() != source.input_count() {
+        return Err(MapError::Drives { drives: drives.len(), inputs: source.input_count() });
+    }
     let pricers = Pricers::new(Objective::new(family, params));
     let watch = Watch::start(params.time_limit, params.progress.clone());
     let mut ledger = Ledger::new(source, interface, family, params, &pricers);
@@ -143,7 +170,15 @@ pub fn map(
         params.passes.as_deref().unwrap_or(passes::defaults(params.effort, pricers.objective().pipelined));
     let polishing = if params.effort == Effort::Low { Effort::Default } else { params.effort };
     passes::run(passes, params.effort, &mut ledger, &search(polishing));
-    Ok(ledger.close(watch.was_cut_short()))
+    if params.goal == Goal::Activity {
+        let weighted = Pricers::by_activity(pricers.objective(), Transitions::new(drives));
+        ledger.weigh_by(drives);
+        Search::new(polishing, &weighted, &watch).follow_activity(&mut ledger);
+    }
+    let mut outcome = ledger.close(watch.was_cut_short());
+    let is_wanted = params.drives.is_some() || params.goal == Goal::Activity;
+    outcome.activity = is_wanted.then(|| activity(&outcome.mapped, family, drives, Purpose::Report));
+    Ok(outcome)
 }
 
 /// Proves a mapped network against `source`, port by port in order, and bills it.
@@ -157,6 +192,7 @@ pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome,
         mapped,
         bill,
         verification: verification?,
+        activity: None,
         receipts: Vec::new(),
         cut_short: false,
     })

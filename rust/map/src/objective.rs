@@ -31,6 +31,11 @@ impl Objective {
         }
     }
 
+    /// The price of switches at the first level of a pipeline, where the inputs control them.
+    pub fn at_first_level(&self, price: u32) -> u32 {
+        (u64::from(price) * u64::from(self.input_switch) / u64::from(SWITCH)).min(1 << 28) as u32
+    }
+
     pub fn buffer(&self) -> u32 {
         2 * SWITCH + self.gate
     }

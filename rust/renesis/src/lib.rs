@@ -22,6 +22,9 @@ pub mod driver;
 pub use renesis_circuit::{Deck, DeckError, DeckParams, Process, ProcessError, deck};
 pub use renesis_io::{Format, ReadError, ReadOptions, read_design, write_tgn, write_verilog};
 pub use renesis_map::{
-    Accept, Bill, Effort, MapError, Outcome, Params, Pass, Progress, Receipt, Standing, Verification, map,
+    Accept, Activity, Bill, Effort, Goal, MapError, Outcome, Params, Pass, Progress, Receipt, Standing,
+    Verification, map,
 };
-pub use renesis_net::{Clocking, Design, Family, FamilyError, Interface, Lit, Logic, Mapped};
+pub use renesis_net::{
+    Clocking, Design, Drive, Family, FamilyError, Inadmissible, Interface, Lit, Logic, Mapped,
+};

@@ -56,7 +56,7 @@ impl Trial {
 
     /// `source` as static CMOS on the standard devices of the same process, with the pads of `family`.
     pub fn static_cmos(source: &Logic, interface: &Interface, family: &Family, params: &DeckParams) -> Trial {
-        let (process, stimulus) = (&params.process, &Stimulus::new(source, params.vectors, 1));
+        let (process, stimulus) = (&params.process, &Stimulus::new(source, params, 1));
         let (circuit, ramp_s) = cmos::build(source, interface, process, family.bill.pad_ff, stimulus);
         let style = Style { steps: CMOS_STEPS, detailed: true, single_rail: true };
         let text = Bench { circuit: &circuit, stimulus, process, ramp_s, style }.to_string();

@@ -93,7 +93,11 @@ impl Cover {
             images[node] = *existing.entry(key).or_insert_with(|| tidy.add(block) ^ inverted) ^ inverted;
         }
         tidy.outputs = self.outputs.iter().map(|lit| lit.translate(&images)).collect();
-        if dropped_leaves && tidy.used_gates().len() < tidy.gates().len() { tidy.tidy(pricer) } else { tidy }
+        if dropped_leaves && tidy.used_gates().len() < tidy.gates().len() {
+            return tidy.tidy(pricer);
+        }
+        pricer.reprice(&mut tidy);
+        tidy
     }
 
     /// As [`Cover::tidy`], unless the gates form a loop.

@@ -2,21 +2,30 @@
 
 use std::sync::Mutex;
 
-use renesis_net::Network;
+use renesis_net::{Logic, Network, Truth};
+use rustc_hash::FxHashMap;
 
-use super::{Block, Leaves};
+use super::{Block, Cover, Leaves};
+use crate::activity::Transitions;
 use crate::objective::{Objective, SWITCH};
 use crate::realise::Realiser;
+use crate::restructure::unmap;
 
 /// Realisers with warm caches, about one per thread. Prices are pure, so it never matters who gets which.
 pub struct Pricers {
     objective: Objective,
     idle: Mutex<Vec<Realiser>>,
+    /// If a switch is priced by how often its signal changes. Then only whole designs can be priced.
+    transitions: Option<Transitions>,
 }
 
 impl Pricers {
     pub fn new(objective: Objective) -> Pricers {
-        Pricers { objective, idle: Mutex::default() }
+        Pricers { objective, idle: Mutex::default(), transitions: None }
+    }
+
+    pub fn by_activity(objective: Objective, transitions: Transitions) -> Pricers {
+        Pricers { transitions: Some(transitions), ..Pricers::new(objective) }
     }
 
     pub fn objective(&self) -> Objective {
@@ -28,7 +37,13 @@ impl Pricers {
         let warm = self.idle.lock().ok().and_then(|mut idle| idle.pop());
         // In a pipeline only the first level reads the inputs themselves, so the discount goes by level.
         let last_cheap = if self.objective.pipelined { 0 } else { primary_inputs as u32 };
-        Pricer { lender: self, realiser: warm.unwrap_or_else(|| Realiser::new(self.objective)), last_cheap }
+        Pricer {
+            lender: self,
+            realiser: warm.unwrap_or_else(|| Realiser::new(self.objective)),
+            last_cheap,
+            switch_prices: Vec::new(),
+            switch_counts: FxHashMap::default(),
+        }
     }
 }
 
@@ -37,6 +52,10 @@ pub struct Pricer<'a> {
     realiser: Realiser,
     /// Nodes 1 to this one are priced as primary inputs.
     last_cheap: u32,
+    /// By activity, for each node of the network last seen; else empty.
+    switch_prices: Vec<u32>,
+    /// The switches on each leaf, by function and number of cheap leaves.
+    switch_counts: FxHashMap<(Truth, usize), [u16; Truth::VARS]>,
 }
 
 impl Drop for Pricer<'_> {
@@ -58,7 +77,45 @@ impl Pricer<'_> {
             return Some(Block { price: 0, ..block });
         }
         let price = self.realiser.price(block.truth, block.leaves.len(), self.cheap(&block.leaves))?;
-        Some(Block { price, ..block })
+        Some(Block {
+            price: if self.switch_prices.is_empty() { price } else { self.weighted(&block) },
+            ..block
+        })
+    }
+
+    /// Prepares to price blocks on the nodes of `logic`.
+    pub fn observe(&mut self, logic: &Logic) {
+        if let Some(transitions) = &self.lender.transitions {
+            self.switch_prices = transitions.switch_prices(logic, &self.lender.objective);
+        }
+    }
+
+    /// Corrects the prices of a cover whose nodes have been renumbered.
+    pub fn reprice(&mut self, cover: &mut Cover) {
+        if self.lender.transitions.is_some() {
+            let draft = unmap(cover, &mut fastrand::Rng::with_seed(0));
+            self.observe(&draft.logic);
+            let price =
+                |image: &Option<renesis_net::Lit>| image.map_or(SWITCH, |lit| self.switch_prices[lit.node()]);
+            self.switch_prices = draft.images.iter().map(price).collect();
+            cover.gates().for_each(|gate| cover.blocks[gate].price = self.weighted(&cover.blocks[gate]));
+        }
+    }
+
+    fn weighted(&mut self, block: &Block) -> u32 {
+        let key = (block.truth, self.cheap(&block.leaves));
+        let counts = *self.switch_counts.entry(key).or_insert_with(|| {
+            let mut counts = [0; Truth::VARS];
+            self.realiser
+                .network(key.0, block.leaves.len(), key.1)
+                .for_each_switch(|pin| counts[pin.index as usize] += 1);
+            counts
+        });
+        block.leaves.nodes().zip(counts).map(|(leaf, count)| u32::from(count) * self.switch_price(leaf)).sum()
+    }
+
+    fn switch_price(&self, node: usize) -> u32 {
+        self.switch_prices.get(node).copied().unwrap_or(SWITCH)
     }
 
     pub fn network(&mut self, block: &Block) -> Network {
@@ -67,6 +124,9 @@ impl Pricer<'_> {
 
     /// No function of all these leaves costs less: each needs a switch in both polarities.
     pub fn floor(&self, leaves: &Leaves) -> u32 {
+        if !self.switch_prices.is_empty() {
+            return leaves.nodes().map(|leaf| 2 * self.switch_price(leaf)).sum();
+        }
         let cheap = self.cheap(leaves) as u32;
         2 * (cheap * self.lender.objective.input_switch + (leaves.len() as u32 - cheap) * SWITCH)
     }

@@ -23,6 +23,7 @@ pub struct CoverParams {
 
 /// A cover with one block per node of `logic`. `expected` may give the readers that an earlier cover had.
 pub fn cover(logic: &Logic, expected: &[u32], params: &CoverParams, pricer: &mut Pricer) -> Tally {
+    pricer.observe(logic);
     let objective = pricer.objective();
     let mut flow = Flow::new(logic, expected, objective);
     let mut chosen = Cover::new(logic.input_count());
@@ -121,7 +122,7 @@ impl Flow {
         let flows = || leaves.iter().map(|&leaf| &self.nodes[leaf as usize]);
         let ready = flows().map(|leaf| leaf.level).max().unwrap_or(0);
         let buffers = flows().map(|leaf| (ready - leaf.level) as f32 * leaf.share).sum::<f32>();
-        let switches = if ready == 0 { price / SWITCH * self.objective.input_switch } else { price };
+        let switches = if ready == 0 { self.objective.at_first_level(price) } else { price };
         (
             inherited + (switches + self.objective.gate) as f32 + buffers * self.objective.buffer() as f32,
             ready + 1,

@@ -5,7 +5,7 @@
 
 use super::{Block, Cover};
 use crate::clock::schedule;
-use crate::objective::{Objective, SWITCH};
+use crate::objective::Objective;
 
 /// A trial that would touch more reads than this is given up, which keeps long chains linear.
 const TRIAL_READS: usize = 400;
@@ -213,8 +213,7 @@ impl Tally {
         if block.is_wire() {
             return 0;
         }
-        let switches =
-            if level == 1 { block.price / SWITCH * self.objective.input_switch } else { block.price };
+        let switches = if level == 1 { self.objective.at_first_level(block.price) } else { block.price };
         i64::from(switches + self.objective.gate)
     }
 

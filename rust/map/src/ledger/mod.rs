@@ -2,12 +2,13 @@
 
 mod receipt;
 
-use renesis_net::{Clocking, Family, Interface, Logic, Mapped};
+use renesis_net::{Clocking, Drive, Family, Interface, Logic, Mapped};
 use serde::Serialize;
 
 use self::receipt::Record;
 pub use self::receipt::{Receipt, Refusal, Standing};
 use crate::absorb::absorb;
+use crate::activity::{Purpose, activity};
 use crate::bill::{Bill, bill, uncapped_t2_pj};
 use crate::cover::{Cover, Pricers, Tally};
 use crate::objective::Objective;
@@ -68,6 +69,8 @@ pub struct Ledger<'a> {
     params: &'a Params,
     pricers: &'a Pricers,
     pub rule: Accept,
+    /// If the objective is weighted by activity.
+    drives: Option<&'a [Drive]>,
     best: Option<Entry>,
     /// The latest entry that was proved, if the best is not, with the number of records then.
     fallback: Option<(Entry, usize)>,
@@ -84,9 +87,21 @@ impl<'a> Ledger<'a> {
         params: &'a Params,
         pricers: &'a Pricers,
     ) -> Ledger<'a> {
-        let (best, fallback, records, accepted_at) = Default::default();
+        let (drives, best, fallback, records, accepted_at) = Default::default();
         let rule = Accept::Objective;
-        Ledger { source, interface, family, params, pricers, rule, best, fallback, records, accepted_at }
+        Ledger {
+            source,
+            interface,
+            family,
+            params,
+            pricers,
+            rule,
+            drives,
+            best,
+            fallback,
+            records,
+            accepted_at,
+        }
     }
 
     pub fn best(&self) -> &Priced {
@@ -95,6 +110,13 @@ impl<'a> Ledger<'a> {
 
     pub fn standing(&self) -> Standing {
         self.incumbent().standing
+    }
+
+    /// From here on, the objective is weighted by activity under these drives.
+    pub fn weigh_by(&mut self, drives: &'a [Drive]) {
+        (self.drives, self.rule) = (Some(drives), Accept::Objective);
+        let objective_pj = self.objective_pj(&self.incumbent().mapped, &self.incumbent().bill);
+        self.best.iter_mut().for_each(|best| best.standing.objective_pj = objective_pj);
     }
 
     /// Begins the receipt that later verdicts go on.
@@ -178,6 +200,7 @@ impl<'a> Ledger<'a> {
             mapped,
             bill,
             t1_pj: standing.t1_pj,
+            activity: None,
             verification: verification.expect("the search settles before it closes"),
             receipts: self.records.iter().map(Record::receipt).collect(),
             cut_short,
@@ -207,9 +230,17 @@ impl<'a> Ledger<'a> {
             t1_pj: uncapped_pj.min(bill.t2_pj),
             t2_pj: bill.t2_pj,
             total_pj: bill.total_pj,
-            objective_pj: bill.objective_pj(self.params.input_weight),
+            objective_pj: self.objective_pj(&mapped, &bill),
         };
         Ok(Entry { priced, mapped, bill, standing, verification: None })
+    }
+
+    fn objective_pj(&self, mapped: &Mapped, bill: &Bill) -> f64 {
+        let weighted = self.drives.map(|drives| activity(mapped, self.family, drives, Purpose::Ledger));
+        let (t2_pj, input_pj) =
+            weighted.map_or((bill.t2_pj, bill.input_pj), |weighted| (weighted.t2_pj, weighted.input_pj));
+        // Rounded, so that equal bills compare equal.
+        ((t2_pj + self.params.input_weight * input_pj) * 1e12).round() / 1e12
     }
 
     fn keep(&mut self, entry: Entry, count: usize) {

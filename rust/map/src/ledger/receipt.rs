@@ -33,7 +33,7 @@ pub struct Standing {
     pub t1_pj: f64,
     pub t2_pj: f64,
     pub total_pj: f64,
-    /// `t2_pj + input_weight · input_pj`.
+    /// `t2_pj + input_weight · input_pj`; for the step `activity`, of the activity-weighted figures.
     pub objective_pj: f64,
 }
 

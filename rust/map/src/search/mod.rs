@@ -150,6 +150,20 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// Anneals the best cover again, whole, under prices that depend on the signal.
+    pub fn follow_activity(&self, ledger: &mut Ledger) {
+        ledger.open("activity");
+        let pricer = &mut self.pricers.lend(ledger.source.input_count());
+        let start = self.price(ledger.best().cover.tidy(pricer));
+        let steps = 2 * (self.plan.steps + self.plan.spare_gates / ledger.source.gates().len().max(200));
+        self.watch.plan(steps);
+        let annealed = anneal(start, steps, &self.plan, self.watch, &mut Rng::with_seed(3), pricer);
+        ledger.judge(annealed, Proof::Source(Means::portable(ledger.source)));
+        if self.watch.was_cut_short() {
+            ledger.cut_short();
+        }
+    }
+
     fn price(&self, cover: Cover) -> Priced {
         Priced::new(cover, self.pricers.objective())
     }

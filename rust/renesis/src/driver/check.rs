@@ -69,6 +69,7 @@ pub fn check(
         inputs: logic.input_count(),
         outputs: logic.outputs().len(),
         figures: Figures::new(&outcome, &family, &built(&outcome.mapped, &family, &Process::generic())),
+        workload: None,
         deck: None,
     };
     let report = Report::of_saved(

@@ -8,8 +8,9 @@ use super::destination::{Destination, Target};
 use super::report::{DeckFigures, Figures, ModuleReport, Report};
 use super::searcher::{Searcher, cut_short_warning};
 use super::time::format_seconds;
+use super::workload::{Applied, Workload};
 use super::{Error, MapOptions, staging, summary};
-use crate::{Clocking, DeckParams, Design, Family, Mapped, Outcome, Params};
+use crate::{Clocking, DeckParams, Design, Drive, Family, Mapped, Outcome, Params};
 
 /// Keeps the file of a module with a long derived name within what file systems allow.
 const MAX_TAG_LENGTH: usize = 80;
@@ -20,6 +21,7 @@ pub struct Flow {
     params: Params,
     deck_params: DeckParams,
     searcher: Searcher,
+    workload: Option<Workload>,
     /// Files that no output may replace.
     inputs: Vec<PathBuf>,
     modules: Vec<MappedModule>,
@@ -30,6 +32,7 @@ struct MappedModule {
     name: String,
     instances: u64,
     outcome: Outcome,
+    workload: Option<Applied>,
     deck: Option<(String, DeckFigures)>,
 }
 
@@ -49,6 +52,7 @@ impl Flow {
         }
         let deck_params = options.stimulus.deck_params()?;
         inputs.extend_from_slice(deck_params.process.files());
+        inputs.extend(options.workload.files());
         let outputs = &options.outputs;
         let paths = [&outputs.tgn, &outputs.verilog, &outputs.spice, &outputs.report].into_iter().flatten();
         let destinations = paths.map(|path| Destination::resolve(path)).collect::<Result<Vec<_>, _>>()?;
@@ -63,7 +67,18 @@ impl Flow {
         }
         warnings.extend(super::options::missing_devices(&family, &deck_params.process));
         let searcher = Searcher::new(&options.search)?;
-        Ok(Flow { options, family, params, deck_params, searcher, inputs, modules: Vec::new(), warnings })
+        let workload = options.workload.load()?;
+        Ok(Flow {
+            options,
+            family,
+            params,
+            deck_params,
+            searcher,
+            workload,
+            inputs,
+            modules: Vec::new(),
+            warnings,
+        })
     }
 
     pub fn family(&self) -> &Family {
@@ -85,6 +100,20 @@ impl Flow {
 
     /// Maps and proves `design`, the logic of `module`, which counts `instances` times in the totals.
     pub fn map(&mut self, module: &str, design: &Design, instances: u64) -> Result<&Mapped, Error> {
+        let workload =
+            self.workload.as_ref().map(|workload| workload.try_apply(&design.interface, &mut self.warnings));
+        let workload = workload.transpose()?.flatten();
+        if self.workload.is_some() {
+            if workload.is_none() {
+                self.warnings.push(format!(
+                    "the workload has no input of module `{module}`, so all count as fair coins"
+                ));
+            }
+            let uniform = || vec![Drive::UNIFORM; design.logic.input_count()];
+            self.params.drives =
+                Some(workload.as_ref().map_or_else(uniform, |workload| workload.drives.clone()));
+            self.deck_params.drives.clone_from(&self.params.drives);
+        }
         let outcome = self.searcher.map(module, design, &self.family, &self.params)?;
         self.warnings.extend(cut_short_warning(outcome.cut_short.then_some(module)));
         if !matches!(outcome.verification, crate::Verification::Proved) {
@@ -93,7 +122,7 @@ impl Flow {
         }
         let wants_deck = self.options.outputs.spice.is_some();
         let deck = wants_deck.then(|| self.deck(module, design, &outcome.mapped)).transpose()?;
-        self.modules.push(MappedModule { name: module.to_owned(), instances, outcome, deck });
+        self.modules.push(MappedModule { name: module.to_owned(), instances, outcome, workload, deck });
         Ok(&self.modules[self.modules.len() - 1].outcome.mapped)
     }
 
@@ -103,6 +132,11 @@ impl Flow {
 
     /// Writes every output that was asked for, or none. `verilog` makes the text of the netlist.
     pub fn write(&self, verilog: impl FnOnce(&[&Mapped], &Family) -> String) -> Result<Written, Error> {
+        if let (Some(workload), Some(first)) = (&self.workload, self.modules.first())
+            && self.modules.iter().all(|module| module.workload.is_none())
+        {
+            return Err(workload.mismatch(&first.outcome.mapped.interface.inputs));
+        }
         let modules = self.modules.iter().map(|module| {
             let mapped = &module.outcome.mapped;
             let built = renesis_circuit::built(mapped, &self.family, &self.deck_params.process);
@@ -112,6 +146,7 @@ impl Flow {
                 inputs: mapped.input_count(),
                 outputs: mapped.outputs.len(),
                 figures: Figures::new(&module.outcome, &self.family, &built),
+                workload: module.workload.as_ref(),
                 deck: module.deck.as_ref().map(|(_, figures)| *figures),
             }
         });

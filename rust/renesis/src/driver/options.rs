@@ -11,11 +11,13 @@ use renesis_net::{MAX_CAP, MIN_CAP};
 
 use super::Error;
 use super::time::{parse_limit, parse_seconds};
-use crate::{Accept, Clocking, DeckParams, Effort, Family, Params, Pass, Process};
+use super::workload::WorkloadOptions;
+use crate::{Accept, Clocking, DeckParams, Effort, Family, Goal, Params, Pass, Process};
 
 const EFFORTS: [(&str, Effort); 3] =
     [("low", Effort::Low), ("default", Effort::Default), ("high", Effort::High)];
 const RULES: [(&str, Accept); 2] = [("objective", Accept::Objective), ("dominance", Accept::Dominance)];
+const GOALS: [(&str, Goal); 2] = [("bill", Goal::Bill), ("activity", Goal::Activity)];
 const MAX_THREADS: usize = 1024;
 const MAX_VECTORS: usize = 10_000;
 const MAX_INPUT_WEIGHT: f64 = 100.0;
@@ -31,6 +33,8 @@ pub struct MapOptions {
     pub(super) outputs: OutputOptions,
     #[command(flatten)]
     pub(super) stimulus: StimulusOptions,
+    #[command(flatten)]
+    pub(super) workload: WorkloadOptions,
 }
 
 #[derive(Args, Clone, Debug)]
@@ -66,6 +70,10 @@ pub struct SearchOptions {
     /// dominance, also raise neither T1 nor T2
     #[arg(long, value_name = "RULE", default_value = "objective", value_parser = one_of(&RULES))]
     pub accept: Accept,
+
+    /// What to minimise: the bill, or the bill with each signal weighted by its toggle rate under the workload
+    #[arg(long, value_name = "GOAL", default_value = "bill", value_parser = one_of(&GOALS))]
+    pub cover: Goal,
 
     /// Stop searching after this time in all, such as 30 (seconds), 500ms, 2min or 1h, and keep the best
     /// network so far. A first cover and the proof are always finished [default: no limit]
@@ -140,6 +148,7 @@ impl CircuitOptions {
         params.effort = search.effort;
         params.passes = search.passes.clone().map(|PassList(passes)| passes);
         params.accept = search.accept;
+        params.goal = search.cover;
         let reason = match params.clocking {
             Clocking::Pipelined if working != Clocking::Pipelined => {
                 "its gates have no latch to hold a value"

@@ -3,7 +3,8 @@
 use renesis_circuit::Built;
 use serde::Serialize;
 
-use crate::{Accept, Clocking, Deck, Effort, Family, Outcome, Params, Receipt, Verification};
+use super::workload::Applied;
+use crate::{Accept, Clocking, Deck, Effort, Family, Goal, Outcome, Params, Receipt, Verification};
 
 /// Raised when a field changes its meaning or goes away; new fields do not raise it.
 const SCHEMA: u32 = 1;
@@ -20,6 +21,8 @@ pub struct Report<'a> {
     effort: Option<Effort>,
     #[serde(skip_serializing_if = "Option::is_none")]
     accept: Option<Accept>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cover: Option<Goal>,
     #[serde(flatten)]
     pub total: Figures<'a>,
     pub modules: Vec<ModuleReport<'a>>,
@@ -36,6 +39,8 @@ pub struct ModuleReport<'a> {
     pub figures: Figures<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub deck: Option<DeckFigures>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub workload: Option<&'a Applied>,
 }
 
 #[derive(Serialize)]
@@ -48,6 +53,8 @@ pub struct Figures<'a> {
     pub phases: u32,
     pub latency_cycles: u32,
     pub energy: Energy,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub activity: Option<ActivityFigures>,
     pub built: BuiltFigures,
     pub verification: String,
     pub cut_short: bool,
@@ -64,6 +71,13 @@ pub struct Energy {
     pub buffer_pj: f64,
     pub latch_pj: f64,
     pub pad_pj: f64,
+}
+
+#[derive(Serialize)]
+pub struct ActivityFigures {
+    status: &'static str,
+    #[serde(flatten)]
+    pub energy: crate::Activity,
 }
 
 /// The transistor circuit, as against the paper's bill of it. Times are at the safe ramp.
@@ -111,6 +125,7 @@ impl<'a> Figures<'a> {
                 latch_pj: tidy(bill.latch_pj),
                 pad_pj: tidy(bill.pad_pj),
             },
+            activity: outcome.activity.map(|energy| ActivityFigures { status: "sampled", energy }),
             built: BuiltFigures {
                 transistors: built.transistors,
                 switched_ff: tidy(built.switched_ff),
@@ -133,6 +148,7 @@ impl<'a> Report<'a> {
             input_weight: Some(params.input_weight),
             effort: Some(params.effort),
             accept: Some(params.accept),
+            cover: Some(params.goal),
             ..report
         }
     }
@@ -153,6 +169,7 @@ impl<'a> Report<'a> {
             input_weight: None,
             effort: None,
             accept: None,
+            cover: None,
             total,
             modules,
         }
@@ -195,6 +212,7 @@ fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
             latch_pj: energy(|energy| energy.latch_pj),
             pad_pj: energy(|energy| energy.pad_pj),
         },
+        activity: total_activity(modules),
         built: BuiltFigures {
             transistors: count(|figures| figures.built.transistors),
             switched_ff: sum(&|figures| figures.built.switched_ff),
@@ -207,6 +225,24 @@ fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
         cut_short: modules.iter().any(|module| module.figures.cut_short),
         receipts: modules.iter().flat_map(|module| module.figures.receipts.iter().copied()).collect(),
     }
+}
+
+/// The modules may share samples, so their errors add up as they are.
+fn total_activity(modules: &[ModuleReport]) -> Option<ActivityFigures> {
+    let each = || {
+        modules.iter().filter_map(|module| Some((module.instances as f64, module.figures.activity.as_ref()?)))
+    };
+    let sum = |field: fn(&crate::Activity) -> f64| {
+        tidy(each().map(|(copies, part)| copies * field(&part.energy)).sum())
+    };
+    let first = each().min_by_key(|(_, part)| part.energy.samples)?.1;
+    let mut energy = first.energy;
+    energy.t2_pj = sum(|energy| energy.t2_pj);
+    energy.input_pj = sum(|energy| energy.input_pj);
+    energy.total_pj = sum(|energy| energy.total_pj);
+    energy.standard_error_pj = sum(|energy| energy.standard_error_pj);
+    energy.firing_pj = sum(|energy| energy.firing_pj);
+    Some(ActivityFigures { status: first.status, energy })
 }
 
 /// Drops the noise of binary fractions, far below the energy of one switch.

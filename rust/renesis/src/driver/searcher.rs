@@ -65,17 +65,11 @@ impl Searcher {
 
 /// The warning for a run in which the time limit ended the searches of `names`, if there are any.
 pub fn cut_short_warning<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    const MAX_NAMED: usize = 8;
-    let mut names: Vec<String> = names.into_iter().map(|name| format!("`{}`", name.escape_debug())).collect();
-    if names.len() > MAX_NAMED {
-        let others = names.split_off(MAX_NAMED).len();
-        names.push(format!("and {others} more"));
-    }
+    let names = super::summary::name_list(names);
     (!names.is_empty()).then(|| {
         format!(
-            "the time limit cut the search short for {}: more time may save energy, \
-             and another run may give another network",
-            names.join(", ")
+            "the time limit cut the search short for {names}: more time may save energy, \
+             and another run may give another network"
         )
     })
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::report::{Figures, ModuleReport, Report};
 use super::time::format_seconds;
-use crate::{Pass, Receipt};
+use crate::{Activity, Pass, Receipt};
 
 pub fn render<'a>(report: &Report, written: impl Iterator<Item = &'a Path>) -> String {
     let mut lines = Vec::new();
@@ -32,12 +32,17 @@ fn module_lines(report: &Report, module: &ModuleReport) -> Vec<String> {
             [counted(module.inputs as u64, "input"), counted(module.outputs as u64, "output")].join(", "),
         ),
     ];
+    lines.extend(module.workload.map(|workload| {
+        row("workload", format!("{:.0} cycles of `{}`", workload.cycles, workload.scope.escape_debug()))
+    }));
     lines.extend(cost_lines(figures));
     let latency = counted(figures.latency_cycles, "power-clock cycle");
     let (levels, phases) = (counted(figures.levels, "level"), counted(figures.phases, "phase"));
     lines.push(row("latency", format!("{latency} ({levels} on {phases})")));
     lines.push(row("equivalence", figures.verification.clone()));
-    let is_pass = |receipt: &&&Receipt| Pass::all().iter().any(|pass| pass.name() == receipt.pass);
+    let is_pass = |receipt: &&&Receipt| {
+        receipt.pass == "activity" || Pass::all().iter().any(|pass| pass.name() == receipt.pass)
+    };
     lines.extend(figures.receipts.iter().filter(is_pass).map(|receipt| row(&receipt.pass, verdict(receipt))));
     if figures.cut_short {
         lines.push(row("search", "cut short by the time limit".to_owned()));
@@ -48,7 +53,7 @@ fn module_lines(report: &Report, module: &ModuleReport) -> Vec<String> {
     lines
 }
 
-fn cost_lines(figures: &Figures) -> [String; 4] {
+fn cost_lines(figures: &Figures) -> Vec<String> {
     let energy = &figures.energy;
     let (buffers, devices) = (counted(figures.buffers, "relay buffer"), counted(figures.devices, "device"));
     let shares = [
@@ -59,7 +64,7 @@ fn cost_lines(figures: &Figures) -> [String; 4] {
     ];
     let shares = shares.map(|(name, picojoules)| format!("{name} {picojoules:.4}")).join(", ");
     let (total, t2, inputs) = (energy.total_pj, energy.t2_pj, energy.input_pj);
-    [
+    let mut lines = vec![
         row("gates", format!("{}, including {buffers}; {devices}", figures.gates)),
         row("switched", format!("{total:.4} pJ per vector: T2 {t2:.4}, inputs {inputs:.4}")),
         row("within T2", shares),
@@ -71,7 +76,28 @@ fn cost_lines(figures: &Figures) -> [String; 4] {
                 counted(figures.built.transistors, "transistor")
             ),
         ),
-    ]
+    ];
+    lines.extend(figures.activity.iter().map(|activity| {
+        let Activity { total_pj, standard_error_pj, t2_pj, input_pj, .. } = activity.energy;
+        row(
+            "by activity",
+            format!(
+                "{total_pj:.4} ± {standard_error_pj:.4} pJ, sampled: T2 {t2_pj:.4}, inputs {input_pj:.4}"
+            ),
+        )
+    }));
+    lines
+}
+
+/// The first few names, quoted.
+pub fn name_list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const MAX_NAMED: usize = 8;
+    let mut names: Vec<String> = names.into_iter().map(|name| format!("`{}`", name.escape_debug())).collect();
+    if names.len() > MAX_NAMED {
+        let others = names.split_off(MAX_NAMED).len();
+        names.push(format!("and {others} more"));
+    }
+    names.join(", ")
 }
 
 fn verdict(receipt: &Receipt) -> String {

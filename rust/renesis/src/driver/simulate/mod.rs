@@ -18,6 +18,7 @@ use super::options::{BenchOptions, CircuitOptions, SearchOptions, count_in};
 use super::searcher::{Searcher, cut_short_warning};
 use super::single_report::SingleReport;
 use super::time::{format_seconds, parse_seconds};
+use super::workload::WorkloadOptions;
 use super::{Error, Written};
 use crate::{Clocking, DeckParams, Design, Family, Params, Verification};
 
@@ -33,6 +34,8 @@ pub struct SimulateOptions {
     circuit: CircuitOptions,
     #[command(flatten)]
     search: SearchOptions,
+    #[command(flatten)]
+    workload: WorkloadOptions,
 }
 
 #[derive(Args, Clone, Debug)]
@@ -92,14 +95,21 @@ pub struct Simulation {
 impl Simulation {
     /// Maps `design`, which was read from `source`, and makes its decks.
     pub fn prepare(options: SimulateOptions, source: &Path, design: &Design) -> Result<Simulation, Error> {
-        let SimulateOptions { sweep: options, circuit, search } = options;
-        let (family, params) = circuit.resolve(&search)?;
+        let SimulateOptions { sweep: options, circuit, search, workload } = options;
+        let (family, mut params) = circuit.resolve(&search)?;
         let mut deck_params = options.bench.deck_params()?;
+        let mut warnings = Vec::new();
+        if let Some(workload) = workload.load()? {
+            params.drives = Some(workload.apply(&design.interface, &mut warnings)?.drives);
+            deck_params.drives.clone_from(&params.drives);
+        }
         // The report may be meant for that folder.
         if let Some(keep) = &options.keep {
             std::fs::create_dir_all(keep).map_err(Error::writing(keep))?;
         }
-        let inputs = [&[source.to_owned(), circuit.family.into()], deck_params.process.files()].concat();
+        let inputs =
+            [&[source.to_owned(), circuit.family.into()], deck_params.process.files(), &workload.files()]
+                .concat();
         let destination = SingleReport::new(options.report.as_deref(), inputs)?;
 
         let (Design { logic, interface, .. }, searcher) = (design, Searcher::new(&search)?);
@@ -124,7 +134,6 @@ impl Simulation {
         }
         trials.push(Trial::static_cmos(logic, interface, &family, &deck_params));
 
-        let mut warnings = Vec::new();
         if !design.registers.is_empty() {
             warnings.push(
                 "the flip-flops are cut into ports: only the logic between them is simulated".to_owned(),

@@ -1,0 +1,243 @@
+//! Value change dumps (IEEE 1364, clause 18). Each net is sampled once a cycle, so glitches do not count.
+
+use renesis_net::Drive;
+use rustc_hash::FxHashMap;
+
+use super::{Counted, Cycle, Index, join, time_unit};
+use crate::error::{Fault, Result};
+use crate::source::offset;
+
+/// Wider variables are memories, not ports, and are passed over.
+const MAX_WIDTH: usize = 1 << 16;
+const MAX_BITS: usize = 1 << 24;
+const MAX_DEPTH: usize = 256;
+
+pub struct Body {
+    /// Where the value changes begin.
+    start: usize,
+    /// The number of each identifier code.
+    codes: FxHashMap<String, usize>,
+    /// For each net, its code and its place from the right.
+    bits: Vec<(usize, usize)>,
+}
+
+pub fn read_header(text: &str, index: &mut Index) -> Result<Body> {
+    let (mut codes, mut bits, mut scopes) = (FxHashMap::default(), Vec::new(), vec![String::new()]);
+    let mut numbers: FxHashMap<(usize, usize), usize> = FxHashMap::default();
+    let mut tokens = text.split_whitespace();
+    while let Some(keyword) = tokens.next() {
+        let at = offset(text, keyword);
+        if !keyword.starts_with('$') {
+            return Err(Fault::at(at, "expected a declaration of a VCD file, such as `$scope` or `$var`"));
+        }
+        let words: Vec<&str> = tokens.by_ref().take_while(|&word| word != "$end").collect();
+        let scope = scopes.last().expect("the root is never left");
+        match (keyword, &words[..]) {
+            ("$timescale", _) => index.unit_s = Some(time_unit(&words, at)?),
+            ("$scope", [_, name @ ..]) if scopes.len() <= MAX_DEPTH => {
+                let path = join(scope, name.concat().trim_start_matches('\\'));
+                index.scopes.push(path.clone());
+                scopes.push(path);
+            }
+            ("$upscope", []) if scopes.len() > 1 => drop(scopes.pop()),
+            ("$var", [kind, width, code, name @ ..]) if !name.is_empty() => {
+                let width: usize = width
+                    .parse()
+                    .map_err(|_| Fault::at(offset(text, width), "expected the width in bits"))?;
+                let known = codes.len();
+                let code = *codes.entry(code.to_string()).or_insert(known);
+                if width <= MAX_WIDTH && !["real", "realtime", "string", "event"].contains(kind) {
+                    for (place, name) in bit_names(name, width).into_iter().enumerate() {
+                        let net = *numbers.entry((code, place)).or_insert(bits.len());
+                        bits.extend((net == bits.len()).then_some((code, place)));
+                        index.nets.insert(join(scope, &name), net);
+                    }
+                }
+                if index.nets.len() > MAX_BITS {
+                    return Err(Fault::at(
+                        at,
+                        format!("the file has over {MAX_BITS} bits; dump only the design's ports"),
+                    ));
+                }
+            }
+            ("$scope" | "$upscope" | "$var", _) => {
+                return Err(Fault::at(at, format!("this `{keyword}` is malformed or out of place")));
+            }
+            ("$enddefinitions", _) => {
+                index.scopes.push(String::new());
+                // Icarus opens a scope again for each `$dumpvars`.
+                let mut seen = rustc_hash::FxHashSet::default();
+                index.scopes.retain(|scope| seen.insert(scope.clone()));
+                let start = tokens.next().map_or(text.len(), |token| offset(text, token) as usize);
+                return Ok(Body { start, codes, bits });
+            }
+            _ => {}
+        }
+    }
+    Err(Fault::anywhere("the file ends before `$enddefinitions`; it may be cut off"))
+}
+
+/// The name of each bit of a variable, from the right.
+fn bit_names(reference: &[&str], width: usize) -> Vec<String> {
+    let whole = reference.concat();
+    let whole = whole.strip_prefix('\\').unwrap_or(&whole);
+    let range = || {
+        let (name, range) = whole.strip_suffix(']')?.rsplit_once('[')?;
+        let (left, right) = range.split_once(':')?;
+        let (left, right) = (i64::from(left.parse::<i32>().ok()?), i64::from(right.parse::<i32>().ok()?));
+        (left.abs_diff(right) + 1 == width as u64).then_some((name, right, (left - right).signum()))
+    };
+    match range().or((width != 1).then_some((whole, 0, 1))) {
+        Some((name, right, step)) => {
+            (0..width as i64).map(|place| format!("{name}[{}]", right + step * place)).collect()
+        }
+        None => vec![whole.to_owned()],
+    }
+}
+
+/// The samples of one net so far.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    value: Option<bool>,
+    /// The last sample, and how many had been taken then.
+    sampled: Option<bool>,
+    samples: u64,
+    /// Pairs of successive samples that are both known, by how many of the two are 1.
+    pairs: [u64; 3],
+}
+
+impl Tally {
+    /// Credits the present value with the samples that were taken since it was last credited.
+    fn catch_up(&mut self, samples: u64) {
+        if samples > self.samples {
+            if let Some(value) = self.value {
+                self.sampled
+                    .iter()
+                    .for_each(|&before| self.pairs[usize::from(before) + usize::from(value)] += 1);
+                self.pairs[2 * usize::from(value)] += samples - self.samples - 1;
+            }
+            (self.sampled, self.samples) = (self.value, samples);
+        }
+    }
+
+    /// Both figures come from the same pairs, so they are always admissible.
+    fn drive(&self) -> Option<Drive> {
+        let [zeros, toggles, ones] = self.pairs.map(|count| count as f64);
+        let pairs = zeros + toggles + ones;
+        Drive::new((ones + toggles / 2.0) / pairs, toggles / pairs).ok()
+    }
+}
+
+impl Body {
+    /// With a clock, a net is sampled just before each rising edge; with a period, at the end of each.
+    pub fn count(&self, text: &str, nets: &[Option<usize>], cycle: Cycle) -> Result<Counted> {
+        let mut wanted: Vec<usize> = nets.iter().flatten().copied().collect();
+        wanted.sort_unstable();
+        wanted.dedup();
+        let (clock, period) = match cycle {
+            Cycle::Clock(clock) => (Some(clock), 0.0),
+            Cycle::Period(period) => (None, period),
+            Cycle::Unknown => (None, self.common_step(text, &wanted)?),
+        };
+        wanted.extend(clock.filter(|clock| !wanted.contains(clock)));
+        let mut tallies: FxHashMap<usize, Tally> =
+            wanted.iter().map(|&net| (net, Tally::default())).collect();
+        let (mut samples, mut first_time) = (0, None);
+        self.replay(text, &wanted, |time, changes| {
+            samples = match clock {
+                Some(clock) => {
+                    let last = changes.iter().rfind(|(net, _)| *net == clock);
+                    samples
+                        + u64::from(
+                            last == Some(&(clock, Some(true))) && tallies[&clock].value == Some(false),
+                        )
+                }
+                None => ((time - *first_time.get_or_insert(time)) as f64 / period + 1e-9) as u64,
+            };
+            for (net, value) in changes {
+                let tally = tallies.get_mut(net).expect("only wanted nets are replayed");
+                tally.catch_up(samples);
+                tally.value = *value;
+            }
+        })?;
+        if samples < 2 {
+            return Err(Fault::anywhere(
+                "the file holds fewer than two cycles; check the clock or the period",
+            ));
+        }
+        tallies.values_mut().for_each(|tally| tally.catch_up(samples));
+        Ok(Counted {
+            drives: nets.iter().map(|net| tallies[&(*net)?].drive()).collect(),
+            cycles: samples as f64,
+        })
+    }
+
+    /// The greatest common divisor of the times between changes of `wanted`.
+    fn common_step(&self, text: &str, wanted: &[usize]) -> Result<f64> {
+        let (mut steps, mut last, mut is_first) = ([0, 0], None, true);
+        self.replay(text, wanted, |time, changes| {
+            if let Some(last) = (!changes.is_empty()).then(|| last.replace(time)).flatten() {
+                // The initial values may last only part of a cycle, so their time counts only if it is alone.
+                let (step, mut gap) = (&mut steps[usize::from(std::mem::take(&mut is_first))], time - last);
+                while gap > 0 {
+                    (*step, gap) = (gap, *step % gap);
+                }
+            }
+        })?;
+        Ok(steps.into_iter().find(|&step| step > 0).unwrap_or(1) as f64)
+    }
+
+    /// Calls `visit` with each time of the file, and with the changes of `wanted` then.
+    fn replay(
+        &self,
+        text: &str,
+        wanted: &[usize],
+        mut visit: impl FnMut(u64, &[(usize, Option<bool>)]),
+    ) -> Result<()> {
+        let mut watched = vec![Vec::new(); self.codes.len()];
+        wanted.iter().for_each(|&net| watched[self.bits[net].0].push(net));
+        let (mut now, mut changes, mut tokens) = (None, Vec::new(), text[self.start..].split_whitespace());
+        while let Some(token) = tokens.next() {
+            let fault = |cause: &str| Fault::at(offset(text, token), cause);
+            let (digits, code) = match token.as_bytes()[0] {
+                b'#' => {
+                    let time: u64 =
+                        token[1..].parse().map_err(|_| fault("expected a whole number of time units"))?;
+                    match now.replace(time) {
+                        Some(before) if time < before => return Err(fault("time runs backward here")),
+                        Some(before) if time > before => visit(before, &std::mem::take(&mut changes)),
+                        _ => {}
+                    }
+                    continue;
+                }
+                b'$' => {
+                    if token == "$comment" {
+                        tokens.find(|&word| word == "$end");
+                    }
+                    continue;
+                }
+                b'b' | b'B' => (&token[1..], tokens.next()),
+                b'r' | b'R' | b's' | b'S' => ("x", tokens.next()),
+                first if first.is_ascii() => (&token[..1], Some(&token[1..])),
+                _ => ("", None),
+            };
+            let code = code.and_then(|code| self.codes.get(code));
+            let code = code
+                .ok_or_else(|| fault("this is no change of a declared variable; the file may be cut off"))?;
+            if digits.is_empty() || !digits.bytes().all(|digit| b"01xXzZuUwWlLhH-".contains(&digit)) {
+                return Err(fault("expected a value of 0, 1, x and z"));
+            }
+            for &net in &watched[*code] {
+                // A short vector is extended by its first digit, or by 0 if that is 1.
+                let padding = if digits.starts_with(['1', 'h', 'H']) { b'0' } else { digits.as_bytes()[0] };
+                let digit = digits.bytes().nth_back(self.bits[net].1).unwrap_or(padding).to_ascii_lowercase();
+                changes.push((
+                    net,
+                    b"01lh".iter().position(|&known| known == digit).map(|place| place % 2 == 1),
+                ));
+            }
+        }
+        visit(now.unwrap_or(0), &changes);
+        Ok(())
+    }
+}

@@ -1,0 +1,124 @@
+//! The bill under a workload: each signal's load, weighted by how often the signal changes.
+
+use rayon::prelude::*;
+use renesis_net::{Binding, Drive, Family, Logic, Mapped, Runs};
+use serde::Serialize;
+
+use crate::objective::{Objective, SWITCH};
+
+/// Words of 64 transitions: as many as the work allows, within these limits.
+const WORDS: (usize, usize) = (16, 1024);
+const GATE_EVALUATIONS: usize = 4_000_000;
+const SEARCH_WORDS: u64 = 48;
+
+/// Which samples are drawn. The figure in the report is not the one that the search was fitted to.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Report,
+    Ledger,
+    Search,
+}
+
+/// Sampled from independent transitions of the inputs.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Activity {
+    /// The parts of the bill, with each signal's share multiplied by its toggle rate.
+    pub t2_pj: f64,
+    pub input_pj: f64,
+    pub total_pj: f64,
+    /// Of `total_pj`.
+    pub standard_error_pj: f64,
+    /// The whole bill with each rail's switches weighted by how often that rail fires, changed or not.
+    pub firing_pj: f64,
+    pub samples: u64,
+}
+
+/// The values of the inputs before and after 64 independent transitions.
+fn transition(drives: &[Drive], purpose: Purpose, word: u64) -> [Vec<u64>; 2] {
+    let mut runs = Runs::new(drives, (purpose as u64) << 32 | word);
+    let before = runs.values().to_vec();
+    runs.step();
+    [before, runs.values().to_vec()]
+}
+
+pub fn activity(mapped: &Mapped, family: &Family, drives: &[Drive], purpose: Purpose) -> Activity {
+    let record = &family.bill;
+    // For each signal, in fF: on its false rail, on its true rail, and on whichever fires.
+    let mut loads = vec![[0.0; 3]; mapped.signal_count()];
+    let mut pads = vec![0.0; mapped.signal_count()];
+    for (index, gate) in mapped.gates().iter().enumerate() {
+        loads[mapped.gate_signal(index).index()][2] +=
+            f64::from(record.self_load + record.clock_load) * record.switch_ff;
+        mapped.network(gate).for_each_switch(|pin| {
+            let rail = gate.control(pin);
+            loads[rail.signal.index()][usize::from(rail.positive)] += record.switch_ff;
+        });
+    }
+    for binding in &mapped.outputs {
+        if let Binding::Rail(rail) = binding {
+            pads[rail.signal.index()] += record.pad_ff;
+        }
+    }
+    let sample = |word: usize| {
+        let [before, after] = transition(drives, purpose, word as u64).map(|inputs| mapped.simulate(&inputs));
+        let (mut t2, mut input, mut firing) = (0.0, 0.0, mapped.outputs.len() as f64 * record.pad_ff);
+        for (signal, [on_false, on_true, own]) in loads.iter().enumerate() {
+            let [alpha, p1] = [before[signal] ^ after[signal], after[signal]]
+                .map(|word| f64::from(word.count_ones()) / 64.0);
+            *(if signal < mapped.input_count() { &mut input } else { &mut t2 }) +=
+                alpha * (on_false + on_true + own);
+            t2 += alpha * pads[signal];
+            firing += (1.0 - p1) * on_false + p1 * on_true + own;
+        }
+        [t2, input, firing]
+    };
+    let words = (GATE_EVALUATIONS / mapped.signal_count().max(1)).clamp(WORDS.0, WORDS.1);
+    let samples: Vec<[f64; 3]> = (0..words).into_par_iter().map(sample).collect();
+    let [t2, input, firing] =
+        [0, 1, 2].map(|part| samples.iter().map(|sample| sample[part]).sum::<f64>() / words as f64);
+    let squares: f64 = samples.iter().map(|sample| (sample[0] + sample[1] - t2 - input).powi(2)).sum();
+    let pj = |femtofarads: f64| {
+        (femtofarads * f64::from(record.multiplier) * record.supply_v.powi(2) * 1e6).round() / 1e9
+    };
+    Activity {
+        t2_pj: pj(t2),
+        input_pj: pj(input),
+        total_pj: pj(t2 + input),
+        standard_error_pj: pj((squares / (words * (words - 1)) as f64).sqrt()),
+        firing_pj: pj(firing),
+        samples: 64 * words as u64,
+    }
+}
+
+/// The transitions by which the search prices a switch.
+pub struct Transitions(Vec<[Vec<u64>; 2]>);
+
+impl Transitions {
+    pub fn new(drives: &[Drive]) -> Transitions {
+        Transitions((0..SEARCH_WORDS).map(|word| transition(drives, Purpose::Search, word)).collect())
+    }
+
+    /// The price of a switch on each node of `logic`. Latches and buffers keep their fixed prices, so a signal
+    /// as busy as the average input costs what any signal costs in the bill.
+    pub fn switch_prices(&self, logic: &Logic, objective: &Objective) -> Vec<u32> {
+        let mut toggles = vec![0u64; logic.nodes().len()];
+        for inputs in &self.0 {
+            let [before, after] = inputs.each_ref().map(|words| logic.simulate(words));
+            let changes =
+                before.iter().zip(after).map(|(before, after)| u64::from((before ^ after).count_ones()));
+            toggles.iter_mut().zip(changes).for_each(|(sum, count)| *sum += count);
+        }
+        let typical = toggles[..logic.gates().start].iter().sum::<u64>() / logic.input_count().max(1) as u64;
+        let price = |(node, &count): (usize, &u64)| {
+            let full = if node < logic.gates().start && !objective.pipelined {
+                objective.input_switch
+            } else {
+                SWITCH
+            };
+            // Never quite free, and never so dear that a sum overflows.
+            (u64::from(full) * count / typical.max(1)).clamp(1, 1 << 16) as u32
+        };
+        toggles.iter().enumerate().map(price).collect()
+    }
+}
