@@ -1,7 +1,10 @@
 //! `analyze`: each analysis that is asked for adds a section to the summary and to the report.
 
+mod assignment;
 mod entropy;
+mod nets;
 mod observability;
+mod stimulus;
 mod tags;
 mod vsim;
 
@@ -15,11 +18,11 @@ use self::entropy::EntropyOptions;
 use self::observability::ObservabilityOptions;
 use self::tags::TagOptions;
 use self::vsim::VsimOptions;
+use super::destination::{Destination, Target};
 use super::options::{CircuitOptions, SearchOptions};
 use super::searcher::Searcher;
-use super::single_report::SingleReport;
 use super::workload::WorkloadOptions;
-use super::{Error, Written};
+use super::{Error, Written, staging};
 use crate::Design;
 
 const SCHEMA: u32 = 1;
@@ -68,7 +71,10 @@ pub fn analyze(
     design: &Design,
 ) -> Result<(Written, Vec<String>), Error> {
     let inputs = [source, options.circuit.family.clone().into()].into_iter().chain(options.workload.files());
-    let report_file = SingleReport::new(options.report.as_deref(), inputs.collect())?;
+    let inputs: Vec<PathBuf> = inputs.chain(options.tags.stimulus.clone()).collect();
+    let resolve = |path: &Option<PathBuf>| path.as_deref().map(Destination::resolve).transpose();
+    let (report_file, stimulus_file) = (resolve(&options.report)?, resolve(&options.tags.write_stimulus)?);
+    Destination::check_distinct(report_file.iter().chain(&stimulus_file), &inputs)?;
     let searcher = Searcher::new(&options.search)?;
     let mut warnings = Vec::new();
     let workload = options
@@ -79,6 +85,13 @@ pub fn analyze(
     let uniform = vec![Drive::UNIFORM; design.logic.input_count()];
     let drives = workload.as_ref().map_or(&uniform, |workload| &workload.drives);
     let subject = Subject { design, drives, options, searcher: &searcher };
+    if workload.is_some() && options.tags.stimulus.is_some() {
+        warnings.push("the workload has no effect on the tags, which are counted on the stimulus".to_owned());
+    }
+    let mut files = Vec::new();
+    if let Some(file) = stimulus_file {
+        files.push((file, stimulus::text(drives, options.tags.sampling())?));
+    }
     let sections = searcher.pool.install(|| {
         let mut sections: Vec<Section> = Vec::new();
         sections.extend(options.tags.run(&subject)?);
@@ -101,5 +114,8 @@ pub fn analyze(
         summaries.push(section.summary);
         warnings.extend(section.warnings);
     }
-    Ok((report_file.write(&report, summaries.join("\n"))?, warnings))
+    files.extend(report_file.map(|file| (file, format!("{:#}\n", Value::Object(report)))));
+    staging::write_all(&files)?;
+    let used_stdout = files.iter().any(|(file, _)| file.target == Target::Stdout);
+    Ok((Written { summary: summaries.join("\n"), used_stdout }, warnings))
 }
