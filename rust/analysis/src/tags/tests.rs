@@ -65,7 +65,8 @@ fn every_mode_is_within_its_stated_error() {
             let found = joint(&logic, &drives, Some(states));
             check(&found.tags, 1.0);
             assert!(found.tags.iter().all(|tag| tag.p1_error <= found.budget + 1e-12));
-            informative += usize::from(found.budget > 0.0 && found.budget < 0.5);
+            // A bound of 1 would pass the check without testing anything.
+            informative += found.tags.iter().filter(|tag| tag.p1_error > 0.0 && tag.p1_error < 0.2).count();
         }
     }
     assert!(informative > 10, "{informative}");
