@@ -67,7 +67,8 @@ impl<'a> Chain<'a> {
 
     /// The states that no input leaves.
     pub fn halting_states(&self) -> impl Iterator<Item = usize> {
-        (0..self.states.len()).filter(|&state| matches!(self.rows[self.group_of[state]][..], [(to, _)] if to == state))
+        (0..self.states.len())
+            .filter(|&state| matches!(self.rows[self.group_of[state]][..], [(to, _)] if to == state))
     }
 
     pub fn fate(&mut self) -> Result<Fate, TooLarge> {
@@ -80,13 +81,18 @@ impl<'a> Chain<'a> {
             self.halting_states().map(|state| (state, shares[&self.group_of[state]])).collect();
         if let Some(&(state, probability)) = halts.iter().max_by(|a, b| a.1.total_cmp(&b.1)) {
             let total = halts.iter().map(|halt| halt.1).sum();
-            let likelihood = Likelihood::Solved { probability, others: halts.len() - 1, total, error: ends.error };
+            let likelihood =
+                Likelihood::Solved { probability, others: halts.len() - 1, total, error: ends.error };
             return Ok(Fate::Halts(Halt { state: self.states[state].clone(), likelihood }));
         }
         let groups = long_run(&grouped, &classes, &ends)?;
         let weights = step(&self.rows, &groups.law, self.states.len());
         let mut recurrent = vec![false; weights.len()];
-        classes.iter().flatten().flat_map(|&group| &self.rows[group]).for_each(|&(to, _)| recurrent[to] = true);
+        classes
+            .iter()
+            .flatten()
+            .flat_map(|&group| &self.rows[group])
+            .for_each(|&(to, _)| recurrent[to] = true);
         // No event's probability is off by more than the total variation, which is half the L1 distance.
         let error = (groups.error / 2.0).min(1.0);
         let flip_flops = self.flip_flops(&weights, error)?;
@@ -142,7 +148,8 @@ impl<'a> Chain<'a> {
                 for (mut values, joint) in diagrams.law(&tuple, &machine.level_p1)? {
                     let value = values.pop().expect("the output is last");
                     p1 += if value { weight * joint } else { 0.0 };
-                    alpha += weight * joint * chance(diagrams, &mut known, machine, function_in[&values] ^ value)?;
+                    alpha +=
+                        weight * joint * chance(diagrams, &mut known, machine, function_in[&values] ^ value)?;
                 }
             }
             activities.push(Activity::new(p1, alpha, [error; 2]));

@@ -225,7 +225,8 @@ impl Diagrams {
                     [*low, *high] = self.cofactors(*low, level);
                 }
                 for (tuple, share) in [(low, 1.0 - p1), (high, p1)] {
-                    *waiting.entry(top(self, &tuple)).or_default().entry(tuple).or_default() += chance * share;
+                    *waiting.entry(top(self, &tuple)).or_default().entry(tuple).or_default() +=
+                        chance * share;
                 }
             }
         }

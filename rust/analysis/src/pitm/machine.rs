@@ -74,7 +74,11 @@ pub struct Signals<'a> {
 
 impl Signals<'_> {
     /// As functions of the inputs in `state`, or without one, of the inputs and the flip-flops.
-    pub fn functions(&mut self, diagrams: &mut Diagrams, state: Option<&[bool]>) -> Result<Vec<Lit>, TooLarge> {
+    pub fn functions(
+        &mut self,
+        diagrams: &mut Diagrams,
+        state: Option<&[bool]>,
+    ) -> Result<Vec<Lit>, TooLarge> {
         let Signals { machine, roots, nodes, values } = self;
         if machine.level_p1.len() > MAX_LEVELS {
             return Err(TooLarge);

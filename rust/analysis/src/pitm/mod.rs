@@ -33,7 +33,11 @@ pub struct Statistics {
 pub enum Basis {
     Solved(Law),
     /// `never_halts` says whether that is proved, and `settled` whether the figures had stopped drifting.
-    Sampled { runs: usize, never_halts: bool, settled: bool },
+    Sampled {
+        runs: usize,
+        never_halts: bool,
+        settled: bool,
+    },
 }
 
 /// The share of the cycles that the machine spends in each state in the long run.
@@ -94,28 +98,30 @@ pub fn statistics(design: &Design, p1: &[f64], options: &Options) -> Result<Stat
     let machine = Machine::new(design, p1);
     let mut reach = reach::reach(&machine);
     let max_states = options.max_states.min(Chain::most_states(&machine));
-    if reach.count <= max_states.into() {
-        if let Ok(mut chain) = Chain::list(&machine, max_states) {
-            // The list also finishes a search that was too deep for the images.
-            debug_assert!(!reach.complete || reach.count == chain.states.len().into());
-            (reach.count, reach.complete) = (chain.states.len().into(), true);
-            reach.halt = chain.halting_states().next().map(|state| chain.states[state].clone());
-            reach.never_halts = reach.halt.is_none();
-            match chain.fate() {
-                Ok(Fate::Halts(halt)) => return Err(Refusal::Halts(halt)),
-                Ok(Fate::Runs { law, flip_flops, outputs }) => {
-                    let reachable = [reach.count.clone(), reach.count];
-                    return Ok(Statistics { reachable, basis: Basis::Solved(law), flip_flops, outputs });
-                }
-                Err(diagram::TooLarge) => {}
+    if reach.count <= max_states.into()
+        && let Ok(mut chain) = Chain::list(&machine, max_states)
+    {
+        // The list also finishes a search that was too deep for the images.
+        debug_assert!(!reach.complete || reach.count == chain.states.len().into());
+        (reach.count, reach.complete) = (chain.states.len().into(), true);
+        reach.halt = chain.halting_states().next().map(|state| chain.states[state].clone());
+        reach.never_halts = reach.halt.is_none();
+        match chain.fate() {
+            Ok(Fate::Halts(halt)) => return Err(Refusal::Halts(halt)),
+            Ok(Fate::Runs { law, flip_flops, outputs }) => {
+                let reachable = [reach.count.clone(), reach.count];
+                return Ok(Statistics { reachable, basis: Basis::Solved(law), flip_flops, outputs });
             }
+            Err(diagram::TooLarge) => {}
         }
     }
-    let sample::Sample { activities: mut flip_flops, settled, last_states } = sample::sample(&machine, options);
+    let sample::Sample { activities: mut flip_flops, settled, last_states } =
+        sample::sample(&machine, options);
     let (runs, never_halts) = (sample::RUNS, reach.never_halts);
     let halted = if never_halts { Vec::new() } else { sample::halted(&machine, &last_states) };
     if let Some(state) = halted.first().map(|&state| state.clone()).or(reach.halt) {
-        let likelihood = Likelihood::Sampled { halted: halted.len(), runs, cycles: 2 * u64::from(options.cycles) };
+        let likelihood =
+            Likelihood::Sampled { halted: halted.len(), runs, cycles: 2 * u64::from(options.cycles) };
         return Err(Refusal::Halts(Halt { state, likelihood }));
     }
     let most = if reach.complete { reach.count.clone() } else { BigUint::from(1u8) << width };

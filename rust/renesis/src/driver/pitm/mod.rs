@@ -56,7 +56,11 @@ fn parse_bias(text: &str) -> Result<Bias, String> {
 }
 
 /// Analyses `design`, which was read from `source`. Also returns any warnings.
-pub fn pitm(options: &PitmOptions, source: PathBuf, design: &Design) -> Result<(Written, Vec<String>), Error> {
+pub fn pitm(
+    options: &PitmOptions,
+    source: PathBuf,
+    design: &Design,
+) -> Result<(Written, Vec<String>), Error> {
     let resolve = |path: &Option<PathBuf>| path.as_deref().map(Destination::resolve).transpose();
     let (report_file, saif_file) = (resolve(&options.report)?, resolve(&options.saif)?);
     Destination::check_distinct(report_file.iter().chain(&saif_file), &[source])?;

@@ -102,9 +102,11 @@ impl<'a> Report<'a> {
         };
         let (law, sampling, never_halts) = match found.basis {
             Basis::Solved(ref law) => (Some(law), None, true),
-            Basis::Sampled { runs, never_halts, settled } => {
-                (None, Some(Sampling { runs, cycles: options.cycles, seed: options.seed, settled }), never_halts)
-            }
+            Basis::Sampled { runs, never_halts, settled } => (
+                None,
+                Some(Sampling { runs, cycles: options.cycles, seed: options.seed, settled }),
+                never_halts,
+            ),
         };
         let most_bits = approximate(&reachable.upper).log2().min(state_bits.len() as f64);
         let entropy = law.map_or([0.0, most_bits], |law| {
@@ -131,7 +133,12 @@ impl<'a> Report<'a> {
                 residual: law.residual,
                 closed_classes: law.closed_classes,
                 recurrent_states: law.states.len(),
-                likeliest: law.states.iter().take(LISTED_STATES).map(|(state, p)| (bits(state), *p)).collect(),
+                likeliest: law
+                    .states
+                    .iter()
+                    .take(LISTED_STATES)
+                    .map(|(state, p)| (bits(state), *p))
+                    .collect(),
             }),
         }
     }

@@ -77,7 +77,8 @@ pub fn warnings(report: &Report) -> Vec<String> {
         warnings.push("the activity was still drifting; raise --cycles".to_owned());
     }
     if !report.never_halts {
-        warnings.push("no run was found to halt, but it is not proved that the machine never does".to_owned());
+        warnings
+            .push("no run was found to halt, but it is not proved that the machine never does".to_owned());
     }
     warnings
 }
