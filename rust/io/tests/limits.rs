@@ -30,7 +30,7 @@ fn a_gate_may_have_ten_thousand_inputs() {
     for (name, source) in &sources {
         assert_eq!(read(name, source).unwrap().logic.evaluate(&inputs), [!7], "{name}");
     }
-    for name in OutputFormat::NAMES {
+    for name in OutputFormat::NAMES.iter().filter(|&&name| name != "real") {
         let written = converted(&sources[0].1, name);
         assert_eq!(read(&format!("f.{name}"), written).unwrap().logic.evaluate(&inputs), [!7], "{name}");
     }

@@ -7,6 +7,7 @@ mod bench;
 mod blif;
 mod diagram;
 mod pla;
+mod real;
 mod signals;
 #[cfg(test)]
 mod tests;
@@ -35,13 +36,18 @@ pub enum OutputFormat {
     Pla,
     AsciiAiger,
     BinaryAiger,
+    /// RevLib's reversible circuits, which cannot be read back.
+    Real,
 }
 
 impl OutputFormat {
-    pub const NAMES: &[&str] = &["verilog", "blif", "bench", "pla", "aag", "aig"];
+    pub const NAMES: &[&str] = &["verilog", "blif", "bench", "pla", "aag", "aig", "real"];
 
     /// The format of this name or file extension, in either case.
     pub fn from_name(name: &str) -> Option<OutputFormat> {
+        if name.eq_ignore_ascii_case("real") {
+            return Some(OutputFormat::Real);
+        }
         Some(match Format::from_name(name)? {
             Format::Verilog => OutputFormat::Verilog,
             Format::Blif => OutputFormat::Blif,
@@ -65,6 +71,8 @@ pub struct Converted {
     pub bytes: Vec<u8>,
     /// What the format could not carry.
     pub warnings: Vec<String>,
+    /// Of a reversible circuit only.
+    pub embedding: Option<real::Embedding>,
 }
 
 /// The netlist at `input` as the content of the file `output`: compressed, if that ends in `.gz`.
@@ -86,7 +94,7 @@ pub fn convert(
 }
 
 fn write(circuit: &Circuit, format: OutputFormat) -> Result<Converted> {
-    let mut out = Converted { bytes: Vec::new(), warnings: lost_timing(circuit, format) };
+    let mut out = Converted { warnings: lost_timing(circuit, format), ..Converted::default() };
     match format {
         OutputFormat::Verilog => verilog::write(circuit, &mut out),
         OutputFormat::Blif => blif::write(circuit, &mut out),
@@ -94,14 +102,16 @@ fn write(circuit: &Circuit, format: OutputFormat) -> Result<Converted> {
         OutputFormat::Pla => pla::write(&circuit.design, &mut out)?,
         OutputFormat::AsciiAiger => aiger::write(&circuit.design, false, &mut out),
         OutputFormat::BinaryAiger => aiger::write(&circuit.design, true, &mut out),
+        OutputFormat::Real => real::write(&circuit.design, &mut out),
     }
     Ok(out)
 }
 
 fn lost_timing(circuit: &Circuit, format: OutputFormat) -> Vec<String> {
     let Circuit { clocks, asynchronous, .. } = circuit;
-    if format == OutputFormat::Pla && !clocks.is_empty() {
-        return vec![format!("a PLA has no flip-flops, so they ({}) are cut into ports", clocks.len())];
+    if matches!(format, OutputFormat::Pla | OutputFormat::Real) && !clocks.is_empty() {
+        let kind = if format == OutputFormat::Pla { "a PLA" } else { "a reversible circuit" };
+        return vec![format!("{kind} has no flip-flops, so they ({}) are cut into ports", clocks.len())];
     }
     let mut warnings = Vec::new();
     let one_edge = clocks.iter().all(|clock| *clock == clocks[0] && clock.is_none_or(|clock| !clock.level));

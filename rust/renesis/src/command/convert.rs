@@ -15,6 +15,8 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    convert(&source.path, &source.options(), &options)?.iter().for_each(|warning| terminal::warn(warning));
+    let (written, warnings) = convert(&source.path, &source.options(), &options)?;
+    warnings.iter().for_each(|warning| terminal::warn(warning));
+    terminal::summarise(&written);
     Ok(())
 }

@@ -3,15 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use renesis_analysis::entropy::garbage_bound;
 use renesis_io::OutputFormat;
 
-use super::destination::Destination;
-use super::{Error, staging};
+use super::destination::{Destination, Target};
+use super::{Error, Written, staging};
 use crate::ReadOptions;
 
 #[derive(clap::Args)]
 pub struct ConvertOptions {
-    /// The file to write: .v, .blif, .bench, .pla, .aag or .aig, with .gz to compress it; - is standard output
+    /// The file to write: .v, .blif, .bench, .pla, .aag, .aig or .real, with .gz to compress it; - is standard output
     #[arg(value_name = "OUTPUT")]
     output: PathBuf,
 
@@ -25,8 +26,12 @@ fn format_parser() -> impl TypedValueParser<Value = OutputFormat> {
         .map(|name| OutputFormat::from_name(&name).expect("each possible value names a format"))
 }
 
-/// Returns warnings about what the format could not carry.
-pub fn convert(input: &Path, reading: &ReadOptions, options: &ConvertOptions) -> Result<Vec<String>, Error> {
+/// Also returns warnings about what the format could not carry.
+pub fn convert(
+    input: &Path,
+    reading: &ReadOptions,
+    options: &ConvertOptions,
+) -> Result<(Written, Vec<String>), Error> {
     let ConvertOptions { output, to } = options;
     let format = to.or_else(|| OutputFormat::of_path(output)).ok_or_else(|| {
         Error::Usage(format!(
@@ -38,6 +43,17 @@ pub fn convert(input: &Path, reading: &ReadOptions, options: &ConvertOptions) ->
     let destination = Destination::resolve(output)?;
     Destination::check_distinct([&destination], &[input.to_owned()])?;
     let converted = renesis_io::convert(input, reading, output, format)?;
+    let summary = converted.embedding.map_or_else(String::new, |circuit| {
+        let bound = match garbage_bound(&circuit.logic) {
+            [least, most] if least == most => format!("{least} (exact)"),
+            [least, most] => format!("{least} to {most} (bounded)"),
+        };
+        format!(
+            "lines          {}\nconstants      {}\ngarbage        {}\ngarbage bound  {bound}\nToffoli gates  {}\n",
+            circuit.lines, circuit.constants, circuit.garbage, circuit.gates
+        )
+    });
+    let used_stdout = destination.target == Target::Stdout;
     staging::write_all(&[(destination, converted.bytes)])?;
-    Ok(converted.warnings)
+    Ok((Written { summary, used_stdout }, converted.warnings))
 }
