@@ -48,7 +48,7 @@ def main() -> None:
         for family in ("tgate", "ecrl"):
             for cover in ("bill", "activity"):
                 options: list[str | Path] = [source, "--family", family, "--cover", cover, "--report", report]
-                options += ["--saif", saif, "--period", "1n"]
+                options += ["--saif", saif, "--period", "1n", "--input-weight", "1"]
                 run([command, "map", *options])
                 mapped = json.loads(report.read_text())
                 run([command, "simulate", *options, "--ramp", "100n", "--vectors", "64"])

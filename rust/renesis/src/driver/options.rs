@@ -81,7 +81,7 @@ pub struct SearchOptions {
     pub time_limit: Option<Duration>,
 
     /// Minimise t2_pj + W * input_pj: 0 ignores the load on the inputs, 1 minimises the total
-    /// [default: 0.25]
+    /// [default: 0.25, or 1 for a cover by activity]
     #[arg(long, value_name = "W", value_parser = parse_weight, allow_negative_numbers = true)]
     pub input_weight: Option<f64>,
 
@@ -144,7 +144,9 @@ impl CircuitOptions {
         let working = params.clocking;
         params.clocking = self.clocking.unwrap_or(working);
         params.cap = self.cap.unwrap_or(params.cap);
-        params.input_weight = search.input_weight.unwrap_or(params.input_weight);
+        // A workload is about the inputs, so a cover that follows it does not discount them.
+        let usual_weight = if search.cover == Goal::Activity { 1.0 } else { params.input_weight };
+        params.input_weight = search.input_weight.unwrap_or(usual_weight);
         params.effort = search.effort;
         params.passes = search.passes.clone().map(|PassList(passes)| passes);
         params.accept = search.accept;
