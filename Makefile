@@ -53,6 +53,7 @@ $(BUILD)/renesis.so: $(OBJECTS) $(BUILD)/librenesis_ffi.a
 
 test:
 	scripts/install-models.sh
+	scripts/install-solvers.sh
 	$(CARGO) test --workspace
 
 clean:

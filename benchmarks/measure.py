@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+NETLISTS = {".v", ".blif", ".bench", ".isc", ".pla", ".aig", ".aag"}
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,9 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from measure import ROOT, run, table
+from measure import NETLISTS, ROOT, run, table
 
 PASSES = ["davio", "elim", "prefix", "linwin", "mowin", "bdec", "all"]
-NETLISTS = {".v", ".blif", ".bench", ".isc", ".pla", ".aig", ".aag"}
 
 
 class Result(NamedTuple):

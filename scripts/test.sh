@@ -5,4 +5,5 @@ cd "$(dirname "$0")/.."
 
 scripts/install-tools.sh
 scripts/install-models.sh
+scripts/install-solvers.sh
 cargo test --workspace --locked "$@"

@@ -18,7 +18,8 @@ struct Gate {
 
 /// A gate moves into a reader where the cap allows and the bill falls: always if that is its only reader,
 /// and also if its own switches cost less than reading it does. `mapped` has no relay buffers.
-pub fn absorb(mapped: &Mapped, objective: &Objective) -> Mapped {
+/// Also returns the place in `mapped` of each gate that is left.
+pub fn absorb(mapped: &Mapped, objective: &Objective) -> (Mapped, Vec<usize>) {
     let inputs = mapped.input_count();
     let mut readers = vec![0u32; mapped.signal_count()];
     output_signals(mapped).into_iter().for_each(|signal| readers[signal as usize] += 1);
@@ -64,7 +65,7 @@ pub fn absorb(mapped: &Mapped, objective: &Objective) -> Mapped {
     }
     result.outputs =
         mapped.outputs.iter().map(|binding: &Binding| binding.map(|rail| rail.translate(&images))).collect();
-    result
+    (result, (0..gates.len()).filter(|gate| readers[inputs + gate] > 0).collect())
 }
 
 /// `outer` with `inner` in the place of `signal`, if that is a gate that may be built.

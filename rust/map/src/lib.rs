@@ -5,10 +5,12 @@ mod activity;
 mod baseline;
 mod bdd;
 mod bill;
+mod certify;
 mod clock;
 mod cover;
 mod ledger;
 mod objective;
+mod parts;
 mod passes;
 mod proof;
 mod realise;
@@ -17,6 +19,8 @@ mod search;
 mod watch;
 mod window;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use renesis_net::{Clocking, Drive, Family, Interface, Logic, MAX_CAP, MIN_CAP, Mapped};
@@ -27,6 +31,7 @@ use crate::activity::{Purpose, Transitions, activity};
 pub use crate::baseline::{Baseline, baseline};
 pub use crate::bill::Bill;
 use crate::bill::bill;
+pub use crate::certify::{Certificate, CertifyParams, CoverSpace, MaxSat, certify};
 use crate::cover::Pricers;
 use crate::ledger::Ledger;
 pub use crate::ledger::{Accept, Receipt, Standing};
@@ -77,6 +82,8 @@ pub struct Params {
     pub drives: Option<Vec<Drive>>,
     /// When the search stops improving. A first cover and the proof are always finished.
     pub time_limit: Option<Duration>,
+    /// Setting this flag, from any thread, acts as if the time limit had been reached.
+    pub interrupt: Option<Arc<AtomicBool>>,
     pub progress: Option<Progress>,
 }
 
@@ -92,6 +99,7 @@ impl Params {
             goal: Goal::Bill,
             drives: None,
             time_limit: None,
+            interrupt: None,
             progress: None,
         }
     }
@@ -140,6 +148,17 @@ pub fn map(
     family: &Family,
     params: &Params,
 ) -> Result<Outcome, MapError> {
+    map_then(source, interface, family, params, |_, _, _| ()).map(|(outcome, ())| outcome)
+}
+
+/// As [`map`], with a `last_step` on the ledger before it closes.
+fn map_then<T>(
+    source: &Logic,
+    interface: &Interface,
+    family: &Family,
+    params: &Params,
+    last_step: impl FnOnce(&mut Ledger, &Pricers, &Watch) -> T,
+) -> Result<(Outcome, T), MapError> {
     if !(MIN_CAP..=MAX_CAP).contains(&params.cap) {
         return Err(MapError::Cap(params.cap));
     }
@@ -152,7 +171,7 @@ pub fn map(
         return Err(MapError::Drives { drives: drives.len(), inputs: source.input_count() });
     }
     let pricers = Pricers::new(Objective::new(family, params));
-    let watch = Watch::start(params.time_limit, params.progress.clone());
+    let watch = Watch::start(params);
     let mut ledger = Ledger::new(source, interface, family, params, &pricers);
     let search = |effort| Search::new(effort, &pricers, &watch);
     // A cover of the logic as it was given is proved gate by gate, so it is the last resort.
@@ -175,10 +194,11 @@ pub fn map(
         ledger.weigh_by(drives);
         Search::new(polishing, &weighted, &watch).follow_activity(&mut ledger);
     }
+    let result = last_step(&mut ledger, &pricers, &watch);
     let mut outcome = ledger.close(watch.was_cut_short());
     let is_wanted = params.drives.is_some() || params.goal == Goal::Activity;
     outcome.activity = is_wanted.then(|| activity(&outcome.mapped, family, drives, Purpose::Report));
-    Ok(outcome)
+    Ok((outcome, result))
 }
 
 /// Proves a mapped network against `source`, port by port in order, and bills it.

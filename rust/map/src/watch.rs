@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Instant;
+
+use crate::Params;
 
 /// Called from any thread with the steps done and the steps planned so far.
 #[derive(Clone)]
@@ -23,6 +25,7 @@ impl fmt::Debug for Progress {
 
 pub struct Watch {
     deadline: Option<Instant>,
+    interrupt: Option<Arc<AtomicBool>>,
     progress: Option<Progress>,
     done: AtomicU64,
     planned: AtomicU64,
@@ -30,9 +33,10 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn start(limit: Option<Duration>, progress: Option<Progress>) -> Watch {
-        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
-        Watch { deadline, progress, done: 0.into(), planned: 0.into(), cut_short: false.into() }
+    pub fn start(params: &Params) -> Watch {
+        let (interrupt, progress) = (params.interrupt.clone(), params.progress.clone());
+        let deadline = params.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Watch { deadline, interrupt, progress, done: 0.into(), planned: 0.into(), cut_short: false.into() }
     }
 
     pub fn plan(&self, steps: usize) {
@@ -41,9 +45,14 @@ impl Watch {
 
     /// Whether there is time for more optional work. A refusal marks the search as cut short.
     pub fn has_time(&self) -> bool {
-        let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let is_late = self.is_over();
         self.cut_short.fetch_or(is_late, Ordering::Relaxed);
         !is_late
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
     /// Counts a planned step, and says whether there is time for it.

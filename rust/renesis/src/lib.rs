@@ -22,8 +22,8 @@ pub mod driver;
 pub use renesis_circuit::{Deck, DeckError, DeckParams, Process, ProcessError, deck};
 pub use renesis_io::{Format, ReadError, ReadOptions, read_design, write_tgn, write_verilog};
 pub use renesis_map::{
-    Accept, Activity, Bill, Effort, Goal, MapError, Outcome, Params, Pass, Progress, Receipt, Standing,
-    Verification, map,
+    Accept, Activity, Bill, Certificate, CertifyParams, CoverSpace, Effort, Goal, MapError, MaxSat, Outcome,
+    Params, Pass, Progress, Receipt, Standing, Verification, certify, map,
 };
 pub use renesis_net::{
     Clocking, Design, Drive, Family, FamilyError, Inadmissible, Interface, Lit, Logic, Mapped,

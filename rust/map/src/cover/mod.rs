@@ -12,7 +12,7 @@ use renesis_net::{Binding, Clocking, Interface, Lit, Mapped, Rail, Signal};
 
 pub use self::block::{Block, Leaves};
 pub use self::pricer::{Pricer, Pricers};
-pub use self::select::{CoverParams, cover};
+pub use self::select::{CoverParams, cover, cuts_and_cover};
 pub use self::tally::Tally;
 
 /// A network of gates. Nodes are numbered as in a logic network: the constant, the inputs, then gates.

@@ -102,15 +102,20 @@ impl Pricer<'_> {
         }
     }
 
-    fn weighted(&mut self, block: &Block) -> u32 {
+    /// The switches that each leaf controls.
+    pub fn switch_counts(&mut self, block: &Block) -> [u16; Truth::VARS] {
         let key = (block.truth, self.cheap(&block.leaves));
-        let counts = *self.switch_counts.entry(key).or_insert_with(|| {
+        *self.switch_counts.entry(key).or_insert_with(|| {
             let mut counts = [0; Truth::VARS];
             self.realiser
                 .network(key.0, block.leaves.len(), key.1)
                 .for_each_switch(|pin| counts[pin.index as usize] += 1);
             counts
-        });
+        })
+    }
+
+    fn weighted(&mut self, block: &Block) -> u32 {
+        let counts = self.switch_counts(block);
         block.leaves.nodes().zip(counts).map(|(leaf, count)| u32::from(count) * self.switch_price(leaf)).sum()
     }
 

@@ -23,6 +23,16 @@ pub struct CoverParams {
 
 /// A cover with one block per node of `logic`. `expected` may give the readers that an earlier cover had.
 pub fn cover(logic: &Logic, expected: &[u32], params: &CoverParams, pricer: &mut Pricer) -> Tally {
+    cuts_and_cover(logic, expected, params, pricer).1
+}
+
+/// As [`cover`], with the cuts of the last round.
+pub fn cuts_and_cover(
+    logic: &Logic,
+    expected: &[u32],
+    params: &CoverParams,
+    pricer: &mut Pricer,
+) -> (Cuts, Tally) {
     pricer.observe(logic);
     let objective = pricer.objective();
     let mut flow = Flow::new(logic, expected, objective);
@@ -49,7 +59,7 @@ pub fn cover(logic: &Logic, expected: &[u32], params: &CoverParams, pricer: &mut
             if params.window > 0 {
                 rewire(logic, &mut tally, params.window, pricer);
             }
-            return tally;
+            return (cuts, tally);
         }
         chosen = tally.cover;
         flow.learn(&chosen);

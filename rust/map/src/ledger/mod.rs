@@ -147,7 +147,23 @@ impl<'a> Ledger<'a> {
 
     /// As [`Ledger::judge`] for a cover that holds `count` candidates, leaving a refusal to the caller.
     pub fn try_candidates(&mut self, cover: Priced, count: usize, proof: Proof) -> Result<(), Refusal> {
-        let mut entry = self.enter(cover).map_err(|_| Refusal::NoCheaper)?;
+        self.try_entry(self.enter(cover), count, proof)
+    }
+
+    /// Judges a network that no cover stands for, by the objective. It must be the last candidate.
+    pub fn judge_network(&mut self, network: Mapped) {
+        self.rule = Accept::Objective;
+        let entry = self.enter_network(network, self.best().clone());
+        self.try_entry(entry, 1, Proof::Incumbent).unwrap_or_else(|refusal| self.refuse(refusal, 1));
+    }
+
+    fn try_entry(
+        &mut self,
+        entry: Result<Entry, MapError>,
+        count: usize,
+        proof: Proof,
+    ) -> Result<(), Refusal> {
+        let mut entry = entry.map_err(|_| Refusal::NoCheaper)?;
         self.rule.check(self.standing(), entry.standing)?;
         let prove = |reference: &Logic, means| match Prover::new(reference, means).prove(&entry.mapped) {
             Ok(Verification::Proved) => Ok(()),
@@ -207,22 +223,27 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    /// Builds, clocks and bills a cover.
-    pub fn enter(&self, priced: Priced) -> Result<Entry, MapError> {
+    /// The network of a cover without relay buffers, and the place among the cover's gates of each of its own.
+    pub fn build(&self, cover: &Cover) -> (Mapped, Vec<usize>) {
         let objective = self.pricers.objective();
-        let plain =
-            priced.cover.realise(self.pricers, self.interface, &self.family.name, self.params.clocking);
-        let merged = absorb(&plain, &objective);
+        let plain = cover.realise(self.pricers, self.interface, &self.family.name, self.params.clocking);
+        let (merged, origins) = absorb(&plain, &objective);
         // A merged gate reads its inputs a level later, which can cost a pipeline more buffers than it saves.
         let is_worse =
             objective.pipelined && clock::cost(&merged, &objective) > clock::cost(&plain, &objective);
-        let (network, unused) = if is_worse { (plain, merged) } else { (merged, plain) };
+        let all = 0..plain.gates().len();
+        if is_worse { (plain, all.collect()) } else { (merged, origins) }
+    }
+
+    /// Builds, clocks and bills a cover.
+    pub fn enter(&self, priced: Priced) -> Result<Entry, MapError> {
+        self.enter_network(self.build(&priced.cover).0, priced)
+    }
+
+    fn enter_network(&self, network: Mapped, priced: Priced) -> Result<Entry, MapError> {
         let (uncapped_pj, balanced) = rayon::join(
             || uncapped_t2_pj(&network, self.family),
-            || {
-                drop(unused);
-                (network.clocking == Clocking::Pipelined).then(|| clock::balance(&network)).transpose()
-            },
+            || (network.clocking == Clocking::Pipelined).then(|| clock::balance(&network)).transpose(),
         );
         let mapped = balanced.map_err(MapError::TooManyBuffers)?.unwrap_or(network);
         let bill = bill(&mapped, self.family);

@@ -7,6 +7,7 @@ use fastrand::Rng;
 use renesis_net::{Lit, Truth};
 
 use crate::cover::{Block, Cover, Leaves, Pricer, Tally};
+use crate::parts::Parts;
 
 /// `images` says which node of `rival` each node of `incumbent` equals, where that is known.
 /// A part of the rival is taken if it costs no more than the incumbent's plus a random share of `slack`.
@@ -50,7 +51,7 @@ pub fn crossover(
     let mut is_common = vec![false; mixed.blocks.len()];
     common.iter().for_each(|&(node, ..)| is_common[node] = true);
 
-    let mut parts = Parts((0..mixed.blocks.len()).collect());
+    let mut parts = Parts::new(mixed.blocks.len());
     for node in mixed.gates() {
         let private =
             mixed.blocks[node].leaves.nodes().filter(|&leaf| mixed.is_gate(leaf) && !is_common[leaf]);
@@ -92,23 +93,5 @@ pub fn crossover(
         let culprits = on_loop.into_iter().map(|node| parts.find(node)).filter(|&part| is_taken[part]);
         let culprit = culprits.min_by_key(|&part| gains[part]).expect("the incumbent has no loop");
         is_taken[culprit] = false;
-    }
-}
-
-/// Disjoint sets of nodes.
-struct Parts(Vec<usize>);
-
-impl Parts {
-    fn find(&mut self, mut node: usize) -> usize {
-        while self.0[node] != node {
-            self.0[node] = self.0[self.0[node]];
-            node = self.0[node];
-        }
-        node
-    }
-
-    fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b)] = a.min(b);
     }
 }

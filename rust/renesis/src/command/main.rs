@@ -1,6 +1,7 @@
 //! The `renesis` command. Each subcommand has a file beside this one.
 
 mod analyze;
+mod certify;
 mod check;
 mod compare;
 mod convert;
@@ -36,6 +37,8 @@ enum Command {
     Simulate(simulate::Arguments),
     /// Map a netlist in every family, and tabulate energy, size and speed
     Compare(compare::Arguments),
+    /// Bound how far a mapping is from the best cover, and write a better one if there is any
+    Certify(certify::Arguments),
     /// Prove a saved network against its source, and bill it again
     Check(check::Arguments),
     /// Find the activity of every net, the inputs behind an output, the entropy, or the wasted energy
@@ -53,6 +56,7 @@ fn main() -> ExitCode {
         Command::Map(arguments) => map::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
+        Command::Certify(arguments) => certify::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Analyze(arguments) => analyze::run(arguments),
         Command::Pitm(arguments) => pitm::run(arguments),

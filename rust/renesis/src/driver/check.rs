@@ -79,7 +79,8 @@ pub fn check(
         vec![module],
     );
     Ok((
-        report_file.write(&report, summary::render(&report, options.report.as_deref().into_iter()))?,
+        report_file
+            .write(&report, summary::render(&report, Vec::new(), options.report.as_deref().into_iter()))?,
         warnings,
     ))
 }

@@ -36,6 +36,14 @@ struct MappedModule {
     deck: Option<(String, DeckFigures)>,
 }
 
+/// What a subcommand adds to the outputs of a mapping.
+#[derive(Default)]
+pub(super) struct Extras {
+    pub fields: serde_json::Map<String, serde_json::Value>,
+    pub files: Vec<(Destination, String)>,
+    pub summary: Vec<String>,
+}
+
 /// What a finished run has to tell.
 pub struct Written {
     pub summary: String,
@@ -54,9 +62,6 @@ impl Flow {
         inputs.extend_from_slice(deck_params.process.files());
         inputs.extend(options.workload.files());
         let outputs = &options.outputs;
-        let paths = [&outputs.tgn, &outputs.verilog, &outputs.spice, &outputs.report].into_iter().flatten();
-        let destinations = paths.map(|path| Destination::resolve(path)).collect::<Result<Vec<_>, _>>()?;
-        Destination::check_distinct(&destinations, &inputs)?;
 
         let mut warnings = Vec::new();
         if params.clocking == Clocking::Unbalanced {
@@ -68,7 +73,7 @@ impl Flow {
         warnings.extend(super::options::missing_devices(&family, &deck_params.process));
         let searcher = Searcher::new(&options.search)?;
         let workload = options.workload.load()?;
-        Ok(Flow {
+        let flow = Flow {
             options,
             family,
             params,
@@ -78,7 +83,21 @@ impl Flow {
             inputs,
             modules: Vec::new(),
             warnings,
-        })
+        };
+        flow.check_destinations(None)?;
+        Ok(flow)
+    }
+
+    /// Refuses outputs, `others` among them, that would replace each other or an input.
+    pub(super) fn check_destinations<'a>(
+        &self,
+        others: impl IntoIterator<Item = &'a Destination>,
+    ) -> Result<(), Error> {
+        let outputs = &self.options.outputs;
+        let paths = [&outputs.tgn, &outputs.verilog, &outputs.spice, &outputs.report].into_iter().flatten();
+        let destinations = paths.map(|path| Destination::resolve(path)).collect::<Result<Vec<_>, _>>()?;
+        let others: Vec<&Destination> = others.into_iter().collect();
+        Destination::check_distinct(destinations.iter().chain(others), &self.inputs)
     }
 
     pub fn family(&self) -> &Family {
@@ -100,6 +119,18 @@ impl Flow {
 
     /// Maps and proves `design`, the logic of `module`, which counts `instances` times in the totals.
     pub fn map(&mut self, module: &str, design: &Design, instances: u64) -> Result<&Mapped, Error> {
+        self.map_by(module, design, instances, |searcher, family, params| {
+            searcher.map(module, design, family, params)
+        })
+    }
+
+    pub(super) fn map_by(
+        &mut self,
+        module: &str,
+        design: &Design,
+        instances: u64,
+        search: impl FnOnce(&Searcher, &Family, &Params) -> Result<Outcome, Error>,
+    ) -> Result<&Mapped, Error> {
         let workload =
             self.workload.as_ref().map(|workload| workload.try_apply(&design.interface, &mut self.warnings));
         let workload = workload.transpose()?.flatten();
@@ -114,7 +145,7 @@ impl Flow {
                 Some(workload.as_ref().map_or_else(uniform, |workload| workload.drives.clone()));
             self.deck_params.drives.clone_from(&self.params.drives);
         }
-        let outcome = self.searcher.map(module, design, &self.family, &self.params)?;
+        let outcome = search(&self.searcher, &self.family, &self.params)?;
         self.warnings.extend(cut_short_warning(outcome.cut_short.then_some(module)));
         if !matches!(outcome.verification, crate::Verification::Proved) {
             let done = &outcome.verification;
@@ -132,6 +163,14 @@ impl Flow {
 
     /// Writes every output that was asked for, or none. `verilog` makes the text of the netlist.
     pub fn write(&self, verilog: impl FnOnce(&[&Mapped], &Family) -> String) -> Result<Written, Error> {
+        self.write_with(verilog, Extras::default())
+    }
+
+    pub(super) fn write_with(
+        &self,
+        verilog: impl FnOnce(&[&Mapped], &Family) -> String,
+        extras: Extras,
+    ) -> Result<Written, Error> {
         if let (Some(workload), Some(first)) = (&self.workload, self.modules.first())
             && self.modules.iter().all(|module| module.workload.is_none())
         {
@@ -150,10 +189,11 @@ impl Flow {
                 deck: module.deck.as_ref().map(|(_, figures)| *figures),
             }
         });
-        let report = Report::new(&self.family, &self.params, modules.collect());
+        let mut report = Report::new(&self.family, &self.params, modules.collect());
+        report.extras = extras.fields;
 
         let paths = &self.options.outputs;
-        let mut outputs = Vec::new();
+        let mut outputs = extras.files;
         if let Some(path) = &paths.tgn {
             let texts = self.networks().into_iter().map(|mapped| crate::write_tgn(mapped, &self.family));
             outputs.extend(self.one_per_module(path)?.into_iter().zip(texts));
@@ -171,7 +211,11 @@ impl Flow {
         let destinations = || outputs.iter().map(|(destination, _)| destination);
         Destination::check_distinct(destinations(), &self.inputs)?;
         let written = Written {
-            summary: summary::render(&report, destinations().map(|destination| destination.path.as_path())),
+            summary: summary::render(
+                &report,
+                extras.summary,
+                destinations().map(|destination| destination.path.as_path()),
+            ),
             used_stdout: destinations().any(|destination| destination.target == Target::Stdout),
         };
         staging::write_all(&outputs)?;

@@ -1,6 +1,7 @@
 //! What the command and the Yosys pass share. Not a stable interface.
 
 mod analyze;
+mod certify;
 mod check;
 mod compare;
 mod convert;
@@ -21,6 +22,7 @@ mod time;
 mod workload;
 
 pub use analyze::{AnalyzeOptions, analyze};
+pub use certify::{CertifyOptions, certify};
 pub use check::{CheckOptions, check};
 pub use compare::{CompareOptions, compare};
 pub use convert::{ConvertOptions, convert};

@@ -24,6 +24,8 @@ pub struct Report<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     cover: Option<Goal>,
     #[serde(flatten)]
+    pub extras: serde_json::Map<String, serde_json::Value>,
+    #[serde(flatten)]
     pub total: Figures<'a>,
     pub modules: Vec<ModuleReport<'a>>,
 }
@@ -170,6 +172,7 @@ impl<'a> Report<'a> {
             effort: None,
             accept: None,
             cover: None,
+            extras: serde_json::Map::new(),
             total,
             modules,
         }

@@ -6,7 +6,11 @@ use super::report::{Figures, ModuleReport, Report};
 use super::time::format_seconds;
 use crate::{Activity, Pass, Receipt};
 
-pub fn render<'a>(report: &Report, written: impl Iterator<Item = &'a Path>) -> String {
+pub fn render<'a>(
+    report: &Report,
+    last_lines: Vec<String>,
+    written: impl Iterator<Item = &'a Path>,
+) -> String {
     let mut lines = Vec::new();
     for module in &report.modules {
         lines.extend(module_lines(report, module));
@@ -15,6 +19,7 @@ pub fn render<'a>(report: &Report, written: impl Iterator<Item = &'a Path>) -> S
         lines.push("all instances together".to_owned());
         lines.extend(cost_lines(&report.total));
     }
+    lines.extend(last_lines);
     lines.extend(written.map(|path| format!("wrote {}", path.display())));
     lines.iter().flat_map(|line| [line, "\n"]).collect()
 }
@@ -113,7 +118,7 @@ fn verdict(receipt: &Receipt) -> String {
     if receipt.cut_short && receipt.priced > 0 { verdict + "; more were left untried" } else { verdict }
 }
 
-fn row(label: &str, value: String) -> String {
+pub fn row(label: &str, value: String) -> String {
     format!("  {label:<13}{value}")
 }
 

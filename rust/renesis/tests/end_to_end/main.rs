@@ -1,6 +1,7 @@
 //! The command and the plugin as a user runs them, judged by Yosys, Icarus and ngspice.
 
 mod analyze;
+mod certify;
 mod check;
 mod command;
 mod command_files;
