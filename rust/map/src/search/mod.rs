@@ -27,6 +27,9 @@ const MAX_EXTRACTION_STEPS: usize = 8_000_000;
 /// How much of everything an effort level does.
 struct Plan {
     cover: CoverParams,
+    /// A larger design is divided into regions. No cut crosses their borders, which costs most where many gates
+    /// share small functions of the inputs, as in a table.
+    whole_gates: usize,
     /// Steps of decision-diagram work and of extraction, per gate of the source.
     budget: usize,
     sifts: &'static [Weight],
@@ -46,6 +49,7 @@ impl Plan {
         let cover = CoverParams { cut_size: 8, breadth: 3, rounds: 2, window: 0 };
         let low = Plan {
             cover,
+            whole_gates: REGION_GATES,
             budget: 0,
             sifts: &[],
             trial_steps: 0,
@@ -58,6 +62,7 @@ impl Plan {
             Effort::Low => Plan { cover: CoverParams { breadth: 4, rounds: 3, ..cover }, ..low },
             Effort::Default => Plan {
                 cover: CoverParams { window: 10, ..cover },
+                whole_gates: 4 * REGION_GATES,
                 budget: 60,
                 sifts: &[Weight::Vertices],
                 trial_steps: 1,
@@ -68,6 +73,7 @@ impl Plan {
             },
             Effort::High => Plan {
                 cover: CoverParams { breadth: 4, window: 12, ..cover },
+                whole_gates: 4 * REGION_GATES,
                 budget: 1000,
                 sifts: &[Weight::Vertices, Weight::Switching],
                 trial_steps: 6,
@@ -171,7 +177,7 @@ impl<'a> Search<'a> {
     /// Covers `logic` and anneals the cover, region by region.
     pub fn optimise(&self, logic: &Logic, steps: usize, seed: u64) -> Priced {
         // The buffers of a pipeline tie distant gates together, so it is covered whole.
-        if self.pricers.objective().pipelined || logic.gates().len() <= REGION_GATES {
+        if self.pricers.objective().pipelined || logic.gates().len() <= self.plan.whole_gates {
             self.watch.plan(steps);
             return self.optimise_region(logic, logic.input_count(), steps, seed);
         }
@@ -211,7 +217,7 @@ impl<'a> Search<'a> {
         let mut random = Rng::with_seed(1);
         let logic = unmap(&start.cover, &mut random).logic;
         let steps = self.plan.steps + self.plan.spare_gates / logic.gates().len().max(200);
-        if logic.gates().len() > REGION_GATES && !self.pricers.objective().pipelined {
+        if logic.gates().len() > self.plan.whole_gates && !self.pricers.objective().pipelined {
             return self.optimise(&logic, steps, 1);
         }
         self.watch.plan(steps);
