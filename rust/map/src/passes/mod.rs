@@ -84,6 +84,9 @@ const MAX_FAILED_PROOFS: usize = 2;
 /// A round that gains less than this is the last.
 const WORTHWHILE_GAIN: f64 = 0.001;
 
+/// Regrouped parities slow every later equivalence check, so they must gain at least this.
+const REGROUPING_GAIN: f64 = 0.0025;
+
 struct Runner<'a, 'b> {
     ledger: &'a mut Ledger<'b>,
     search: &'a Search<'a>,
@@ -178,8 +181,13 @@ impl Runner<'_, '_> {
             let mut candidates: Vec<_> = proposals.par_iter().filter_map(price).collect();
             candidates.sort_by(|left, right| left.0.total_cmp(&right.0));
             let (mut untried, mut failed_proofs) = (proposals.len(), 0);
-            for (_, priced, patched) in candidates {
+            let best_pj = self.ledger.standing().objective_pj;
+            for (objective_pj, priced, patched) in candidates {
                 untried -= 1;
+                if ((1.0 - REGROUPING_GAIN) * best_pj..best_pj).contains(&objective_pj) {
+                    self.ledger.refuse(Refusal::TooLittle, 1);
+                    continue;
+                }
                 let Err(refusal) = self.ledger.try_candidates(priced, 1, self.proof()) else {
                     cover = patched;
                     break;
