@@ -28,12 +28,22 @@ pub struct Flow {
     warnings: Vec<String>,
 }
 
-struct MappedModule {
-    name: String,
-    instances: u64,
-    outcome: Outcome,
+pub(super) struct MappedModule {
+    pub name: String,
+    pub instances: u64,
+    pub outcome: Outcome,
+    /// Kept only for the outputs that need it.
+    pub source: Option<Design>,
     workload: Option<Applied>,
     deck: Option<(String, DeckFigures)>,
+}
+
+/// Everything that an output can be made from.
+pub(super) struct Finished<'a> {
+    pub flow: &'a Flow,
+    pub modules: &'a [MappedModule],
+    pub report: &'a Report<'a>,
+    pub deck_params: &'a DeckParams,
 }
 
 /// What a subcommand adds to the outputs of a mapping.
@@ -95,6 +105,7 @@ impl Flow {
     ) -> Result<(), Error> {
         let outputs = &self.options.outputs;
         let paths = [&outputs.tgn, &outputs.verilog, &outputs.spice, &outputs.report].into_iter().flatten();
+        let paths = paths.chain(self.options.handoff.paths()).chain(self.options.views.paths());
         let destinations = paths.map(|path| Destination::resolve(path)).collect::<Result<Vec<_>, _>>()?;
         let others: Vec<&Destination> = others.into_iter().collect();
         Destination::check_distinct(destinations.iter().chain(others), &self.inputs)
@@ -153,7 +164,17 @@ impl Flow {
         }
         let wants_deck = self.options.outputs.spice.is_some();
         let deck = wants_deck.then(|| self.deck(module, design, &outcome.mapped)).transpose()?;
-        self.modules.push(MappedModule { name: module.to_owned(), instances, outcome, workload, deck });
+        let needs_source =
+            !(self.options.handoff.paths().is_empty() && self.options.views.paths().is_empty());
+        let source = needs_source.then(|| design.clone());
+        self.modules.push(MappedModule {
+            source,
+            name: module.to_owned(),
+            instances,
+            outcome,
+            workload,
+            deck,
+        });
         Ok(&self.modules[self.modules.len() - 1].outcome.mapped)
     }
 
@@ -208,6 +229,10 @@ impl Flow {
         if let Some(path) = &paths.report {
             outputs.push((Destination::resolve(path)?, report.to_json()));
         }
+        let finished =
+            Finished { flow: self, modules: &self.modules, report: &report, deck_params: &self.deck_params };
+        outputs.extend(self.options.handoff.render(&finished)?);
+        outputs.extend(self.options.views.render(&finished)?);
         let destinations = || outputs.iter().map(|(destination, _)| destination);
         Destination::check_distinct(destinations(), &self.inputs)?;
         let written = Written {
@@ -243,7 +268,7 @@ impl Flow {
     }
 
     /// For a format that holds one network: `path` for the first module, and a file beside it for each other.
-    fn one_per_module(&self, path: &Path) -> Result<Vec<Destination>, Error> {
+    pub(super) fn one_per_module(&self, path: &Path) -> Result<Vec<Destination>, Error> {
         let first = Destination::resolve(path)?;
         let refuse = |reason: &str| Err(Error::Usage(format!("cannot write {}: {reason}", path.display())));
         if self.modules.is_empty() {

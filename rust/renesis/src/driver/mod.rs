@@ -8,6 +8,7 @@ mod convert;
 mod destination;
 mod error;
 mod flow;
+mod handoff;
 mod options;
 mod pitm;
 mod progress;
@@ -19,6 +20,7 @@ mod staging;
 mod summary;
 pub mod table;
 mod time;
+mod views;
 mod workload;
 
 pub use analyze::{AnalyzeOptions, analyze};

@@ -10,7 +10,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use renesis_net::{MAX_CAP, MIN_CAP};
 
 use super::Error;
+use super::handoff::HandoffOptions;
 use super::time::{parse_limit, parse_seconds};
+use super::views::ViewOptions;
 use super::workload::WorkloadOptions;
 use crate::{Accept, Clocking, DeckParams, Effort, Family, Goal, Params, Pass, Process};
 
@@ -31,6 +33,10 @@ pub struct MapOptions {
     pub(super) search: SearchOptions,
     #[command(flatten)]
     pub(super) outputs: OutputOptions,
+    #[command(flatten)]
+    pub(super) handoff: HandoffOptions,
+    #[command(flatten)]
+    pub(super) views: ViewOptions,
     #[command(flatten)]
     pub(super) stimulus: StimulusOptions,
     #[command(flatten)]

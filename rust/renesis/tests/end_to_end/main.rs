@@ -1,6 +1,7 @@
 //! The command and the plugin as a user runs them, judged by Yosys, Icarus and ngspice.
 
 mod analyze;
+mod cells;
 mod certify;
 mod check;
 mod command;
@@ -9,7 +10,11 @@ mod convert;
 mod effort;
 mod entropy;
 mod families;
+mod handoff;
+mod html;
 mod icarus;
+mod install;
+mod manual;
 mod models;
 mod names;
 mod pass_cells;
