@@ -3,7 +3,7 @@
 # and any more given as arguments: NAME, COMMAND:PACKAGE, or :PACKAGE to install it in any case.
 set -euo pipefail
 
-tools=(g++ make yosys yosys-config:yosys-dev ngspice iverilog berkeley-abc "$@")
+tools=(g++ make yosys yosys-config:yosys-dev ngspice iverilog berkeley-abc sta:opensta chromium "$@")
 
 fail() {
     echo "error: $1" >&2
