@@ -99,6 +99,8 @@ pub struct Mapped {
     pub outputs: Vec<Binding>,
     cells: Vec<Network>,
     cell_ids: FxHashMap<Network, CellId>,
+    /// Of the first cells, where they come from a library.
+    cell_names: Vec<Option<String>>,
     gates: Vec<Gate>,
 }
 
@@ -112,6 +114,7 @@ impl Mapped {
             outputs: Vec::new(),
             cells: Vec::new(),
             cell_ids: FxHashMap::default(),
+            cell_names: Vec::new(),
             gates: Vec::new(),
         }
     }
@@ -142,6 +145,16 @@ impl Mapped {
     /// The distinct switch networks, in order of first use.
     pub fn cells(&self) -> &[Network] {
         &self.cells
+    }
+
+    /// The cell's name in the library that the network was mapped onto: a plain identifier.
+    pub fn cell_name(&self, cell: CellId) -> Option<&str> {
+        self.cell_names.get(cell.0 as usize)?.as_deref()
+    }
+
+    #[doc(hidden)]
+    pub fn name_cells(&mut self, name: impl FnMut(&Network) -> Option<String>) {
+        self.cell_names = self.cells.iter().map(name).collect();
     }
 
     pub fn gates(&self) -> &[Gate] {
