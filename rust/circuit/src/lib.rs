@@ -16,6 +16,7 @@ mod ramp;
 mod schedule;
 mod spice;
 mod stimulus;
+mod waveforms;
 
 use std::ops::RangeInclusive;
 
@@ -27,6 +28,7 @@ pub use crate::process::{Process, ProcessError};
 use crate::quad_rail::Pipeline;
 use crate::spice::Style;
 use crate::stimulus::Stimulus;
+pub use crate::waveforms::{Waveform, waveforms};
 
 const VECTORS: RangeInclusive<usize> = 1..=10_000;
 const RAMP_S: RangeInclusive<f64> = 1e-12..=1e-2;

@@ -13,6 +13,7 @@ use super::report::Figures;
 use super::searcher::{Searcher, cut_short_warning};
 use super::single_report::SingleReport;
 use super::time::format_seconds;
+use super::views::comparison::{self, Entry};
 use super::{Error, Written, table};
 use crate::{Clocking, Design, Effort, Family, MapError, Outcome};
 
@@ -35,6 +36,10 @@ pub struct CompareOptions {
     /// Write the table as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+
+    /// Write a self-contained page with the families side by side
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 
     #[command(flatten)]
     search: SearchOptions,
@@ -78,7 +83,7 @@ pub fn compare(
 ) -> Result<(Written, Option<String>), Error> {
     let mut names = options.family.clone();
     let inputs = names.iter().chain([&options.models]).map(PathBuf::from).chain([source]).collect();
-    let report = SingleReport::new(options.report.as_deref(), inputs)?;
+    let report = SingleReport::with_page(options.report.as_deref(), options.html.as_deref(), inputs)?;
     if names.is_empty() {
         names = Family::built_in().into_iter().map(|family| family.name).collect();
     }
@@ -122,7 +127,7 @@ pub fn compare(
             .map(|(style, result)| Row::new(style.name(), result, &tgate, &process))
             .collect(),
     };
-    Ok((report.write(&comparison, comparison.render())?, warning))
+    Ok((report.write_with_page(&comparison, || comparison.page(), comparison.render())?, warning))
 }
 
 impl<'a> Row<'a> {
@@ -141,9 +146,22 @@ impl<'a> Row<'a> {
         };
         Row { name, result }
     }
+
+    fn entry(&self) -> Entry<'_> {
+        match &self.result {
+            RowResult::Mapped { figures, .. } => (self.name, Ok(figures)),
+            RowResult::Refused { error } => (self.name, Err(error)),
+        }
+    }
 }
 
 impl Comparison<'_> {
+    fn page(&self) -> String {
+        let [families, baselines] =
+            [&self.families, &self.baselines].map(|rows| rows.iter().map(Row::entry).collect::<Vec<_>>());
+        comparison::page(self.design, &families, &baselines)
+    }
+
     fn render(&self) -> String {
         let heading =
             "family,T2 pJ,total pJ,devices,buffers,built pJ,transistors,phases,ramp,latency,vectors/s";

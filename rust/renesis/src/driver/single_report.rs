@@ -1,4 +1,4 @@
-//! The output of a subcommand whose only file is an optional JSON report.
+//! The outputs of a subcommand whose only files are an optional JSON report and an optional page.
 
 use std::path::{Path, PathBuf};
 
@@ -7,21 +7,41 @@ use serde::Serialize;
 use super::destination::{Destination, Target};
 use super::{Error, Written, staging};
 
-pub struct SingleReport(Option<Destination>);
+pub struct SingleReport {
+    json: Option<Destination>,
+    page: Option<Destination>,
+}
 
 impl SingleReport {
     /// Checks the path now, so that a long run does not fail at its end. It may replace none of `inputs`.
     pub fn new(path: Option<&Path>, inputs: Vec<PathBuf>) -> Result<SingleReport, Error> {
-        let destination = path.map(Destination::resolve).transpose()?;
-        Destination::check_distinct(&destination, &inputs)?;
-        Ok(SingleReport(destination))
+        SingleReport::with_page(path, None, inputs)
+    }
+
+    pub fn with_page(json: Option<&Path>, page: Option<&Path>, inputs: Vec<PathBuf>) -> Result<Self, Error> {
+        let json = json.map(Destination::resolve).transpose()?;
+        let page = page.map(Destination::resolve).transpose()?;
+        Destination::check_distinct(json.iter().chain(&page), &inputs)?;
+        Ok(SingleReport { json, page })
     }
 
     pub fn write(self, report: &impl Serialize, summary: String) -> Result<Written, Error> {
-        let Some(destination) = self.0 else { return Ok(Written { summary, used_stdout: false }) };
-        let used_stdout = destination.target == Target::Stdout;
-        let json = serde_json::to_string_pretty(report).expect("a report has only string keys") + "\n";
-        staging::write_all(&[(destination, json)])?;
+        self.write_with_page(report, String::new, summary)
+    }
+
+    /// Writes both files or neither. `page` is called only if one was asked for.
+    pub fn write_with_page(
+        &self,
+        report: &impl Serialize,
+        page: impl FnOnce() -> String,
+        summary: String,
+    ) -> Result<Written, Error> {
+        let json = || serde_json::to_string_pretty(report).expect("a report has only string keys") + "\n";
+        let json = self.json.clone().map(|destination| (destination, json()));
+        let page = self.page.clone().map(|destination| (destination, page()));
+        let outputs: Vec<_> = json.into_iter().chain(page).collect();
+        staging::write_all(&outputs)?;
+        let used_stdout = outputs.iter().any(|(destination, _)| destination.target == Target::Stdout);
         Ok(Written { summary, used_stdout })
     }
 }

@@ -1,5 +1,6 @@
 //! A sweep over ramp times: map, write the decks, run them, report.
 
+mod page;
 mod report;
 mod summary;
 
@@ -18,6 +19,7 @@ use super::options::{BenchOptions, CircuitOptions, SearchOptions, count_in};
 use super::searcher::{Searcher, cut_short_warning};
 use super::single_report::SingleReport;
 use super::time::{format_seconds, parse_seconds};
+use super::views::Circuit;
 use super::workload::WorkloadOptions;
 use super::{Error, Written};
 use crate::{Clocking, DeckParams, Design, Family, Params, Verification};
@@ -70,6 +72,10 @@ struct SweepOptions {
     /// Write the sweep, the fit and the static CMOS figures as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+
+    /// Write a self-contained page: energy against ramp time, and the circuit that was simulated
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 }
 
 /// `None` for a deck that has not been run.
@@ -85,6 +91,8 @@ pub struct Simulation {
     cut_short: bool,
     deck_params: DeckParams,
     built: Built,
+    /// The part of the page that describes the circuit; empty if no page is written.
+    circuit_html: String,
     steps: u32,
     ramps_s: Vec<f64>,
     /// One for each ramp, then static CMOS.
@@ -110,7 +118,8 @@ impl Simulation {
         let inputs =
             [&[source.to_owned(), circuit.family.into()], deck_params.process.files(), &workload.files()]
                 .concat();
-        let destination = SingleReport::new(options.report.as_deref(), inputs)?;
+        let destination =
+            SingleReport::with_page(options.report.as_deref(), options.html.as_deref(), inputs)?;
 
         let (Design { logic, interface, .. }, searcher) = (design, Searcher::new(&search)?);
         let module = || interface.module.clone();
@@ -143,6 +152,10 @@ impl Simulation {
             warnings.push(format!("the proof is incomplete: {}", outcome.verification));
         }
         warnings.extend(cut_short_warning(outcome.cut_short.then_some(interface.module.as_str())));
+        let circuit_html = match options.html {
+            Some(_) => Circuit::new(&outcome, design, &family).sections(built.safe_ramp_s),
+            None => String::new(),
+        };
         let design = module();
         Ok(Simulation {
             options,
@@ -154,6 +167,7 @@ impl Simulation {
             cut_short: outcome.cut_short,
             deck_params,
             built,
+            circuit_html,
             steps,
             ramps_s,
             trials,
@@ -201,7 +215,8 @@ impl Simulation {
         let summary = summary::render(&report, self.options.keep.as_deref());
         let faults = self.faults(&results);
         let verdict = if faults.is_empty() { Ok(()) } else { Err(Error::Simulation(faults)) };
-        Ok((self.destination.write(&report, summary)?, verdict))
+        let page = || page::render(&report, &self.warnings(), &self.circuit_html);
+        Ok((self.destination.write_with_page(&report, page, summary)?, verdict))
     }
 
     /// The margin lets a user type the safe ramp as it was printed.

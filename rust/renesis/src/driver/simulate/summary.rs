@@ -9,7 +9,7 @@ use crate::driver::table;
 use crate::driver::time::format_seconds;
 
 /// A fit that misses a point by more than this share does not describe the curve.
-const POOR_FIT: f64 = 0.25;
+pub const POOR_FIT: f64 = 0.25;
 
 pub fn render(report: &Report, keep: Option<&Path>) -> String {
     let Report { family, clocking, transistors, process, supply_v, vectors, .. } = report;
@@ -64,7 +64,7 @@ fn row(report: &Report, Point { ramp_s, run, drawn_ff, .. }: &Point) -> Vec<Stri
     ]
 }
 
-fn outputs(run: &Run) -> String {
+pub fn outputs(run: &Run) -> String {
     let (wrong, samples) = (run.wrong.unwrap_or(0), run.samples.unwrap_or(0));
     match run.status {
         Status::Pass => format!("all {samples} right"),
@@ -76,7 +76,7 @@ fn outputs(run: &Run) -> String {
     }
 }
 
-fn fit_note(report: &Report) -> String {
+pub fn fit_note(report: &Report) -> String {
     let Some(fit) = report.fit else {
         return format!(
             "too few points: it needs {FIT_POINTS} ramps with right outputs and a positive energy"
@@ -97,7 +97,7 @@ fn fit_note(report: &Report) -> String {
     note
 }
 
-fn charge_note(report: &Report) -> String {
+pub fn charge_note(report: &Report) -> String {
     let [least, most] =
         [0.0, report.inner_ff].map(|inner_ff| si((report.switched_ff + inner_ff) * 1e-15, "F"));
     let note = format!("the deck switches {least} per vector, or {most} with every inner junction");

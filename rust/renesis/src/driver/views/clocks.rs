@@ -1,0 +1,74 @@
+//! The waveforms of the power clocks, as the deck applies them.
+
+use renesis_circuit::{Waveform, waveforms};
+use renesis_net::{Clocking, Family, Mapped};
+
+use super::markup::{count, counted, note, quantity, section, svg};
+
+/// Of a retractile network's many clocks, the first and the last few are drawn.
+const MAX_TRACES: usize = 13;
+const LEFT: f64 = 70.0;
+const WIDTH: f64 = 890.0;
+const PITCH: f64 = 32.0;
+const SWING: f64 = 20.0;
+
+pub fn render(mapped: &Mapped, family: &Family, safe_ramp_s: f64) -> String {
+    let mut waves = waveforms(mapped, family);
+    let (period, clocks) = (waves[0].period, waves.iter().filter(|wave| wave.is_power_clock).count());
+    let mut words = format!(
+        "{}. A new vector enters every {} ramps, which is {} at the safe ramp of {}.",
+        counted(clocks, "power clock"),
+        count(period),
+        quantity(period * safe_ramp_s, "s"),
+        quantity(safe_ramp_s, "s")
+    );
+    if waves.len() > MAX_TRACES {
+        let hidden = waves.drain(MAX_TRACES / 2 + 1..waves.len() - MAX_TRACES / 2).count();
+        words += &format!(" The drawing skips {} in the middle.", counted(hidden, "waveform"));
+    }
+    if family.topology.is_reversible() {
+        words += " Each clock also has a mirror image.";
+    }
+    let span = if mapped.clocking == Clocking::Retractile { period } else { 3.0 * period };
+    let (scale, bottom) = (WIDTH / span, PITCH * waves.len() as f64 + 4.0);
+    let mut body = String::new();
+    for tick in (0..=span as usize).step_by((span as usize).div_ceil(12)) {
+        let x = LEFT + tick as f64 * scale;
+        body += &format!(
+            "<path class=\"grid\" d=\"M{x:.1} 0V{bottom}\"/><text class=\"middle\" x=\"{x:.1}\" y=\"{}\">{}</text>\n",
+            bottom + 15.0,
+            quantity(tick as f64 * safe_ramp_s, "s")
+        );
+    }
+    for (row, wave) in waves.iter().enumerate() {
+        let base = PITCH * (row + 1) as f64 - 4.0;
+        let point = |tick: f64| format!("{:.1} {:.1}", LEFT + tick * scale, base - SWING * level(wave, tick));
+        let colour = match (row, wave.is_power_clock) {
+            (0, _) => "inputs",
+            (_, true) => "logic",
+            (_, false) => "latches",
+        };
+        body += &format!(
+            "<text class=\"end\" x=\"60\" y=\"{}\">{}</text><path class=\"trace {colour}\" d=\"M{}\"/>\n",
+            base - 5.0,
+            wave.name,
+            corners(wave, span).into_iter().map(point).collect::<Vec<_>>().join("L")
+        );
+    }
+    section("Power clocks", &(svg("Clock waveforms", 996, bottom + 20.0, &body) + &note(&words)))
+}
+
+/// From 0 at rest to 1 at the supply, in the steady state.
+fn level(wave: &Waveform, tick: f64) -> f64 {
+    let since = (tick - wave.start).rem_euclid(wave.period);
+    (since.min(2.0 * wave.edge + wave.hold - since) / wave.edge).clamp(0.0, 1.0)
+}
+
+/// The ticks from 0 to `span` between which the wave is straight.
+fn corners(wave: &Waveform, span: f64) -> Vec<f64> {
+    let offsets = [0.0, wave.edge, wave.edge + wave.hold, 2.0 * wave.edge + wave.hold];
+    let starts = (-1..=(span / wave.period) as i32)
+        .map(|cycle| wave.start.rem_euclid(wave.period) + f64::from(cycle) * wave.period);
+    let inner = starts.flat_map(|start| offsets.map(|offset| start + offset));
+    [0.0].into_iter().chain(inner.filter(|&tick| tick > 0.0 && tick < span)).chain([span]).collect()
+}
