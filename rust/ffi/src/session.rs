@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
 use renesis::driver::Flow;
-use renesis_net::{Design, Network};
+use renesis_net::{CellId, Design, Network};
 use rustc_hash::FxHashMap;
 
 use crate::bridge::{Rewrite, Source};
@@ -54,10 +54,12 @@ impl Session {
         let phases = family.phases(mapped.clocking, mapped.levels());
 
         let (mut new_modules, mut cells) = (Vec::new(), Vec::new());
-        for network in mapped.cells() {
+        for (network, cell) in mapped.cells().iter().zip(0..) {
             let number = self.cell_names.len();
             let name = self.cell_names.entry(network.clone()).or_insert_with(|| {
-                let name = self.module_names.claim(&format!("renesis_cell{number}"));
+                let name = self.module_names.claim(
+                    &mapped.cell_name(CellId(cell)).map_or(format!("renesis_cell{number}"), str::to_owned),
+                );
                 new_modules.push(dual_rail::cell(&name, network));
                 name
             });

@@ -5,6 +5,7 @@ mod activity;
 mod baseline;
 mod bdd;
 mod bill;
+mod cells;
 mod certify;
 mod clock;
 mod cover;
@@ -31,6 +32,8 @@ use crate::activity::{Purpose, Transitions, activity};
 pub use crate::baseline::{Baseline, baseline};
 pub use crate::bill::Bill;
 use crate::bill::bill;
+use crate::cells::Matcher;
+pub use crate::cells::{CellError, Cells};
 pub use crate::certify::{Certificate, CertifyParams, CoverSpace, MaxSat, certify};
 use crate::cover::Pricers;
 use crate::ledger::Ledger;
@@ -73,6 +76,8 @@ pub struct Params {
     pub cap: u8,
     /// The search minimises `t2_pj + input_weight · input_pj`.
     pub input_weight: f64,
+    /// The only gates that may be used; `None` for any network.
+    pub cells: Option<Cells>,
     pub effort: Effort,
     /// The passes that run after the search, in order; `None` for those of the effort.
     pub passes: Option<Vec<Pass>>,
@@ -94,6 +99,7 @@ impl Params {
             cap: family.cap,
             input_weight: 0.25,
             effort: Effort::Default,
+            cells: None,
             passes: None,
             accept: Accept::Objective,
             goal: Goal::Bill,
@@ -127,6 +133,12 @@ pub enum MapError {
     Cap(u8),
     #[error("the input weight is {0}, but must be from 0 to {MAX_INPUT_WEIGHT}")]
     InputWeight(f64),
+    #[error("the cell library has no two-input AND, NAND, OR or NOR that this family and series cap allow")]
+    NoAndCell,
+    #[error(
+        "a certificate prices one cell to a cut, so the library needs a two-input XOR that this family allows"
+    )]
+    NoXorCell,
     #[error("the workload has {drives} inputs, but the design has {inputs}")]
     Drives { drives: usize, inputs: usize },
     #[error(
@@ -170,7 +182,10 @@ fn map_then<T>(
     if drives.len() != source.input_count() {
         return Err(MapError::Drives { drives: drives.len(), inputs: source.input_count() });
     }
-    let pricers = Pricers::new(Objective::new(family, params));
+    let objective = Objective::new(family, params);
+    let matcher =
+        params.cells.as_ref().map(|cells| Matcher::new(cells, objective).ok_or(MapError::NoAndCell));
+    let pricers = Pricers::new(objective).of_cells(matcher.transpose()?);
     let watch = Watch::start(params);
     let mut ledger = Ledger::new(source, interface, family, params, &pricers);
     let search = |effort| Search::new(effort, &pricers, &watch);
@@ -190,12 +205,15 @@ fn map_then<T>(
     let polishing = if params.effort == Effort::Low { Effort::Default } else { params.effort };
     passes::run(passes, params.effort, &mut ledger, &search(polishing));
     if params.goal == Goal::Activity {
-        let weighted = Pricers::by_activity(pricers.objective(), Transitions::new(drives));
+        let weighted = pricers.by_activity(Transitions::new(drives));
         ledger.weigh_by(drives);
         Search::new(polishing, &weighted, &watch).follow_activity(&mut ledger);
     }
     let result = last_step(&mut ledger, &pricers, &watch);
     let mut outcome = ledger.close(watch.was_cut_short());
+    if let Some(cells) = &params.cells {
+        outcome.mapped.name_cells(|network| cells.name_of(network));
+    }
     let is_wanted = params.drives.is_some() || params.goal == Goal::Activity;
     outcome.activity = is_wanted.then(|| activity(&outcome.mapped, family, drives, Purpose::Report));
     Ok((outcome, result))

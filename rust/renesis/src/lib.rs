@@ -1,5 +1,14 @@
 //! Synthesis of adiabatic dual-rail logic from conventional netlists: read, map, write.
 //!
+//! | step | functions |
+//! |---|---|
+//! | read | [`read_design`], or build a [`Logic`] network and its [`Interface`]; [`Family::load`], [`read_cells`] |
+//! | map | [`map`] with [`Params`], which proves its [`Outcome`]; [`certify`] also bounds the best cover |
+//! | write | [`write_verilog`], [`write_tgn`] and [`deck`] return text; [`read_tgn`] reads a network back |
+//!
+//! Errors display as whole messages. Mapping runs on the current rayon pool, with the same result on any.
+//! Options and results gain fields over time, so start from [`Params::new`] and set what you need.
+//!
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! # let folder = tempfile::tempdir()?;
@@ -16,14 +25,16 @@
 //! # }
 //! ```
 
+mod cells;
 #[doc(hidden)]
 pub mod driver;
 
+pub use cells::{CellsError, read_cells};
 pub use renesis_circuit::{Deck, DeckError, DeckParams, Process, ProcessError, deck};
-pub use renesis_io::{Format, ReadError, ReadOptions, read_design, write_tgn, write_verilog};
+pub use renesis_io::{Format, ReadError, ReadOptions, read_design, read_tgn, write_tgn, write_verilog};
 pub use renesis_map::{
-    Accept, Activity, Bill, Certificate, CertifyParams, CoverSpace, Effort, Goal, MapError, MaxSat, Outcome,
-    Params, Pass, Progress, Receipt, Standing, Verification, certify, map,
+    Accept, Activity, Bill, Cells, Certificate, CertifyParams, CoverSpace, Effort, Goal, MapError, MaxSat,
+    Outcome, Params, Pass, Progress, Receipt, Standing, Verification, certify, map,
 };
 pub use renesis_net::{
     Clocking, Design, Drive, Family, FamilyError, Inadmissible, Interface, Lit, Logic, Mapped,

@@ -102,6 +102,12 @@ pub fn certify(
     options: &CertifyParams,
 ) -> Result<(Outcome, Certificate), MapError> {
     let (cut_size, breadth) = (options.cut_size.clamp(2, 8), options.cut_breadth.clamp(1, 8));
+    if let Some(cells) = &params.cells
+        && crate::Matcher::new(cells, crate::Objective::new(family, params))
+            .is_some_and(|matcher| !matcher.has_xor())
+    {
+        return Err(MapError::NoXorCell);
+    }
     let params = &Params { goal: Goal::Bill, ..params.clone() };
     crate::map_then(source, interface, family, params, |ledger, pricers, watch| {
         let (shipped_pj, pricer) = (ledger.standing().objective_pj, &mut pricers.lend(source.input_count()));
@@ -144,11 +150,12 @@ pub fn certify(
                 cut_breadth: breadth,
                 cuts_per_node: counts().max().unwrap_or(0),
                 cuts: counts().sum(),
-                realisers: ["series-parallel"]
-                    .into_iter()
-                    .chain(shared)
-                    .chain(["the shipped gates"])
-                    .collect(),
+                realisers: match params.cells {
+                    Some(_) => vec!["the cell library"],
+                    None => {
+                        ["series-parallel"].into_iter().chain(shared).chain(["the shipped gates"]).collect()
+                    }
+                },
                 buffers_priced: false,
             },
             maxsat: MaxSat {

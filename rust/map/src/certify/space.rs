@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::instance::{Choice, Instance, Selection, Signal};
 use super::relax::MAX_OPTIONS;
-use crate::cover::{Block, Cover, CoverParams, Pricer, cuts_and_cover};
+use crate::cover::{Block, Cover, CoverParams, Pricer, UNBUILDABLE, cuts_and_cover};
 use crate::restructure::unmap;
 
 /// A weight is resolved to one part in this many, downward.
@@ -64,7 +64,11 @@ impl Space {
         let cut_ways = |node: usize| {
             let rewired = Some(&chosen.cover.blocks[node]).filter(|block| !cuts.of(node).contains(block));
             let blocks = cuts.of(node).iter().chain(rewired).filter(|_| shipped.cover.is_gate(node));
-            blocks.take(MAX_OPTIONS - 1).map(|&block| Way::Cut(block)).collect()
+            blocks
+                .filter(|block| block.price < UNBUILDABLE)
+                .take(MAX_OPTIONS - 1)
+                .map(|&block| Way::Cut(block))
+                .collect()
         };
         let mut ways: Vec<Vec<Way>> = (0..draft.logic.nodes().len()).map(cut_ways).collect();
         // Nodes are ordered by these keys. A shipped gate that has no fit node gets one, just after its fanins.

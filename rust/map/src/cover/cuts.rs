@@ -75,7 +75,7 @@ impl Cuts {
                 self.starts.push(self.blocks.len() as u32);
                 return;
             }
-            let Some(block) = pricer.price(block) else { continue };
+            let Some(block) = pricer.price_cut(block) else { continue };
             let value = merit.of(&block.leaves, pricer.floor(&block.leaves));
             if value < threshold && !is_known(&self.blocks[start..], &block.leaves) {
                 best[self.breadth - 1] = value;

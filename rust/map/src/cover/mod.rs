@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use renesis_net::{Binding, Clocking, Interface, Lit, Mapped, Rail, Signal};
 
 pub use self::block::{Block, Leaves};
-pub use self::pricer::{Pricer, Pricers};
+pub use self::pricer::{Pricer, Pricers, UNBUILDABLE};
 pub use self::select::{CoverParams, cover, cuts_and_cover};
 pub use self::tally::Tally;
 
@@ -121,7 +121,19 @@ impl Cover {
         let var = renesis_net::Truth::var;
         let select = var(2).mux(var(1) ^ high.is_complemented(), var(0) ^ low.is_complemented());
         let mux = Block::from_unsorted(&[low.node() as u32, high.node() as u32, block.leaves[last]], select);
-        pricer.price(mux).expect("a multiplexer has two switches in series")
+        pricer.price(mux).unwrap_or_else(|| {
+            // A library may lack the multiplexer, but never the AND.
+            let mut and = |left: Lit, right: Lit| {
+                let truth = (var(0) ^ left.is_complemented()) & (var(1) ^ right.is_complemented());
+                let block =
+                    pricer.price(Block::from_unsorted(&[left.node() as u32, right.node() as u32], truth));
+                self.add(block.expect("an AND has two switches in series"))
+            };
+            let select = Lit::new(block.leaves[last] as usize, false);
+            let [when_high, when_low] = [and(select, high), and(!select, low)];
+            let truth = (var(0) ^ when_high.is_complemented()) | (var(1) ^ when_low.is_complemented());
+            self.fit(Block::from_unsorted(&[when_high.node() as u32, when_low.node() as u32], truth), pricer)
+        })
     }
 
     /// The gates of a tidy cover as switch networks, with no relay buffers.

@@ -1,15 +1,19 @@
 //! Prices blocks for one network: the realiser's cache, and which nodes are primary inputs.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use renesis_net::{Logic, Network, Truth};
 use rustc_hash::FxHashMap;
 
 use super::{Block, Cover, Leaves};
 use crate::activity::Transitions;
+use crate::cells::Matcher;
 use crate::objective::{Objective, SWITCH};
 use crate::realise::Realiser;
 use crate::restructure::unmap;
+
+/// The price of a cut that no cell computes. It is never chosen, but a wider cut that one does may grow from it.
+pub const UNBUILDABLE: u32 = 1 << 26;
 
 /// Realisers with warm caches, about one per thread. Prices are pure, so it never matters who gets which.
 pub struct Pricers {
@@ -17,15 +21,33 @@ pub struct Pricers {
     idle: Mutex<Vec<Realiser>>,
     /// If a switch is priced by how often its signal changes. Then only whole designs can be priced.
     transitions: Option<Transitions>,
+    /// If gates must be cells of a library.
+    pub matcher: Option<Arc<Matcher>>,
 }
 
 impl Pricers {
     pub fn new(objective: Objective) -> Pricers {
-        Pricers { objective, idle: Mutex::default(), transitions: None }
+        Pricers { objective, idle: Mutex::default(), transitions: None, matcher: None }
     }
 
-    pub fn by_activity(objective: Objective, transitions: Transitions) -> Pricers {
-        Pricers { transitions: Some(transitions), ..Pricers::new(objective) }
+    pub fn of_cells(self, matcher: Option<Matcher>) -> Pricers {
+        Pricers { matcher: matcher.map(Arc::new), ..self }
+    }
+
+    pub fn by_activity(&self, transitions: Transitions) -> Pricers {
+        Pricers {
+            transitions: Some(transitions),
+            matcher: self.matcher.clone(),
+            ..Pricers::new(self.objective)
+        }
+    }
+
+    /// The same prices as if there were no pipeline.
+    pub fn flat(&self) -> Pricers {
+        Pricers {
+            matcher: self.matcher.clone(),
+            ..Pricers::new(Objective { pipelined: false, ..self.objective })
+        }
     }
 
     pub fn objective(&self) -> Objective {
@@ -76,11 +98,23 @@ impl Pricer<'_> {
         if block.is_wire() {
             return Some(Block { price: 0, ..block });
         }
-        let price = self.realiser.price(block.truth, block.leaves.len(), self.cheap(&block.leaves))?;
+        let price = match &self.lender.matcher {
+            Some(matcher) => matcher.price(block.truth, self.cheap(&block.leaves))?,
+            None => self.realiser.price(block.truth, block.leaves.len(), self.cheap(&block.leaves))?,
+        };
         Some(Block {
             price: if self.switch_prices.is_empty() { price } else { self.weighted(&block) },
             ..block
         })
+    }
+
+    /// As [`Pricer::price`] for a cut, which with a library is worth keeping even if it cannot be built.
+    pub fn price_cut(&mut self, block: Block) -> Option<Block> {
+        self.price(block).or(self.lender.matcher.as_ref().map(|_| Block { price: UNBUILDABLE, ..block }))
+    }
+
+    pub fn max_leaves(&self) -> usize {
+        self.lender.matcher.as_ref().map_or(Truth::VARS, |matcher| matcher.max_inputs)
     }
 
     /// Prepares to price blocks on the nodes of `logic`.
@@ -105,13 +139,13 @@ impl Pricer<'_> {
     /// The switches that each leaf controls.
     pub fn switch_counts(&mut self, block: &Block) -> [u16; Truth::VARS] {
         let key = (block.truth, self.cheap(&block.leaves));
-        *self.switch_counts.entry(key).or_insert_with(|| {
-            let mut counts = [0; Truth::VARS];
-            self.realiser
-                .network(key.0, block.leaves.len(), key.1)
-                .for_each_switch(|pin| counts[pin.index as usize] += 1);
-            counts
-        })
+        if let Some(&known) = self.switch_counts.get(&key) {
+            return known;
+        }
+        let mut counts = [0; Truth::VARS];
+        self.network(block).for_each_switch(|pin| counts[pin.index as usize] += 1);
+        self.switch_counts.insert(key, counts);
+        counts
     }
 
     fn weighted(&mut self, block: &Block) -> u32 {
@@ -124,7 +158,10 @@ impl Pricer<'_> {
     }
 
     pub fn network(&mut self, block: &Block) -> Network {
-        self.realiser.network(block.truth, block.leaves.len(), self.cheap(&block.leaves))
+        match &self.lender.matcher {
+            Some(matcher) => matcher.network(block.truth, self.cheap(&block.leaves)),
+            None => self.realiser.network(block.truth, block.leaves.len(), self.cheap(&block.leaves)),
+        }
     }
 
     /// No function of all these leaves costs less: each needs a switch in both polarities.

@@ -4,7 +4,7 @@ use renesis_net::Logic;
 
 use super::cuts::{Cuts, Merit};
 use super::rewire::rewire;
-use super::{Block, Cover, Leaves, Pricer, Tally};
+use super::{Block, Cover, Leaves, Pricer, Tally, UNBUILDABLE};
 use crate::objective::{Objective, SWITCH};
 
 /// The price of each level past a deadline. Depth costs a pipeline so many buffers that it comes first.
@@ -40,7 +40,8 @@ pub fn cuts_and_cover(
     chosen.blocks.resize(logic.nodes().len(), Block::default());
     let mut rounds_left = params.rounds;
     loop {
-        let mut cuts = Cuts::new(logic.gates().start, params.cut_size, params.breadth);
+        let mut cuts =
+            Cuts::new(logic.gates().start, params.cut_size.min(pricer.max_leaves()), params.breadth);
         for node in logic.gates() {
             cuts.push(logic.nodes()[node], &chosen.blocks[node..=node], &flow.at(node), pricer);
             chosen.blocks[node] = flow.choose(node, cuts.of(node));
@@ -69,7 +70,11 @@ pub fn cuts_and_cover(
 /// Gives each node in turn the cut that lowers the cost of the whole cover most.
 fn recover(tally: &mut Tally, cuts: &Cuts) {
     for node in tally.cover.gates() {
-        let trials = cuts.of(node).iter().filter_map(|block| Some((tally.trial(node, block)?, block)));
+        let trials = cuts
+            .of(node)
+            .iter()
+            .filter(|block| block.price < UNBUILDABLE)
+            .filter_map(|block| Some((tally.trial(node, block)?, block)));
         match trials.min_by_key(|&(change, _)| change) {
             Some((_, block)) => tally.replace(node, *block),
             None if tally.references(node) == 0 => tally.replace(node, tally.cover.blocks[node]),
@@ -143,6 +148,7 @@ impl Flow {
         let merit = self.at(node);
         let best = cuts
             .iter()
+            .filter(|cut| cut.price < UNBUILDABLE)
             .min_by_key(|cut| merit.of(&cut.leaves, cut.price).to_bits())
             .expect("a gate has a cut");
         let (cost, level) = self.through(&best.leaves, best.price);

@@ -227,11 +227,14 @@ impl<'a> Ledger<'a> {
     pub fn build(&self, cover: &Cover) -> (Mapped, Vec<usize>) {
         let objective = self.pricers.objective();
         let plain = cover.realise(self.pricers, self.interface, &self.family.name, self.params.clocking);
+        let all = 0..plain.gates().len();
+        if self.pricers.matcher.is_some() {
+            return (plain, all.collect());
+        }
         let (merged, origins) = absorb(&plain, &objective);
         // A merged gate reads its inputs a level later, which can cost a pipeline more buffers than it saves.
         let is_worse =
             objective.pipelined && clock::cost(&merged, &objective) > clock::cost(&plain, &objective);
-        let all = 0..plain.gates().len();
         if is_worse { (plain, all.collect()) } else { (merged, origins) }
     }
 
@@ -241,6 +244,7 @@ impl<'a> Ledger<'a> {
     }
 
     fn enter_network(&self, network: Mapped, priced: Priced) -> Result<Entry, MapError> {
+        let network = self.pricers.matcher.as_ref().map(|matcher| matcher.bind(&network)).unwrap_or(network);
         let (uncapped_pj, balanced) = rayon::join(
             || uncapped_t2_pj(&network, self.family),
             || (network.clocking == Clocking::Pipelined).then(|| clock::balance(&network)).transpose(),

@@ -12,7 +12,6 @@ use super::patch::Patch;
 use super::region::{Boundary, Finder, Region, Shape};
 use crate::cover::{Cover, CoverParams, Pricer, Pricers, Tally, cover};
 use crate::ledger::{Ledger, Priced, Proof, Refusal};
-use crate::objective::Objective;
 use crate::search::Search;
 
 const COVER: CoverParams = CoverParams { cut_size: 8, breadth: 3, rounds: 1, window: 10 };
@@ -47,9 +46,7 @@ pub struct Sweep {
 
 impl<'a> Sweeper<'a> {
     pub fn new(search: &'a Search<'a>, max_regions: usize) -> Sweeper<'a> {
-        let objective = search.pricers.objective();
-        let flat_pricers =
-            objective.pipelined.then(|| Pricers::new(Objective { pipelined: false, ..objective }));
+        let flat_pricers = search.pricers.objective().pipelined.then(|| search.pricers.flat());
         Sweeper { search, flat_pricers, max_regions, barren: FxHashSet::default() }
     }
 

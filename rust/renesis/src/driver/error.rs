@@ -16,6 +16,8 @@ pub enum Error {
     #[error(transparent)]
     Process(#[from] ProcessError),
     #[error(transparent)]
+    Cells(#[from] crate::CellsError),
+    #[error(transparent)]
     Read(#[from] ReadError),
     #[error("module `{module}`: {cause}")]
     Map { module: String, cause: MapError },

@@ -71,6 +71,7 @@ impl Flow {
         let deck_params = options.stimulus.deck_params()?;
         inputs.extend_from_slice(deck_params.process.files());
         inputs.extend(options.workload.files());
+        inputs.extend(options.search.cells.iter().filter(|cells| *cells != "basic").map(PathBuf::from));
         let outputs = &options.outputs;
 
         let mut warnings = Vec::new();

@@ -81,6 +81,11 @@ pub struct SearchOptions {
     #[arg(long, value_name = "GOAL", default_value = "bill", value_parser = one_of(&GOALS))]
     pub cover: Goal,
 
+    /// Use only the cells of a fixed library, as a layout flow needs: basic, or the path of a library
+    /// [default: any switch network]
+    #[arg(long, value_name = "NAME|FILE")]
+    pub cells: Option<String>,
+
     /// Stop searching after this time in all, such as 30 (seconds), 500ms, 2min or 1h, and keep the best
     /// network so far. A first cover and the proof are always finished [default: no limit]
     #[arg(long, value_name = "TIME", value_parser = parse_limit, allow_hyphen_values = true)]
@@ -153,6 +158,7 @@ impl CircuitOptions {
         // A workload is about the inputs, so a cover that follows it does not discount them.
         let usual_weight = if search.cover == Goal::Activity { 1.0 } else { params.input_weight };
         params.input_weight = search.input_weight.unwrap_or(usual_weight);
+        params.cells = search.cells.as_deref().map(crate::read_cells).transpose()?;
         params.effort = search.effort;
         params.passes = search.passes.clone().map(|PassList(passes)| passes);
         params.accept = search.accept;
