@@ -21,6 +21,8 @@ pub struct Fet {
 
 #[derive(Default)]
 pub struct Cell {
+    /// That of its subcircuit: a plain identifier.
+    pub name: String,
     pub ports: Vec<String>,
     pub fets: Vec<Fet>,
     /// The ports that it drives, each loaded by a wire.
@@ -43,6 +45,7 @@ pub struct Instance {
 
 /// A swing from ground to the supply and back.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Pulse {
     pub start: f64,
     /// The time that it takes to rise, and to fall.

@@ -1,10 +1,11 @@
 //! Wires the cells of a dual-rail family to each other, to the power clocks and to the stimulus.
 
-use renesis_net::{Binding, Family, Gate, Mapped, Rail, Signal};
+use renesis_io::cell_identifier;
+use renesis_net::{Binding, CellId, Family, Gate, Mapped, Rail, Signal};
 
 use crate::built::{Tally, loads_ff};
 use crate::cell::{Control, Recipe};
-use crate::circuit::{Circuit, GROUND, Instance, Port, Probe, SUPPLY, Source, Wave};
+use crate::circuit::{Cell, Circuit, GROUND, Instance, Port, Probe, SUPPLY, Source, Wave};
 use crate::process::Process;
 use crate::ramp::Delay;
 use crate::schedule::Schedule;
@@ -51,7 +52,12 @@ impl<'a> Wiring<'a> {
         Circuit {
             label: mapped.interface.module.clone(),
             kind: format!("{}, {}", family.name, mapped.clocking),
-            cells: mapped.cells().iter().map(|network| recipe.cell(network)).collect(),
+            cells: (mapped.cells().iter().zip(0..))
+                .map(|(network, id)| Cell {
+                    name: cell_identifier(mapped, CellId(id)),
+                    ..recipe.cell(network)
+                })
+                .collect(),
             instances: mapped.gates().iter().enumerate().map(|(at, gate)| self.instance(at, gate)).collect(),
             sources,
             inputs,

@@ -16,6 +16,7 @@ mod ramp;
 mod schedule;
 mod spice;
 mod stimulus;
+mod timing;
 mod waveforms;
 
 use std::ops::RangeInclusive;
@@ -23,11 +24,13 @@ use std::ops::RangeInclusive;
 use renesis_net::{Clocking, Drive, Family, Logic, Mapped};
 
 pub use crate::built::{Built, built};
+pub use crate::circuit::Pulse;
 use crate::dual_rail::Wiring;
 pub use crate::process::{Process, ProcessError};
 use crate::quad_rail::Pipeline;
 use crate::spice::Style;
 use crate::stimulus::Stimulus;
+pub use crate::timing::{Timing, Trial, switch_kohm};
 pub use crate::waveforms::{Waveform, waveforms};
 
 const VECTORS: RangeInclusive<usize> = 1..=10_000;

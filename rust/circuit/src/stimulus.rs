@@ -29,6 +29,11 @@ impl Stimulus {
         Stimulus { inputs, answers, vectors }
     }
 
+    /// The inputs and the answers of each cycle.
+    pub fn into_rows(self) -> (Vec<Vec<bool>>, Vec<Vec<bool>>) {
+        (self.inputs, self.answers)
+    }
+
     pub fn cycles(&self) -> usize {
         self.inputs.len()
     }

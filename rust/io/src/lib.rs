@@ -30,7 +30,7 @@ pub use convert::{Converted, OutputFormat, convert};
 pub use error::ReadError;
 pub use format::Format;
 pub use tgn::{parse_tgn, read_tgn, write_tgn};
-pub use verilog::write_verilog;
+pub use verilog::{VerilogCell, VerilogFile, cell_identifier, write_verilog};
 pub use workload::{Hints, Measured, Recording, RecordingFormat, write_saif};
 
 use elaborate::Circuit;

@@ -43,7 +43,9 @@ pub fn build(
     let circuit = Circuit {
         label: interface.module.clone(),
         kind: "static CMOS".to_owned(),
-        cells: gates.iter().map(|(_, gate)| cell(gate)).collect(),
+        cells: (gates.iter().enumerate())
+            .map(|(at, (_, gate))| Cell { name: format!("cell{at}"), ..cell(gate) })
+            .collect(),
         instances: (gates.iter().enumerate())
             .map(|(cell, (value, gate))| Instance {
                 cell,

@@ -10,7 +10,8 @@ mod tally;
 
 use std::collections::BTreeMap;
 
-use renesis_net::{Binding, Clocking, Family, Mapped, Network, Rail, Signal, Topology};
+use renesis_io::cell_identifier;
+use renesis_net::{Binding, CellId, Clocking, Family, Mapped, Network, Rail, Signal, Topology};
 
 use self::cell::with_mirror;
 use self::lifetime::Lifetimes;
@@ -59,7 +60,10 @@ impl<'a> Pipeline<'a> {
 
     pub fn circuit(&self, stimulus: &Stimulus) -> Circuit {
         let Pipeline { mapped, family, schedule, .. } = self;
-        let mut cells = vec![cell::wires(self.is_static), cell::driver(&Network::buffer(), self.is_static)];
+        let mut cells = vec![
+            Cell { name: "renesis_wires".into(), ..cell::wires(self.is_static) },
+            Cell { name: "renesis_relay".into(), ..cell::driver(&Network::buffer(), self.is_static) },
+        ];
         let drivers = self.add_drivers(&mut cells);
         Circuit {
             label: mapped.interface.module.clone(),
@@ -80,14 +84,16 @@ impl<'a> Pipeline<'a> {
 
     /// Returns the position in `cells` of the driver of each mapped cell.
     fn add_drivers(&self, cells: &mut Vec<Cell>) -> Vec<usize> {
-        let position = |network: &Network| {
+        let position = |(network, id): (&Network, u32)| {
+            let name = cell_identifier(self.mapped, CellId(id));
             if network.is_buffer() {
+                cells[RELAY].name = name;
                 return RELAY;
             }
-            cells.push(cell::driver(network, self.is_static));
+            cells.push(Cell { name, ..cell::driver(network, self.is_static) });
             cells.len() - 1
         };
-        self.mapped.cells().iter().map(position).collect()
+        self.mapped.cells().iter().zip(0..).map(position).collect()
     }
 
     fn instances(&self, drivers: &[usize]) -> Vec<Instance> {

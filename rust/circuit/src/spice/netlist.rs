@@ -13,12 +13,17 @@ impl Bench<'_> {
     pub(super) fn netlist(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let circuit = self.circuit;
         writeln!(out, "\n* Devices\n{}\n.global {SUPPLY}", self.process.models.trim_end())?;
-        for (index, cell) in circuit.cells.iter().enumerate() {
-            self.subcircuit(out, index, cell)?;
-        }
-        writeln!(out, "\n* Gates")?;
+        circuit.cells.iter().try_for_each(|cell| self.subcircuit(out, cell))?;
+        writeln!(out, "\n* Gates, each with the wires that it drives")?;
         for (index, instance) in circuit.instances.iter().enumerate() {
-            writeln!(out, "Xg{index} {} cell{}", instance.nodes.join(" "), instance.cell)?;
+            let cell = &circuit.cells[instance.cell];
+            writeln!(out, "Xg{index} {} {}", instance.nodes.join(" "), cell.name)?;
+            // Outside the subcircuit, where LVS would look for them in the cell's layout.
+            for (port, node) in
+                cell.ports.iter().zip(&instance.nodes).filter(|(port, _)| cell.wires.contains(port))
+            {
+                writeln!(out, "Cg{index}_{port} {node} 0 {}f", self.process.wire_ff)?;
+            }
         }
         writeln!(out, "\n* Output pads")?;
         for (index, probe) in circuit.outputs.iter().enumerate() {
@@ -31,17 +36,14 @@ impl Bench<'_> {
         self.meter(out)
     }
 
-    fn subcircuit(&self, out: &mut Formatter<'_>, index: usize, cell: &Cell) -> fmt::Result {
-        writeln!(out, "\n.subckt cell{index} {}", cell.ports.join(" "))?;
+    fn subcircuit(&self, out: &mut Formatter<'_>, cell: &Cell) -> fmt::Result {
+        writeln!(out, "\n.subckt {} {}", cell.name, cell.ports.join(" "))?;
         for (number, Fet { channel, drain, gate, source }) in cell.fets.iter().enumerate() {
             let (device, bulk) = match channel {
                 Channel::N => (&self.process.nfet, GROUND),
                 Channel::P => (&self.process.pfet, SUPPLY),
             };
             writeln!(out, "{}{number} {drain} {gate} {source} {bulk} {}", device.element, device.call)?;
-        }
-        for node in &cell.wires {
-            writeln!(out, "C{node} {node} 0 {}f", self.process.wire_ff)?;
         }
         for node in &cell.start_high {
             writeln!(out, ".ic v({node})={}", self.process.supply_v)?;

@@ -38,7 +38,7 @@ fn relay_buffers_add_nothing() {
 fn the_receiver_cannot_answer_for_a_missing_gate() {
     for name in ["2lal", "s2lal"] {
         let text = write(&chain(&xor(), 1, Clocking::Pipelined), &family(name), 4, None).text;
-        let is_the_gate = |line: &&str| line.starts_with('X') && line.ends_with(" cell2");
+        let is_the_gate = |line: &&str| line.starts_with('X') && line.ends_with("_cell0");
         assert_eq!(text.lines().filter(is_the_gate).count(), 1);
         let rest: Vec<&str> = text.lines().filter(|line| !is_the_gate(line)).collect();
         let run = run(&rest.join("\n"));

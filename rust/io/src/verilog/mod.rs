@@ -4,6 +4,7 @@
 //! `scope` holds a module's names, `expression` the width rules, and `words` the operators' circuits.
 //! `storage` makes flip-flops and latches of `always` blocks.
 
+mod cell;
 mod expression;
 pub mod identifier;
 mod lexer;
@@ -17,7 +18,8 @@ mod syntax;
 mod words;
 mod write;
 
-pub use write::write_verilog;
+pub use cell::{VerilogCell, cell_identifier};
+pub use write::{VerilogFile, write_verilog};
 
 use crate::error::Result;
 use crate::netlist::Netlist;

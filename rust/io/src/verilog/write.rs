@@ -2,33 +2,118 @@
 
 use std::fmt::{self, Write};
 
-use renesis_net::{Binding, Direction, Family, Junction, Mapped, Network, Pin, Rail, Tree};
+use renesis_net::{Binding, CellId, Direction, Family, Mapped, Rail};
+use rustc_hash::FxHashSet;
 
+use super::cell::{VerilogCell, cell_identifier, has_control};
 use super::identifier::{legalise, spell};
 use super::port::{Port, ports};
 use crate::names::UniqueNames;
 
 const CLOCKS: &str = "renesis_phi";
+const CONTROLS: &str = "renesis_ctl";
+/// An empty macro. OpenSTA reads no expressions, but skips every line that starts with a backtick.
+const RTL: &str = "`RENESIS_RTL ";
 
 /// For each network: its cells, the module `NAME_dual_rail` that wires them, and the module `NAME`
 /// around that, which has the source's own ports.
 pub fn write_verilog(networks: &[&Mapped], family: &Family) -> String {
-    let mut modules = UniqueNames::default();
-    let tops = legalise(networks.iter().map(|mapped| mapped.interface.module.as_str()), &mut modules);
-    let mut out = format!(
-        "// Dual-rail adiabatic netlist written by Renesis for the family {}.\n\
-         // Each cell's body is its logic function; the power clock `phi` does not enter it.\n",
-        family.name
-    );
-    for (mapped, top) in networks.iter().zip(tops) {
-        Writer::new(mapped, family, top, &mut modules).write(&mut out).expect("a string takes any text");
-    }
+    let mut out = String::new();
+    VerilogFile::new(networks, family).write(&mut out).expect("a string takes any text");
     out
+}
+
+/// The modules of the file under their final names, for the files that must agree with it.
+pub struct VerilogFile<'a> {
+    family: &'a Family,
+    names: UniqueNames,
+    cells: Vec<VerilogCell<'a>>,
+    writers: Vec<Writer<'a>>,
+}
+
+impl<'a> VerilogFile<'a> {
+    pub fn new(networks: &[&'a Mapped], family: &'a Family) -> VerilogFile<'a> {
+        let ids = |mapped: &Mapped| (0..mapped.cells().len() as u32).map(CellId);
+        let mut names = UniqueNames::default();
+        // The names of a library are fixed, so they choose first.
+        for name in networks.iter().flat_map(|mapped| ids(mapped).filter_map(|id| mapped.cell_name(id))) {
+            names.reserve(name);
+        }
+        let tops = legalise(networks.iter().map(|mapped| mapped.interface.module.as_str()), &mut names);
+        let (mut cells, mut writers, mut defined) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for (mapped, top) in networks.iter().zip(tops) {
+            let dual_rail = names.claim(&format!("{top}_dual_rail"));
+            let mut types = Vec::new();
+            for (id, network) in ids(mapped).zip(mapped.cells()) {
+                let name = cell_identifier(mapped, id);
+                let name = if mapped.cell_name(id).is_some() { name } else { names.claim(&name) };
+                types.push(spell(&name).into_owned());
+                if defined.insert(name.clone()) {
+                    cells.push(VerilogCell { name, network, has_control: has_control(family) });
+                }
+            }
+            writers.push(Writer::new(mapped, family, [&top, &dual_rail], types));
+        }
+        VerilogFile { family, names, cells, writers }
+    }
+
+    /// Each cell once.
+    pub fn cells(&self) -> &[VerilogCell<'a>] {
+        &self.cells
+    }
+
+    /// How the dual-rail module of the network at `position` is written.
+    pub fn dual_rail(&self, position: usize) -> &str {
+        &self.writers[position].dual_rail
+    }
+
+    /// The direction and the width of each pair of rail ports of that module, in their order.
+    pub fn port_widths(&self, position: usize) -> Vec<(Direction, usize)> {
+        self.writers[position].ports.iter().map(|port| (port.direction, port.bit_names().len())).collect()
+    }
+
+    /// A name for one more module: the plain identifier `wanted`, with a suffix if it is taken.
+    pub fn claim_module(&mut self, wanted: &str) -> String {
+        self.names.claim(wanted)
+    }
+
+    /// The dual-rail modules alone: wires and instances, without cell bodies or directives.
+    pub fn structural(&self) -> String {
+        let mut out = self.title();
+        let written = self.writers.iter().try_for_each(|writer| writer.write_dual_rail(&mut out));
+        written.expect("a string takes any text");
+        out
+    }
+
+    fn title(&self) -> String {
+        format!("// Dual-rail adiabatic netlist written by Renesis for the family {}.\n", self.family.name)
+    }
+
+    fn write(&self, out: &mut String) -> fmt::Result {
+        writeln!(
+            out,
+            "{}// Each cell's body is its logic function; the power clock `phi` does not enter it.\n\
+             // Define RENESIS_EXTERNAL_CELLS to take the cells from elsewhere.\n\
+             // The empty macro RENESIS_RTL marks the lines that OpenSTA must skip.\n\
+             `define RENESIS_RTL\n\n`ifndef RENESIS_EXTERNAL_CELLS",
+            self.title()
+        )?;
+        for cell in &self.cells {
+            writeln!(out, "\n{}{}endmodule", cell.header(), cell.logic(RTL, ["y_t", "y_f"]))?;
+        }
+        writeln!(out, "\n`endif")?;
+        for writer in &self.writers {
+            writer.write_dual_rail(out)?;
+            writer.write_top(out)?;
+        }
+        Ok(())
+    }
 }
 
 struct Writer<'a> {
     mapped: &'a Mapped,
     phases: u32,
+    has_control: bool,
     top: String,
     dual_rail: String,
     cells: Vec<String>,
@@ -40,10 +125,8 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(mapped: &'a Mapped, family: &Family, top: String, modules: &mut UniqueNames) -> Self {
-        let mut module = |suffix: &str| spell(&modules.claim(&format!("{top}_{suffix}"))).into_owned();
-        let dual_rail = module("dual_rail");
-        let cells = (0..mapped.cells().len()).map(|cell| module(&format!("cell{cell}"))).collect();
+    fn new(mapped: &'a Mapped, family: &Family, modules: [&str; 2], cells: Vec<String>) -> Self {
+        let [top, dual_rail] = modules.map(|name| spell(name).into_owned());
         // Distinct stems give distinct rails, and no other name in the dual-rail module ends as a rail does.
         let mut stems = UniqueNames::default();
         stems.reserve(CLOCKS);
@@ -52,36 +135,40 @@ impl<'a> Writer<'a> {
         let gates = (0..mapped.gates().len()).map(|gate| stems.claim(&format!("n{gate}")));
         let rails = inputs.chain(gates.map(|stem| [format!("{stem}_f"), format!("{stem}_t")])).collect();
         let (core, phases) = (stems.claim("renesis_core"), family.phases(mapped.clocking, mapped.levels()));
-        Writer { mapped, phases, top: spell(&top).into_owned(), dual_rail, cells, ports, core, rails }
-    }
-
-    fn write(&self, out: &mut String) -> fmt::Result {
-        for (name, network) in self.cells.iter().zip(self.mapped.cells()) {
-            write_cell(out, name, network)?;
-        }
-        self.write_dual_rail(out)?;
-        self.write_top(out)
+        Writer { mapped, phases, has_control: has_control(family), top, dual_rail, cells, ports, core, rails }
     }
 
     fn rail(&self, rail: Rail) -> &str {
         &self.rails[rail.signal.index()][usize::from(rail.positive)]
     }
 
-    fn write_header(&self, out: &mut String, module: &str, suffixes: &[&str]) -> fmt::Result {
+    fn write_header(
+        &self,
+        out: &mut String,
+        module: &str,
+        suffixes: &[&str],
+        clocks: &[&str],
+    ) -> fmt::Result {
         writeln!(out, "\nmodule {module} (")?;
         for port in &self.ports {
             suffixes.iter().try_for_each(|suffix| writeln!(out, "  {},", port.declaration(suffix)))?;
         }
-        writeln!(out, "  input wire [{}:0] {CLOCKS}\n);", self.phases - 1)
+        let clocks: Vec<String> =
+            clocks.iter().map(|bus| format!("  input wire [{}:0] {bus}", self.phases - 1)).collect();
+        writeln!(out, "{}\n);", clocks.join(",\n"))
     }
 
     fn write_dual_rail(&self, out: &mut String) -> fmt::Result {
-        self.write_header(out, &self.dual_rail, &["_t", "_f"])?;
+        let clocks: &[&str] = if self.has_control { &[CLOCKS, CONTROLS] } else { &[CLOCKS] };
+        self.write_header(out, &self.dual_rail, &["_t", "_f"], clocks)?;
         let gate_rails = &self.rails[self.mapped.input_count()..];
         gate_rails.iter().try_for_each(|[low, high]| writeln!(out, "  wire {high}, {low};"))?;
         for (index, (gate, [low, high])) in self.mapped.gates().iter().zip(gate_rails).enumerate() {
             let (cell, phase) = (&self.cells[gate.cell.0 as usize], (gate.level - 1) % self.phases);
             write!(out, "  {cell} g{index} (.phi({CLOCKS}[{phase}])")?;
+            if self.has_control {
+                write!(out, ", .ctl({CONTROLS}[{phase}])")?;
+            }
             for (pin, &fanin) in gate.fanins.iter().enumerate() {
                 write!(out, ", .a{pin}_t({}), .a{pin}_f({})", self.rail(fanin), self.rail(!fanin))?;
             }
@@ -101,70 +188,23 @@ impl<'a> Writer<'a> {
     }
 
     fn write_top(&self, out: &mut String) -> fmt::Result {
-        self.write_header(out, &self.top, &[""])?;
+        // Icarus's preprocessor opens a string or a comment even inside an escaped name, and then expands
+        // no macro. This comment closes either.
+        let mut names = self.ports.iter().map(|port| &port.name).chain([&self.top]);
+        let misleads = names.any(|name| name.contains('"') || name.contains("/*"));
+        let resume = if misleads { " // */ // \"" } else { "" };
+        self.write_header(out, &self.top, &[""], &[CLOCKS])?;
         writeln!(out, "  {} {} (", self.dual_rail, self.core)?;
         for port in &self.ports {
             let [name, high, low] = ["", "_t", "_f"].map(|suffix| port.spelt(suffix));
-            let complement =
-                if port.direction == Direction::Input { format!("~{name}") } else { String::new() };
-            writeln!(out, "    .{high}({name}), .{low}({complement}),")?;
-        }
-        writeln!(out, "    .{CLOCKS}({CLOCKS})\n  );\nendmodule")
-    }
-}
-
-fn write_cell(out: &mut String, name: &str, network: &Network) -> fmt::Result {
-    write!(out, "\nmodule {name} (input wire phi")?;
-    (0..network.input_count()).try_for_each(|pin| write!(out, ", a{pin}_t, a{pin}_f"))?;
-    writeln!(out, ", output wire y_t, y_f);")?;
-    match network {
-        Network::Trees { pos, neg } => {
-            writeln!(out, "  assign y_t = {};\n  assign y_f = {};", expression(pos), expression(neg))?;
-        }
-        Network::Shared(graph) => {
-            let wire = |junction: Junction| match junction {
-                Junction::TRUE => "y_t".to_owned(),
-                Junction::FALSE => "y_f".to_owned(),
-                inner => format!("j{}", inner.0 - Junction::FIRST_INNER),
-            };
-            let mut terms = vec![Vec::new(); graph.junction_count()];
-            for edge in &graph.edges {
-                terms[edge.to.index()].push(match edge.from {
-                    Junction::COMMON => control(edge.pin),
-                    from => format!("{} & {}", wire(from), control(edge.pin)),
-                });
-            }
-            let inner = (Junction::FIRST_INNER..terms.len() as u32).map(Junction);
-            inner.clone().try_for_each(|junction| writeln!(out, "  wire {};", wire(junction)))?;
-            for junction in inner.chain([Junction::TRUE, Junction::FALSE]) {
-                writeln!(
-                    out,
-                    "  assign {} = {};",
-                    wire(junction),
-                    join(&terms[junction.index()], " | ", "1'b0")
-                )?;
+            match port.direction {
+                Direction::Input => writeln!(out, "    .{high}({name}),{resume}\n    {RTL}.{low}(~{name}),")?,
+                Direction::Output => writeln!(out, "    .{high}({name}), .{low}(),")?,
             }
         }
+        if self.has_control {
+            writeln!(out, "    .{CONTROLS}({}'b0),", self.phases)?;
+        }
+        writeln!(out, "    .{CLOCKS}({CLOCKS})\n  );\nendmodule{resume}")
     }
-    writeln!(out, "endmodule")
-}
-
-fn control(pin: Pin) -> String {
-    format!("a{}_{}", pin.index, if pin.positive { 't' } else { 'f' })
-}
-
-fn expression(tree: &Tree) -> String {
-    let operand = |part: &Tree| match part {
-        Tree::Switch(pin) => control(*pin),
-        _ => format!("({})", expression(part)),
-    };
-    match tree {
-        Tree::Switch(pin) => control(*pin),
-        Tree::Series(parts) => join(&parts.iter().map(operand).collect::<Vec<_>>(), " & ", "1'b1"),
-        Tree::Parallel(parts) => join(&parts.iter().map(operand).collect::<Vec<_>>(), " | ", "1'b0"),
-    }
-}
-
-fn join(operands: &[String], operator: &str, if_none: &str) -> String {
-    if operands.is_empty() { if_none.to_owned() } else { operands.join(operator) }
 }
