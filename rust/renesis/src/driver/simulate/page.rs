@@ -46,7 +46,7 @@ fn headline(report: &Report) -> String {
     let (right, best) = (working.clone().count(), working.min_by(|a, b| a.1.total_cmp(&b.1)));
     let (best_j, cmos) = (best.map(|(_, energy_j)| energy_j), &report.cmos);
     let place = best.map_or("no ramp has given right outputs".to_owned(), |(ramp_s, _)| {
-        format!("per vector, at a ramp of {}", quantity(ramp_s, "s"))
+        format!("per vector, ramp {}", quantity(ramp_s, "s"))
     });
     let cmos_remark = match cmos.run.status {
         Status::Pass => counted(cmos.transistors, "transistor"),

@@ -57,7 +57,7 @@ pub fn by_level(first: usize, levels: &[Cost]) -> String {
     let run = levels.len().div_ceil(MAX_COLUMNS).max(1);
     let columns: Vec<Cost> = levels.chunks(run).map(Cost::sum).collect();
     let most_pj = columns.iter().map(|cost| cost.total_pj()).fold(0.0, f64::max);
-    if most_pj == 0.0 {
+    if most_pj == 0.0 || columns.len() == 1 {
         return String::new();
     }
     let decade = 10f64.powf((most_pj / 4.0).log10().floor());

@@ -46,7 +46,7 @@ impl<'a> Circuit<'a> {
             levels[gate.level as usize] += cost;
         }
         let first = usize::from(levels[0].total_pj() == 0.0);
-        let words = "Switched CV² per vector, not heat: the power clocks take most of it back.";
+        let words = "Switched CV² per vector, not heat: what is dissipated depends on the ramp time.";
         let body = [
             charts::split(Cost::sum(&levels)),
             note(words),
@@ -74,7 +74,7 @@ impl<'a> Circuit<'a> {
         let matched = self.origins.iter().filter(|origin| origin.is_matched).count();
         let words = format!(
             "The mapper works across instances, so this is an attribution. {} of the gates match a signal of \
-             the source in simulation; each of the others counts with a gate that reads it.",
+             the source in simulation; any other counts with a gate that reads it.",
             percent(matched as f64, self.origins.len() as f64)
         );
         format!("<h3>By source instance</h3>\n{}{}", charts::ranking("instance", rows), note(&words))
@@ -101,7 +101,7 @@ impl<'a> Circuit<'a> {
         let distinct = order.iter().filter(|&&index| cells.insert(gates[index].cell));
         let figures: String = distinct.take(DRAWN_GATES).map(|&index| self.figure(index)).collect();
         let words = format!(
-            "The costliest gate of each network is drawn. A bar marks a false rail. {}",
+            "No network is drawn twice. A bar marks a false rail. {}",
             schematic::explanation(self.family.topology)
         );
         let list = table(&headings, order.iter().take(LISTED_GATES).map(row));
@@ -118,9 +118,10 @@ impl<'a> Circuit<'a> {
             note(&format!("Its {} switches are too many to draw.", count(network.switch_count())))
         } else {
             let pins = gate.fanins.iter().enumerate();
-            let pins = pins
-                .map(|(pin, rail)| format!("{}:&nbsp;{}", schematic::pin_name(pin), self.name(rail.signal)));
-            schematic::draw(gate, network, self.family.topology) + &note(&pins.collect::<Vec<_>>().join(", "))
+            let pins = pins.map(|(pin, rail)| {
+                format!("<span><b>{}</b> {}</span>", schematic::pin_name(pin), self.name(rail.signal))
+            });
+            schematic::draw(gate, network, self.family.topology) + &note(&pins.collect::<String>())
         };
         let users = self.mapped.gates().iter().filter(|other| other.cell == gate.cell).count();
         format!(

@@ -9,7 +9,7 @@ use super::markup::{count, counted, note, quantity, section, svg};
 const MAX_TRACES: usize = 13;
 const LEFT: f64 = 70.0;
 const WIDTH: f64 = 890.0;
-const PITCH: f64 = 32.0;
+const PITCH: f64 = 36.0;
 const SWING: f64 = 20.0;
 
 pub fn render(mapped: &Mapped, family: &Family, safe_ramp_s: f64) -> String {

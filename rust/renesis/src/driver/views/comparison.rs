@@ -36,8 +36,10 @@ pub fn page(design: &str, families: &[Entry], baselines: &[Entry]) -> String {
 fn headline(families: &[Entry]) -> String {
     let best = |label, key: fn(&Figures) -> f64, show: fn(f64) -> String| {
         let mapped = families.iter().filter_map(|(name, result)| Some((name, key(result.ok()?))));
-        let (name, value) = mapped.min_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some((label, text(name), show(value)))
+        let (name, value) = mapped.clone().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let ties = mapped.filter(|other| other.1 == value).skip(1).map(|(other, _)| text(other));
+        let ties = ties.collect::<Vec<_>>().join(", ");
+        Some((label, text(name), show(value) + if ties.is_empty() { "" } else { ", as in " } + &ties))
     };
     let winners = [
         best("Lowest bill", |figures| figures.energy.total_pj, energy),

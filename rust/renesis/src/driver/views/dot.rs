@@ -1,6 +1,6 @@
 //! The mapped network as a Graphviz graph. The node names are ours; a user's names are only labels.
 
-use renesis_net::{Binding, Mapped, Rail};
+use renesis_net::{Binding, Mapped, Signal};
 
 use super::markup::visible;
 
@@ -11,12 +11,12 @@ pub fn graph(mapped: &Mapped) -> String {
         "digraph mapped {{\n  label={title};\n  labelloc=t;\n  rankdir=LR;\n  fontname=Helvetica;\n  \
          node [shape=box, fontname=Helvetica];\n"
     );
-    let edge = |rail: Rail, reader: &str| {
-        let driver = match rail.signal.index().checked_sub(mapped.input_count()) {
+    let edge = |signal: Signal, reader: &str, style: &str| {
+        let driver = match signal.index().checked_sub(mapped.input_count()) {
             Some(gate) => format!("n{gate}"),
-            None => format!("i{}", rail.signal.index()),
+            None => format!("i{}", signal.index()),
         };
-        format!("  {driver} -> {reader}{};\n", if rail.positive { "" } else { " [style=dashed]" })
+        format!("  {driver} -> {reader}{style};\n")
     };
     let mut levels = vec![String::new(); mapped.levels() as usize + 2];
     for (input, name) in interface.inputs.iter().enumerate() {
@@ -30,14 +30,16 @@ pub fn graph(mapped: &Mapped) -> String {
             false => (format!("{} switches", network.switch_count()), "#d5e4fa"),
         };
         dot += &format!("  {node} [label=\"{node}\\n{kind}\", style=filled, fillcolor=\"{colour}\"];\n");
-        dot.extend(gate.fanins.iter().map(|&rail| edge(rail, &node)));
+        dot.extend(gate.fanins.iter().map(|rail| edge(rail.signal, &node, "")));
         levels[gate.level as usize] += &format!(" {node};");
     }
     for (output, (name, binding)) in interface.outputs.iter().zip(&mapped.outputs).enumerate() {
         let node = format!("o{output}");
         dot += &format!("  {node} [label={}, shape=ellipse, peripheries=2];\n", quoted(name));
         dot += &match *binding {
-            Binding::Rail(rail) => edge(rail, &node),
+            Binding::Rail(rail) => {
+                edge(rail.signal, &node, if rail.positive { "" } else { " [style=dashed]" })
+            }
             Binding::Constant(value) => {
                 format!("  c{output} [label=\"{}\", shape=plain];\n  c{output} -> {node};\n", u8::from(value))
             }

@@ -68,7 +68,7 @@ fn headline(figures: &Figures) -> String {
         (
             "Vector rate",
             quantity(built.vectors_per_s, "Hz"),
-            format!("at a safe ramp of {}", quantity(built.safe_ramp_s, "s")),
+            format!("safe ramp {}", quantity(built.safe_ramp_s, "s")),
         ),
         proof,
     ])

@@ -6,6 +6,8 @@
 use std::fmt::Display;
 
 const MAX_NAME_LENGTH: usize = 200;
+/// The widest drawing that is still readable beside another.
+const HALF_PAGE_WIDTH: f64 = 620.0;
 
 /// A name with nothing in it that hides or reorders text, cut to a length that can be shown.
 pub fn visible(name: &str) -> String {
@@ -87,8 +89,9 @@ pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> 
 /// A drawing that shrinks with the window, and scrolls once it would be too small to read.
 pub fn svg(label: &str, width: impl Into<f64>, height: impl Into<f64>, body: &str) -> String {
     let (width, height) = (width.into(), height.into());
+    let class = if width > HALF_PAGE_WIDTH { " class=\"wide\"" } else { "" };
     format!(
-        "<div class=\"scroll\"><svg role=\"img\" aria-label=\"{label}\" viewBox=\"0 0 {width} {height}\" \
+        "<div class=\"scroll\"><svg{class} role=\"img\" aria-label=\"{label}\" viewBox=\"0 0 {width} {height}\" \
          width=\"{width}\" style=\"min-width:{:.0}px\">\n{body}</svg></div>\n",
         0.65 * width
     )

@@ -4,7 +4,7 @@ use renesis_net::{Gate, Graph, Junction, Network, Pin, Topology, Tree};
 
 use super::markup::svg;
 
-const COLUMN: i32 = 54;
+const COLUMN: i32 = 58;
 const ROW: i32 = 40;
 /// Between the wires of two junctions at the same depth.
 const TRACK: i32 = 10;
@@ -20,7 +20,7 @@ const GROUND: &str = "v8m-8 0h16m-13 4h10m-7 4h4";
 
 /// The letter of a gate's input.
 pub fn pin_name(index: usize) -> String {
-    let letter = b"abcdefghjkmnpqrstuvw"[index % 20] as char;
+    let letter = b"ABCDEFGHJKLMNPQRSTUV"[index % 20] as char;
     if index < 20 { letter.into() } else { format!("{letter}{}", index / 20) }
 }
 
@@ -178,6 +178,7 @@ impl Layout {
                 let second = layout.add_tree(pos, LEFT, [0, height]) + COLUMN + 12;
                 layout.right = layout.add_tree(neg, second, [0, height]);
                 layout.wires.push((0, [LEFT, second]));
+                layout.dots.push((LEFT, 0));
                 (layout.ends, layout.height) = ([(LEFT, height), (second, height)], height);
             }
             Network::Shared(graph) => layout.add_graph(graph),
@@ -204,6 +205,7 @@ impl Layout {
                 for (position, part) in parts.iter().enumerate() {
                     last = if position == 0 { x } else { right + COLUMN };
                     right = self.add_tree(part, last, [from, to]);
+                    self.dots.extend([(last, from), (last, to)]);
                 }
                 self.wires.extend([(from, [x, last]), (to, [x, last])]);
             }
