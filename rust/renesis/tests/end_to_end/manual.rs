@@ -1,1 +1,110 @@
-//! The manual tests.
+//! The manual's commands run, its links lead somewhere, and its schema describes the reports.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+
+use crate::sandbox::{Run, Sandbox};
+
+/// These build the product and start this suite. Continuous integration runs them on a clean checkout.
+const BOOTSTRAP: [&str; 4] = ["scripts/demo.sh", "scripts/test.sh", "scripts/install-tools.sh", "make"];
+
+/// Also insists that the schema names every field, which the schema itself leaves open for later releases.
+const VALIDATE: &str = "import json, sys, jsonschema\n\
+    close = lambda node: node | {'additionalProperties': False} if 'required' in node else node\n\
+    schema = json.load(open(sys.argv[1]), object_hook=close)\n\
+    for path in sys.argv[2:]: jsonschema.validate(json.load(open(path)), schema)";
+
+fn checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
+fn commands(page: &str) -> Vec<String> {
+    let text = fs::read_to_string(checkout(page)).unwrap();
+    let blocks = text
+        .split("```")
+        .skip(1)
+        .step_by(2)
+        .map(|block| block.strip_prefix("sh\n").expect("a block of commands"));
+    blocks.flat_map(str::lines).map(|line| line.split(" #").next().unwrap().trim().to_owned()).collect()
+}
+
+#[test]
+fn every_command_of_the_readme_and_of_getting_started_runs() {
+    let by_ci =
+        [".ci/run", "scripts/demo.sh"].map(|script| fs::read_to_string(checkout(script)).unwrap()).concat();
+    for page in ["README.md", "docs/getting-started.md"] {
+        let sandbox = Sandbox::with(&[]);
+        fs::create_dir(sandbox.path("build")).unwrap();
+        symlink(checkout("examples"), sandbox.path("examples")).unwrap();
+        symlink(env!("CARGO_BIN_EXE_renesis"), sandbox.path("build/renesis")).unwrap();
+        symlink(sandbox.yosys_command().get_args().last().unwrap(), sandbox.path("build/renesis.so"))
+            .unwrap();
+        let (bootstrap, others): (Vec<String>, _) =
+            commands(page).into_iter().partition(|line| BOOTSTRAP.contains(&&line[..]));
+        assert!(
+            bootstrap.iter().all(|command| by_ci.lines().any(|line| line.starts_with(command))),
+            "{bootstrap:?}"
+        );
+        let logs: String =
+            others.iter().map(|line| Run::of(sandbox.command("sh").args(["-c", line])).succeeds()).collect();
+        assert!(logs.contains("proved") && logs.lines().any(|line| line.trim() == "PASS"), "{page}");
+    }
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let pages = fs::read_dir(checkout("docs")).unwrap().map(|entry| entry.unwrap().path());
+    for page in
+        pages.chain([checkout("README.md")]).filter(|path| path.extension().is_some_and(|kind| kind == "md"))
+    {
+        let text = fs::read_to_string(&page).unwrap();
+        let prose: String = text.split('`').step_by(2).collect();
+        for link in prose
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split(')').next())
+            .filter(|link| !link.contains("://"))
+        {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            assert!(target.exists(), "{page:?}: {link}");
+            let slug = |heading: &str| {
+                heading
+                    .trim()
+                    .to_lowercase()
+                    .replace(' ', "-")
+                    .replace(|letter: char| !letter.is_alphanumeric() && letter != '-', "")
+            };
+            let has_heading = || {
+                fs::read_to_string(&target)
+                    .unwrap()
+                    .lines()
+                    .filter_map(|line| line.strip_prefix('#'))
+                    .any(|line| slug(line.trim_start_matches('#')) == anchor)
+            };
+            assert!(anchor.is_empty() || has_heading(), "{page:?}: {link}");
+        }
+    }
+}
+
+#[test]
+fn the_schema_describes_every_field_of_the_reports() {
+    let sandbox = Sandbox::with(&["adder4.v"]);
+    sandbox.write("w.saif", include_str!("../../../../tests/workload/verilator.saif"));
+    sandbox.renesis("map adder4.v --passes all --saif w.saif --cover activity --spice d.sp --tgn m.tgn --report 1.json").succeeds();
+    sandbox.renesis("certify adder4.v --family ecrl --report 2.json").succeeds();
+    sandbox.renesis("check m.tgn --spec adder4.v --report 3.json").succeeds();
+    sandbox.yosys("read_verilog adder4.v; synth; renesis -report 4.json").succeeds();
+    sandbox.write("wrong.json", &sandbox.read("3.json").replace("\"t2_pj\"", "\"t3_pj\""));
+    let validate = |reports: &[&str]| {
+        let mut python = sandbox.command("python3");
+        python
+            .env("PYTHONPATH", checkout("build/solvers"))
+            .args(["-c", VALIDATE])
+            .arg(checkout("docs/report.schema.json"));
+        Run::of(python.args(reports))
+    };
+    validate(&["1.json", "2.json", "3.json", "4.json"]).succeeds();
+    assert!(validate(&["wrong.json"]).stderr.contains("ValidationError"));
+}
