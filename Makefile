@@ -1,7 +1,10 @@
 # `make` leaves the command in build/renesis and the Yosys plugin in build/renesis.so.
+# docs/install.md describes `make install`, `make uninstall` and `make dist`.
 
 CARGO ?= cargo
 YOSYS_CONFIG ?= yosys-config
+YOSYS ?= $(YOSYS_CONFIG:-config=)
+export YOSYS
 # `dev` builds sooner and runs slower.
 PROFILE ?= release
 BUILD ?= build
@@ -16,7 +19,7 @@ OBJECTS := $(patsubst %.cc,$(BUILD)/%.o,$(wildcard cpp/*.cc plugin/*.cc))
 YOSYS_CXXFLAGS = $(patsubst -I%,-isystem %,$(filter-out -I/usr/include -g -ggdb,$(shell $(YOSYS_CONFIG) --cxxflags)))
 WARNINGS ?= -Wall -Wextra -Werror
 
-.PHONY: all command plugin test clean FORCE
+.PHONY: all command plugin install uninstall dist test clean FORCE
 .DELETE_ON_ERROR:
 
 all: command plugin
@@ -41,7 +44,13 @@ $(BUILD)/librenesis_ffi.a: FORCE
 $(BUILD)/include/bridge.rs.h: $(BUILD)/librenesis_ffi.a
 	$(call copy_if_changed,$(BRIDGE)/renesis-ffi/src/bridge.rs.h)
 
-$(BUILD)/%.o: %.cc $(BUILD)/include/bridge.rs.h
+# A plugin fits one Yosys, so another one, or an upgrade, must rebuild it.
+$(BUILD)/yosys-version: FORCE
+	@mkdir -p $(@D)
+	@{ $(YOSYS) -V && $(YOSYS_CONFIG) --cxxflags; } >$@.new
+	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+
+$(BUILD)/%.o: %.cc $(BUILD)/include/bridge.rs.h $(BUILD)/yosys-version
 	@mkdir -p $(@D)
 	$(CXX) $(YOSYS_CXXFLAGS) $(WARNINGS) $(CXXFLAGS) -MD -MP -I. -isystem $(BUILD)/include -c $< -o $@
 
@@ -50,6 +59,17 @@ $(BUILD)/%.o: %.cc $(BUILD)/include/bridge.rs.h
 $(BUILD)/renesis.so: $(OBJECTS) $(BUILD)/librenesis_ffi.a
 	$(CXX) -shared $(LDFLAGS) -Wl,-z,now,--gc-sections,--exclude-libs,ALL $^ -pthread -ldl -o $@.new
 	mv $@.new $@
+
+# PREFIX, DESTDIR and PLUGINDIR reach the installer through the environment, so they need no quoting.
+# Under sudo nothing is built: root has no Rust toolchain, and must not own files in the checkout.
+install: $(if $(SUDO_USER),,all)
+	scripts/package.sh install $(BUILD)
+
+uninstall:
+	scripts/installer.sh --uninstall
+
+dist: all
+	scripts/package.sh archive $(BUILD)
 
 test:
 	scripts/install-models.sh

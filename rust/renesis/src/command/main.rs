@@ -4,8 +4,10 @@ mod analyze;
 mod certify;
 mod check;
 mod compare;
+mod completions;
 mod convert;
 mod families;
+mod man_pages;
 mod map;
 mod pitm;
 mod simulate;
@@ -14,7 +16,7 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 // The search builds and drops many small networks, on every thread.
 #[global_allocator]
@@ -49,6 +51,10 @@ enum Command {
     Convert(convert::Arguments),
     /// List the logic families, or print the record of one
     Families(families::Arguments),
+    /// Print a completion script for a shell
+    Completions(completions::Arguments),
+    /// Write the man pages into a folder
+    ManPages(man_pages::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -62,6 +68,8 @@ fn main() -> ExitCode {
         Command::Pitm(arguments) => pitm::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
         Command::Families(arguments) => families::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments, Arguments::command()),
+        Command::ManPages(arguments) => man_pages::run(arguments, Arguments::command()),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -129,17 +129,20 @@ impl Sandbox {
     }
 }
 
-fn repository() -> PathBuf {
+pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
-/// Builds the plugin with the project's Makefile, in the profile whose crates the tests have just compiled.
-fn plugin() -> &'static Path {
+/// Builds the plugin with the project's Makefile, in the profile whose crates the tests have just compiled,
+/// for the Yosys on the PATH.
+pub fn plugin() -> &'static Path {
     static PLUGIN: OnceLock<PathBuf> = OnceLock::new();
     PLUGIN.get_or_init(|| {
         let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
         let profile = if cfg!(debug_assertions) { "dev" } else { "release" };
-        let build = scratch.join(format!("plugin-{profile}"));
+        let banner = Run::of(Command::new("yosys").arg("-V")).succeeds();
+        let version = banner.split_whitespace().nth(1).expect("Yosys names its version");
+        let build = scratch.join(format!("plugin-{profile}-{version}"));
         // Some runners give each test a process of its own.
         let mut make = Command::new("flock");
         make.arg(scratch).args(["make", "-j2", "plugin", "CXXFLAGS=-O0"]).arg(format!("PROFILE={profile}"));

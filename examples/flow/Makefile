@@ -1,0 +1,14 @@
+# `make` maps the RTL, checks the result in Yosys, Icarus, OpenSTA and ngspice, and prints PASS.
+# For a design of your own, change the two lines below. renesis.mk lists the other settings.
+
+RENESIS_TOP = mac
+RENESIS_RTL = mac.v adder.v
+
+RENESIS_FAMILY = ecrl
+RENESIS_OPTIONS = -vectors 16
+
+all: renesis-check
+clean: renesis-clean
+.PHONY: all clean
+
+include renesis.mk
