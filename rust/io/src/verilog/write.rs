@@ -94,9 +94,10 @@ impl<'a> VerilogFile<'a> {
             out,
             "{}// Each cell's body is its logic function; the power clock `phi` does not enter it.\n\
              // Define RENESIS_EXTERNAL_CELLS to take the cells from elsewhere.\n\
-             // The empty macro RENESIS_RTL marks the lines that OpenSTA must skip.\n\
+             // The empty macro RENESIS_RTL marks the lines that OpenSTA must skip.{}\n\
              `define RENESIS_RTL\n\n`ifndef RENESIS_EXTERNAL_CELLS",
-            self.title()
+            self.title(),
+            self.writers.iter().map(Writer::resume).max().unwrap_or_default()
         )?;
         for cell in &self.cells {
             writeln!(out, "\n{}{}endmodule", cell.header(), cell.logic(RTL, ["y_t", "y_f"]))?;
@@ -187,12 +188,15 @@ impl<'a> Writer<'a> {
         writeln!(out, "endmodule")
     }
 
-    fn write_top(&self, out: &mut String) -> fmt::Result {
-        // Icarus's preprocessor opens a string or a comment even inside an escaped name, and then expands
-        // no macro. This comment closes either.
+    /// Icarus's preprocessor opens a string or a comment even inside an escaped name, and then sees no
+    /// directive, in later files too. This comment closes either.
+    fn resume(&self) -> &'static str {
         let mut names = self.ports.iter().map(|port| &port.name).chain([&self.top]);
-        let misleads = names.any(|name| name.contains('"') || name.contains("/*"));
-        let resume = if misleads { " // */ // \"" } else { "" };
+        if names.any(|name| name.contains('"') || name.contains("/*")) { " // */ // \"" } else { "" }
+    }
+
+    fn write_top(&self, out: &mut String) -> fmt::Result {
+        let resume = self.resume();
         self.write_header(out, &self.top, &[""], &[CLOCKS])?;
         writeln!(out, "  {} {} (", self.dual_rail, self.core)?;
         for port in &self.ports {
