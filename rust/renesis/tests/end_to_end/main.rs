@@ -14,6 +14,7 @@ mod handoff;
 mod html;
 mod icarus;
 mod install;
+mod make_flow;
 mod manual;
 mod models;
 mod names;
