@@ -51,13 +51,19 @@ fn every_family_and_cap_gives_an_equivalent_network() {
 
 #[test]
 fn the_thread_count_changes_nothing() {
-    let logic = random_logic(3, 40, 30_000);
-    assert!(logic.pruned().gates().len() > 20_000, "large enough to be divided into regions");
-    for (name, logic) in [("tgate", logic), ("ecrl", random_logic(4, 40, 600))] {
+    let logic = random_logic(3, 40, 16_000);
+    assert!(logic.pruned().gates().len() > 10_000, "large enough to be divided into regions");
+    for (name, effort, logic) in [
+        ("tgate", Effort::Low, logic),
+        ("tgate", Effort::High, random_logic(5, 40, 200)),
+        ("ecrl", Effort::Default, random_logic(4, 40, 600)),
+    ] {
         let family = Family::load(name).unwrap();
+        let mut params = Params::new(&family);
+        params.effort = effort;
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| mapped(&logic, &family, &Params::new(&family))).mapped
+            pool.install(|| mapped(&logic, &family, &params)).mapped
         });
         assert!(one == three);
     }

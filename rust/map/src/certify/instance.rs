@@ -86,25 +86,20 @@ impl Instance {
         let sides = [ours, theirs].map(|selection| (selection, self.references(selection)));
         let mut parts = crate::parts::Parts::new(self.signals.len());
         let is_common = |signal: usize| sides.iter().all(|(_, references)| references[signal] > 0);
-        let needed = |side: usize| {
-            (0..self.signals.len()).filter({
-                let references = &sides[side].1;
-                move |&signal| references[signal] > 0
-            })
-        };
-        for side in 0..2 {
-            for signal in needed(side) {
-                let private =
-                    self.option(signal, sides[side].0).leaves.iter().filter(|&&leaf| !is_common(leaf));
-                private.for_each(|&leaf| parts.join(signal, leaf));
+        let mut changes = vec![0; self.signals.len()];
+        for ((selection, references), sign) in sides.iter().zip([1, -1]) {
+            for signal in (0..references.len()).filter(|&signal| references[signal] > 0) {
+                let option = self.option(signal, selection);
+                option
+                    .leaves
+                    .iter()
+                    .filter(|&&leaf| !is_common(leaf))
+                    .for_each(|&leaf| parts.join(signal, leaf));
+                changes[signal] += sign * option.cost;
             }
         }
         let mut gains = vec![0; self.signals.len()];
-        for (side, sign) in [(0, 1), (1, -1)] {
-            needed(side).for_each(|signal| {
-                gains[parts.find(signal)] += sign * self.option(signal, sides[side].0).cost
-            });
-        }
+        changes.into_iter().enumerate().for_each(|(signal, change)| gains[parts.find(signal)] += change);
         (0..self.signals.len())
             .map(|signal| sides[usize::from(gains[parts.find(signal)] >= 0)].0[signal])
             .collect()

@@ -78,7 +78,10 @@ impl Flow {
         if params.clocking == Clocking::Unbalanced {
             warnings.push("unbalanced clocking is for comparison only: the circuit will not work".to_owned());
         }
-        if outputs.spice.is_none() && options.stimulus.vectors_or_ramp_given() {
+        if outputs.spice.is_none()
+            && options.handoff.paths().is_empty()
+            && options.stimulus.vectors_or_ramp_given()
+        {
             warnings.push("the vectors and the ramp have no effect, as no SPICE deck is written".to_owned());
         }
         warnings.extend(super::options::missing_devices(&family, &deck_params.process));

@@ -109,7 +109,10 @@ fn the_pass_hands_off_each_module_of_a_design() {
     let sandbox = Sandbox::with(&["counter.v", "hierarchy.v"]);
     pass(&sandbox, "read_verilog counter.v; synth", "-family spgal -vectors 100");
     time(&sandbox, "bare.v", "out.sdc", "counter_logic_dual_rail");
-    assert!(passes(&sandbox).contains("0 of 400 samples"));
+    // The next state, and the Gray code but for its top bit, which is a wire.
+    let outputs = 4 + 3;
+    let log = passes(&sandbox);
+    assert!(log.contains(&format!(" 0 of {} samples", 100 * outputs)), "{log}");
 
     pass(&sandbox, "read_verilog hierarchy.v; synth -top top", "");
     let constraints: Vec<String> =
