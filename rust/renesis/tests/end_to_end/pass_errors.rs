@@ -11,8 +11,9 @@ fn assert_refused(sandbox: &Sandbox, prepare: &str, call: &str, cause: &str) {
         sandbox.write(file, "old");
     }
     let listing = sandbox.listing();
-    let log =
-        Run::of(sandbox.yosys_command().stdin(File::open(sandbox.path("commands")).unwrap())).succeeds();
+    let run = Run::of(sandbox.yosys_command().stdin(File::open(sandbox.path("commands")).unwrap()));
+    // Which of the two streams has the errors depends on the version of Yosys.
+    let log = run.stderr.clone() + &run.succeeds();
     let errors: Vec<&str> = log.lines().filter(|line| line.starts_with("ERROR")).collect();
     assert!(errors.len() == 1 && errors[0].contains(cause), "{call}: {errors:?}");
     // The counter for anonymous names belongs to Yosys, not to the design.
