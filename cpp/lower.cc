@@ -30,16 +30,45 @@ std::vector<RTLIL::Cell *> word_level_logic(const Candidate &candidate)
 	return cells;
 }
 
+// Newer versions of `proc` put an inverter and a one-input OR before a plain asynchronous reset or load, and
+// count on their optimiser to remove them. They would pass for logic of the user's on that pin.
+void connect_resets_directly(RTLIL::Module *module, const std::set<RTLIL::Cell *> &earlier)
+{
+	dict<RTLIL::SigSpec, RTLIL::Cell *> relays;
+	for (auto cell : module->cells())
+		if (!earlier.count(cell) && cell->type.in(ID($not), ID($reduce_or)) && GetSize(cell->getPort(ID::A)) == 1)
+			relays[cell->getPort(ID::Y)] = cell;
+	for (auto cell : module->cells()) {
+		if (earlier.count(cell) || !cell->type.in(ID($adff), ID($aldff)))
+			continue;
+		bool loads = cell->type == ID($aldff);
+		RTLIL::IdString pin = loads ? ID(ALOAD) : ID(ARST);
+		RTLIL::IdString polarity = loads ? ID(ALOAD_POLARITY) : ID(ARST_POLARITY);
+		while (relays.count(cell->getPort(pin))) {
+			RTLIL::Cell *relay = relays.at(cell->getPort(pin));
+			cell->setPort(pin, relay->getPort(ID::A));
+			if (relay->type == ID($not))
+				cell->setParam(polarity, RTLIL::Const(cell->getParam(polarity).as_bool() ? 0 : 1, 1));
+		}
+	}
+}
+
 // Only as a ROM does Yosys see that a table with unsized labels is full, and needs no latch. It is still logic
 // to map, so the new ROMs go again.
 void call_proc(RTLIL::Design *design, const RTLIL::Selection &selection)
 {
 	std::set<RTLIL::Memory *> earlier;
-	for (auto module : design->modules())
+	std::set<RTLIL::Cell *> earlier_cells;
+	for (auto module : design->modules()) {
 		for (auto &memory : module->memories)
 			earlier.insert(memory.second);
+		for (auto cell : module->cells())
+			earlier_cells.insert(cell);
+	}
 	// Optimising would touch cells that stay, and cut a ring of inverters.
 	Pass::call_on_selection(design, selection, "proc -noopt");
+	for (auto module : design->modules())
+		connect_resets_directly(module, earlier_cells);
 	RTLIL::Selection tables(false);
 	bool any = false;
 	for (auto module : design->modules())

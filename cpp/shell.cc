@@ -34,7 +34,7 @@ void widen_tristate(RTLIL::Cell *cell)
 void lower_unwritable_cells(RTLIL::Design *shell)
 {
 	const std::pair<const char *, const char *> steps[] = {
-	    {"$fsm", "fsm_map"}, {"$macc", "maccmap"}, {"$alu", "techmap"},
+	    {"$fsm", "fsm_map"}, {"$macc", "maccmap"}, {"$macc_v2", "maccmap"}, {"$alu", "techmap"},
 	    {"$lcu", "techmap"}, {"$fa", "techmap"},   {"$sop", "techmap"},
 	};
 	for (auto &step : steps) {
