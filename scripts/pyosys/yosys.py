@@ -24,7 +24,8 @@ def main() -> None:
     for script in arguments.scripts:
         yosys.run_pass(script)
     if not arguments.scripts:
-        yosys.shell(yosys.yosys_get_design())
+        # With the design from yosys_get_design(), the function shell() ends in a crash at exit.
+        yosys.run_pass("shell")
 
 
 if __name__ == "__main__":

@@ -85,12 +85,20 @@ fn every_flip_flop_and_latch_stays_with_the_same_functions_on_its_pins() {
 #[test]
 fn word_level_cells_of_every_flow_are_mapped() {
     let sandbox = Sandbox::with(&["operators.v"]);
+    // Newer versions of Yosys still have the cell, but no `abc -sop` to make it.
+    let sum = "\\$sop #(.WIDTH(3), .DEPTH(2), .TABLE(12'b100100_000110)) sum (.A(a), .Y(y));";
+    sandbox.write("sop.v", &format!("module top (input [2:0] a, output y); {sum} endmodule"));
+    let abc_makes_sums = sandbox.yosys("help abc").succeeds().contains("-sop");
     for (prepare, present) in [
         ("proc; select -assert-any t:$pmux", "$shiftx"),
-        ("synth -run :fine", "$macc"),
+        // `$macc_v2` in newer versions of Yosys.
+        ("synth -run :fine", "$macc*"),
         ("proc; alumacc", "$alu"),
         ("synth; abc -lut 4", "$lut"),
-        ("synth; abc -sop", "$sop"),
+        (
+            if abc_makes_sums { "synth; abc -sop" } else { "design -reset; read_verilog -icells sop.v" },
+            "$sop",
+        ),
         ("synth; abc -g cmos4", "$_AOI3_"),
         ("synth -noabc; extract_fa", "$fa"),
     ] {
@@ -137,7 +145,7 @@ fn assertions_hold_and_fail_as_before() {
         sandbox
             .yosys(&format!(
                 "read_verilog -formal -DBOUND={bound} assertions.v; renesis; check -assert; \
-                 select -assert-none {LOGIC_LEFT}; chformal -cover -remove; flatten; \
+                 select -assert-none {LOGIC_LEFT}; chformal -cover -remove; flatten; async2sync; \
                  sat -seq 5 -prove-asserts -set-assumes {verdict} top"
             ))
             .succeeds();
@@ -165,7 +173,9 @@ fn a_loop_is_named_whatever_it_runs_through() {
     }
     let partly = "read_verilog -icells hidden_loops.v; renesis instances no_loop";
     let log = sandbox.yosys(partly).succeeds();
-    assert!(log.contains("`ring` and instances of `nor2`") && log.contains("Warnings: 2 unique"), "{log}");
+    assert!(log.contains("`ring` and instances of `nor2`"), "{log}");
+    // The other one is the front end's, about tri-state logic.
+    assert_eq!(log.matches("Warning: ").count(), 2, "{log}");
 }
 
 #[test]
@@ -199,7 +209,7 @@ fn a_full_table_is_mapped_unless_it_already_is_a_rom() {
 fn cells_outside_the_selection_are_written_as_plain_verilog() {
     let sandbox = Sandbox::with(&["operators.v"]);
     let before =
-        "read_verilog operators.v; synth -run :fine; select -assert-any t:$macc; select -assert-any t:$alu";
+        "read_verilog operators.v; synth -run :fine; select -assert-any t:$macc*; select -assert-any t:$alu";
     sandbox.yosys(&format!("{before}; renesis -verilog out.v t:$pmux")).succeeds();
     sandbox.prove("top", before, "read_verilog out.v; hierarchy -check");
 }
@@ -229,7 +239,26 @@ fn plain_clocks_and_resets_draw_no_warning() {
         for prepare in ["hierarchy", "proc", "synth"] {
             let log =
                 Sandbox::with(&[file]).yosys(&format!("read_verilog {file}; {prepare}; renesis")).succeeds();
-            assert!(!log.contains("Warning"), "{file} after {prepare}: {log}");
+            // ABC has warnings of its own, and newer versions of `proc` have one for every latch.
+            let is_foreign = |line: &str| line.starts_with("ABC: ") || line.contains("Latch inferred for");
+            let warns = log.lines().any(|line| line.contains("Warning") && !is_foreign(line));
+            assert!(!warns, "{file} after {prepare}: {log}");
+        }
+    }
+}
+
+#[test]
+fn a_plain_reset_or_load_comes_straight_from_its_port() {
+    let sandbox = Sandbox::with(&[]);
+    for (edge, active, polarity) in [("posedge", "r", 1), ("negedge", "!r", 0)] {
+        for (value, pin) in [("0", "ARST"), ("v", "ALOAD")] {
+            let body = format!("always @(posedge c, {edge} r) if ({active}) q <= {value}; else q <= q ^ d;");
+            sandbox.write("ff.v", &format!("module top (input c, r, v, d, output reg q); {body} endmodule"));
+            let after = format!(
+                "read_verilog ff.v; renesis; check -assert; select -assert-none {LOGIC_LEFT}; \
+                 select -assert-count 1 top/i:r %co1:+[{pin}] r:{pin}_POLARITY=1'b{polarity} %i"
+            );
+            sandbox.prove("top", "read_verilog ff.v", &after);
         }
     }
 }
