@@ -121,7 +121,7 @@ fn the_pass_hands_off_each_module_of_a_design() {
     for file in &constraints {
         let text = sandbox.read(file);
         let module = text.split(' ').find(|word| word.ends_with("_dual_rail")).unwrap();
-        time(&sandbox, "bare.v", file, module);
+        time(&sandbox, "bare.v", file, &module.trim_start_matches('\\').replace('\\', "\\\\"));
     }
     assert_eq!(passes(&sandbox).matches("samples wrong").count(), constraints.len());
 }
