@@ -9,8 +9,8 @@ cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 
 cargo fmt --all --check
 cargo clippy --workspace --all-targets --locked -- -D warnings
-cargo fmt --manifest-path fuzz/Cargo.toml --check
-cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --no-default-features --locked -- -D warnings
+cargo fmt --manifest-path .fuzz/Cargo.toml --check
+cargo clippy --manifest-path .fuzz/Cargo.toml --target-dir target --no-default-features --locked -- -D warnings
 
 # The tracked files that have the given extension, or whose first line names the given interpreter.
 files_in() {

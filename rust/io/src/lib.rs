@@ -29,7 +29,7 @@ use renesis_net::Design;
 pub use convert::{Converted, OutputFormat, convert};
 pub use error::ReadError;
 pub use format::Format;
-pub use tgn::{parse_tgn, read_tgn, write_tgn};
+pub use tgn::{parse_tgn, read_text, read_tgn, write_tgn};
 pub use verilog::{VerilogCell, VerilogFile, cell_identifier, write_verilog};
 pub use workload::{Hints, Measured, Recording, RecordingFormat, write_saif};
 

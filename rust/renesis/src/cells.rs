@@ -15,13 +15,9 @@ pub fn read_cells(name_or_path: &str) -> Result<Cells, CellsError> {
     if name_or_path == "basic" {
         return parse(BASIC, name_or_path);
     }
-    let unreadable = |cause| {
-        CellsError(format!(
-            "{name_or_path}: cannot read the cell library: {cause}; the built-in one is `basic`"
-        ))
-    };
+    let text = renesis_io::read_text(name_or_path.as_ref());
     parse(
-        std::fs::read_to_string(name_or_path).map_err(unreadable)?.trim_start_matches('\u{feff}'),
+        &text.map_err(|cause| CellsError(format!("{cause}; the built-in cell library is `basic`")))?,
         name_or_path,
     )
 }

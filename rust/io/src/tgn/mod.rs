@@ -5,7 +5,7 @@ mod read;
 mod write;
 
 pub use parse::parse_tgn;
-pub use read::read_tgn;
+pub use read::{read_text, read_tgn};
 pub use write::write_tgn;
 
 /// Stands for the empty name, which would otherwise leave no word.
