@@ -100,7 +100,7 @@ pub fn observability(
 /// The bill by signal: the switches that it controls and its gate's own load. Pads, always observed, are apart.
 fn charges_pj(mapped: &Mapped, family: &Family) -> (Vec<f64>, f64) {
     let record = &family.bill;
-    let pj_per_ff = f64::from(record.multiplier) * record.supply_v * record.supply_v / 1000.0;
+    let pj_per_ff = record.pj_per_ff();
     let mut loads = vec![0u32; mapped.signal_count()];
     loads[mapped.input_count()..].fill(record.self_load + record.clock_load);
     for gate in mapped.gates() {

@@ -35,7 +35,7 @@ struct Census {
 impl Census {
     fn price(&self, family: &Family) -> Bill {
         let record = &family.bill;
-        let pj_per_ff = f64::from(record.multiplier) * record.supply_v * record.supply_v / 1000.0;
+        let pj_per_ff = record.pj_per_ff();
         // To the attojoule's millionth, so that reports do not show binary noise.
         let pj = |femtofarads: f64| (femtofarads * pj_per_ff * 1e12).round() / 1e12;
         let switches = |count: u64| count as f64 * record.switch_ff;

@@ -129,11 +129,7 @@ impl Window {
                 Node::Xor(a, b) if place >= leaves => {
                     table.iter_mut().zip(operand(a).zip(operand(b))).for_each(|(out, (a, b))| *out = a ^ b)
                 }
-                _ if place < 6 => table.fill(Truth::var(place).0[0]),
-                _ => table
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(word, out)| *out = ((word >> (place - 6) & 1) as u64).wrapping_neg()),
+                _ => table.iter_mut().enumerate().for_each(|(word, out)| *out = Truth::var_word(place, word)),
             }
         }
     }

@@ -117,6 +117,13 @@ pub struct BillRecord {
     pub residue: f64,
 }
 
+impl BillRecord {
+    /// The energy that the bill charges for one femtofarad.
+    pub fn pj_per_ff(&self) -> f64 {
+        f64::from(self.multiplier) * self.supply_v * self.supply_v / 1000.0
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]

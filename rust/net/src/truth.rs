@@ -30,6 +30,12 @@ impl Truth {
         }
     }
 
+    /// One word of a variable's table, among any number of variables.
+    #[inline]
+    pub fn var_word(var: usize, word: usize) -> u64 {
+        ROWS.get(var).copied().unwrap_or_else(|| ((word >> (var - 6) & 1) as u64).wrapping_neg())
+    }
+
     /// The function of `vars` variables that is `value(row)` in each row.
     pub fn from_fn(vars: usize, value: impl Fn(usize) -> bool) -> Truth {
         let mut words = [0; 4];

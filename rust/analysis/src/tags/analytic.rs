@@ -1,6 +1,6 @@
 //! Tags on the assumption that the inputs of each source gate are independent.
 
-use renesis_net::{Drive, Lit, Logic, Node};
+use renesis_net::{Drive, Lit, Logic, Node, Truth};
 
 use super::enclosure::{Enclosure, Support};
 use super::{Tag, table};
@@ -76,7 +76,7 @@ impl Cone {
 
     fn truth(&self, logic: &Logic) -> u64 {
         let mut known: Vec<(usize, u64)> =
-            self.leaves.iter().enumerate().map(|(at, &leaf)| (leaf, table::projection(at, 0))).collect();
+            self.leaves.iter().enumerate().map(|(at, &leaf)| (leaf, Truth::var_word(at, 0))).collect();
         for &gate in &self.gates {
             let node = logic.nodes()[gate];
             let [a, b] = node.fanins().expect("a gate has fanins").map(|lit| {

@@ -1,7 +1,7 @@
 //! Tags from the joint law of the live nets, which is kept as a product of independent groups.
 
 use rayon::prelude::*;
-use renesis_net::{Drive, Lit, Logic, Node};
+use renesis_net::{Drive, Lit, Logic, Node, Truth};
 
 use super::analytic::{are_memoryless, source_tags};
 use super::enclosure::{Enclosure, Support};
@@ -59,7 +59,7 @@ pub fn joint(logic: &Logic, drives: &[Drive], states: Option<usize>) -> Joint {
 /// With few inputs, their own law is the whole frontier.
 fn enumerate(logic: &Logic, drives: &[Drive]) -> Vec<Tag> {
     let simulate = |word| {
-        logic.simulate(&(0..drives.len()).map(|input| table::projection(input, word)).collect::<Vec<_>>())
+        logic.simulate(&(0..drives.len()).map(|input| Truth::var_word(input, word)).collect::<Vec<_>>())
     };
     let words: Vec<Vec<u64>> = (0..1 << drives.len().saturating_sub(6)).map(simulate).collect();
     let mut tags = source_tags(drives);

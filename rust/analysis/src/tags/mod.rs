@@ -6,7 +6,7 @@ mod frontier;
 mod joint;
 mod order;
 mod sampled;
-pub(crate) mod table;
+mod table;
 #[cfg(test)]
 pub(crate) mod tests;
 

@@ -2,20 +2,6 @@
 
 use super::Tag;
 
-const PROJECTIONS: [u64; 6] = [
-    0xaaaa_aaaa_aaaa_aaaa,
-    0xcccc_cccc_cccc_cccc,
-    0xf0f0_f0f0_f0f0_f0f0,
-    0xff00_ff00_ff00_ff00,
-    0xffff_0000_ffff_0000,
-    0xffff_ffff_0000_0000,
-];
-
-/// One word of the truth table of a variable.
-pub(crate) fn projection(variable: usize, word: usize) -> u64 {
-    PROJECTIONS.get(variable).copied().unwrap_or_else(|| ((word >> (variable - 6)) as u64 & 1).wrapping_neg())
-}
-
 /// Takes `k · 2^k` steps for `k` leaves: the law of two cycles is a Kronecker product, applied leaf by leaf.
 pub(super) fn tag_of(leaves: &[Tag], is_one: impl Fn(usize) -> bool) -> Tag {
     let mut mass: Vec<f64> = (0..1 << leaves.len()).map(|row| f64::from(u8::from(is_one(row)))).collect();

@@ -3,9 +3,7 @@
 use biodivine_lib_bdd::{Bdd, BddVariableSet, op_function};
 use num_bigint::BigUint;
 use rayon::prelude::*;
-use renesis_net::{Lit, Logic, Node};
-
-use crate::tags::table::projection;
+use renesis_net::{Lit, Logic, Node, Truth};
 
 /// Words times nodes.
 const ENUMERATION_WORK: usize = 1 << 28;
@@ -49,7 +47,10 @@ fn support(goals: &Logic) -> Vec<usize> {
 fn enumerate(goals: &Logic, support: &[usize]) -> u64 {
     let in_word = |word| {
         let mut inputs = vec![0; goals.input_count()];
-        support.iter().enumerate().for_each(|(variable, node)| inputs[node - 1] = projection(variable, word));
+        support
+            .iter()
+            .enumerate()
+            .for_each(|(variable, node)| inputs[node - 1] = Truth::var_word(variable, word));
         u64::from(hits(goals, &inputs).count_ones())
     };
     let lanes: u64 = (0..1usize << support.len().saturating_sub(6)).into_par_iter().map(in_word).sum();

@@ -212,7 +212,7 @@ fn price(
         .fold(0, |divisor, option| gcd(divisor, option.cost))
         .max(1);
     signals.iter_mut().flat_map(|signal| &mut signal.options).for_each(|option| option.cost /= divisor);
-    let pj_per_ff = f64::from(record.multiplier) * record.supply_v * record.supply_v / 1000.0;
+    let pj_per_ff = record.pj_per_ff();
     let offset_pj = pj_per_ff * record.pad_ff * outputs.len() as f64;
     (
         Instance { signals },

@@ -147,23 +147,20 @@ impl<'a> Ledger<'a> {
 
     /// As [`Ledger::judge`] for a cover that holds `count` candidates, leaving a refusal to the caller.
     pub fn try_candidates(&mut self, cover: Priced, count: usize, proof: Proof) -> Result<(), Refusal> {
-        self.try_entry(self.enter(cover), count, proof)
+        self.try_entry(self.enter(cover).map_err(|_| Refusal::NoCheaper)?, count, proof)
     }
 
     /// Judges a network that no cover stands for, by the objective. It must be the last candidate.
     pub fn judge_network(&mut self, network: Mapped) {
         self.rule = Accept::Objective;
-        let entry = self.enter_network(network, self.best().clone());
-        self.try_entry(entry, 1, Proof::Incumbent).unwrap_or_else(|refusal| self.refuse(refusal, 1));
+        let entry = self.enter_network(network, self.best().clone()).map_err(|_| Refusal::NoCheaper);
+        entry
+            .and_then(|entry| self.try_entry(entry, 1, Proof::Incumbent))
+            .unwrap_or_else(|refusal| self.refuse(refusal, 1));
     }
 
-    fn try_entry(
-        &mut self,
-        entry: Result<Entry, MapError>,
-        count: usize,
-        proof: Proof,
-    ) -> Result<(), Refusal> {
-        let mut entry = entry.map_err(|_| Refusal::NoCheaper)?;
+    /// As [`Ledger::try_candidates`] for one that is billed already.
+    pub fn try_entry(&mut self, mut entry: Entry, count: usize, proof: Proof) -> Result<(), Refusal> {
         self.rule.check(self.standing(), entry.standing)?;
         let prove = |reference: &Logic, means| match Prover::new(reference, means).prove(&entry.mapped) {
             Ok(Verification::Proved) => Ok(()),

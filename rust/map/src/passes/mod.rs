@@ -176,19 +176,21 @@ impl Runner<'_, '_> {
                 let patch = Patch::new(&cover, boundary, &first.cover, pricer)?;
                 let patched = patch.applied_to(cover.clone());
                 let priced = Priced::new(patched.try_tidy(pricer)?, pricer.objective());
-                Some((self.ledger.enter(priced.clone()).ok()?.standing.objective_pj, priced, patched))
+                Some((self.ledger.enter(priced).ok()?, patched))
             };
             let mut candidates: Vec<_> = proposals.par_iter().filter_map(price).collect();
-            candidates.sort_by(|left, right| left.0.total_cmp(&right.0));
+            candidates.sort_by(|(left, _), (right, _)| {
+                left.standing.objective_pj.total_cmp(&right.standing.objective_pj)
+            });
             let (mut untried, mut failed_proofs) = (proposals.len(), 0);
             let best_pj = self.ledger.standing().objective_pj;
-            for (objective_pj, priced, patched) in candidates {
+            for (entry, patched) in candidates {
                 untried -= 1;
-                if ((1.0 - REGROUPING_GAIN) * best_pj..best_pj).contains(&objective_pj) {
+                if ((1.0 - REGROUPING_GAIN) * best_pj..best_pj).contains(&entry.standing.objective_pj) {
                     self.ledger.refuse(Refusal::TooLittle, 1);
                     continue;
                 }
-                let Err(refusal) = self.ledger.try_candidates(priced, 1, self.proof()) else {
+                let Err(refusal) = self.ledger.try_entry(entry, 1, self.proof()) else {
                     cover = patched;
                     break;
                 };

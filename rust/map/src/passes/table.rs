@@ -17,7 +17,8 @@ impl Table {
         let variables = logic.input_count();
         let mut tables = vec![Table { words: Vec::new(), variables }; logic.outputs().len()];
         for word in 0..1 << variables.saturating_sub(6) {
-            let values = logic.evaluate(&(0..variables).map(|var| rows_with(var, word)).collect::<Vec<_>>());
+            let values =
+                logic.evaluate(&(0..variables).map(|var| Truth::var_word(var, word)).collect::<Vec<_>>());
             tables.iter_mut().zip(values).for_each(|(table, value)| table.words.push(value));
         }
         tables
@@ -59,7 +60,7 @@ impl Table {
             let step = |word: usize| {
                 let (own, other) = (form.words[word], form.flipped(var, word));
                 let base = if polarity >> var & 1 == 1 { other } else { own };
-                rows_with(var, word) & (own ^ other) | !rows_with(var, word) & base
+                Truth::var_word(var, word) & (own ^ other) | !Truth::var_word(var, word) & base
             };
             form.words = (0..form.words.len()).map(step).collect();
         }
@@ -81,19 +82,11 @@ impl Table {
 
     /// One word of the function with `var` complemented.
     fn flipped(&self, var: usize, word: usize) -> u64 {
-        let (value, high) = (self.words[word], rows_with(var, 0));
+        let (value, high) = (self.words[word], Truth::var_word(var, 0));
         match var.checked_sub(6) {
             None => (value & high) >> (1 << var) | (value & !high) << (1 << var),
             Some(bit) => self.words[word ^ 1 << bit],
         }
-    }
-}
-
-/// The rows of `word` in which `var` is 1.
-fn rows_with(var: usize, word: usize) -> u64 {
-    match var.checked_sub(6) {
-        None => Truth::var(var).0[0],
-        Some(bit) => ((word >> bit & 1) as u64).wrapping_neg(),
     }
 }
 

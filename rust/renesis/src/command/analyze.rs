@@ -15,7 +15,6 @@ pub struct Arguments {
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
     let (written, warnings) = analyze(&options, source.path.clone(), &source.read()?)?;
-    warnings.iter().for_each(|warning| terminal::warn(warning));
-    terminal::summarise(&written);
+    terminal::conclude(&written, warnings);
     Ok(())
 }

@@ -28,7 +28,6 @@ pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
         terminal::warn(&format!("Ctrl-C will end the run without a result: {cause}"));
     }
     let (written, warnings) = certify(options, source.path, &design, interrupt)?;
-    warnings.iter().for_each(|warning| terminal::warn(warning));
-    terminal::summarise(&written);
+    terminal::conclude(&written, warnings);
     Ok(())
 }

@@ -16,7 +16,6 @@ pub struct Arguments {
 
 pub fn run(Arguments { options, source }: Arguments) -> Result<(), Error> {
     let (written, warnings) = check(&options, source.path.clone(), &source.read()?)?;
-    warnings.iter().for_each(|warning| terminal::warn(warning));
-    terminal::summarise(&written);
+    terminal::conclude(&written, warnings);
     Ok(())
 }

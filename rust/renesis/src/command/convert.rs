@@ -16,7 +16,6 @@ pub struct Arguments {
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
     let (written, warnings) = convert(&source.path, &source.options(), &options)?;
-    warnings.iter().for_each(|warning| terminal::warn(warning));
-    terminal::summarise(&written);
+    terminal::conclude(&written, warnings);
     Ok(())
 }

@@ -28,7 +28,6 @@ pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
     }
     flow.map(&design.interface.module, &design, 1)?;
     let written = flow.write(renesis::write_verilog)?;
-    flow.take_warnings().iter().for_each(|warning| terminal::warn(warning));
-    terminal::summarise(&written);
+    terminal::conclude(&written, flow.take_warnings());
     Ok(())
 }

@@ -18,3 +18,9 @@ pub fn warn(message: &str) {
 pub fn summarise(written: &renesis::driver::Written) {
     if written.used_stdout { to_stderr(&written.summary) } else { to_stdout(&written.summary) }
 }
+
+/// Prints a run's warnings, and then its summary.
+pub fn conclude(written: &renesis::driver::Written, warnings: impl IntoIterator<Item = String>) {
+    warnings.into_iter().for_each(|warning| warn(&warning));
+    summarise(written);
+}

@@ -39,7 +39,7 @@ pub struct CertifyOptions {
 
 /// Certifies `design`, which was read from `source`, until `interrupt` is set. Also returns any warnings.
 pub fn certify(
-    mut options: CertifyOptions,
+    options: CertifyOptions,
     source: PathBuf,
     design: &Design,
     interrupt: Arc<AtomicBool>,
@@ -49,7 +49,6 @@ pub fn certify(
     }
     let time_limit = options.map.search.time_limit.unwrap_or(DEFAULT_LIMIT);
     let wcnf = options.wcnf.as_deref().map(Destination::resolve).transpose()?;
-    options.map.search.time_limit = None;
     let mut flow = Flow::new(options.map, vec![source])?;
     flow.check_destinations(&wcnf)?;
 

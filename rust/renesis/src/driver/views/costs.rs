@@ -55,7 +55,7 @@ pub struct Costs {
 impl Costs {
     pub fn of(mapped: &Mapped, family: &Family) -> Costs {
         let record = &family.bill;
-        let pj_per_ff = f64::from(record.multiplier) * record.supply_v * record.supply_v / 1000.0;
+        let pj_per_ff = record.pj_per_ff();
         let switch_pj = record.switch_ff * pj_per_ff;
         let mut costs = Costs { gates: Vec::new(), gateless: Cost::default() };
         for gate in mapped.gates() {
