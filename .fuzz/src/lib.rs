@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
-use renesis_io::{Format, ReadOptions, parse_design, parse_tgn, write_tgn};
-use renesis_net::Family;
+use renesis_io::{
+    Format, Hints, ReadOptions, Recording, RecordingFormat, parse_design, parse_tgn, write_tgn,
+};
+use renesis_net::{Family, Interface};
 
 pub fn netlist(format: Format, bytes: &[u8]) {
     match parse_design(bytes, "input".as_ref(), &ReadOptions { top: None, format: Some(format) }) {
@@ -24,4 +26,24 @@ pub fn mapped_network(text: &str) {
     let patterns = (1..=mapped.interface.inputs.len() as u64).map(|n| n.wrapping_mul(0x9e37_79b9_7f4a_7c15));
     let inputs: Vec<u64> = patterns.collect();
     assert_eq!(again.evaluate(&inputs), mapped.evaluate(&inputs));
+}
+
+/// A recording gives each input of the example adder an admissible drive or none, however its cycles are found.
+pub fn workload(format: RecordingFormat, bytes: &[u8]) {
+    let inputs = ["a[0]", "a[1]", "b[0]", "cin"].map(String::from).into();
+    let design = Interface { inputs, ..Interface::default() };
+    let recording = Recording::parse(bytes, "input".to_owned(), format);
+    for period_s in [None, Some(1e-8)] {
+        let hints = Hints { period_s, ..Hints::default() };
+        match recording.as_ref().map(|recording| recording.measure(&design, &hints)) {
+            Ok(Ok(None)) => {}
+            Ok(Ok(Some(measured))) => {
+                assert_eq!(measured.drives.len(), design.inputs.len());
+                for drive in measured.drives.iter().flatten() {
+                    assert!(drive.alpha() <= 2.0 * drive.p1().min(1.0 - drive.p1()) + 1e-9);
+                }
+            }
+            Ok(Err(ref error)) | Err(error) => assert!(error.to_string().starts_with("input:")),
+        }
+    }
 }
