@@ -82,6 +82,9 @@ bool is_timing_pin(RTLIL::Cell *cell, const RTLIL::IdString &pin)
 		return false;
 	if (pin.in(ID::CLK, ID::ARST, ID::ALOAD, ID::SET, ID::CLR, ID::RD_CLK, ID::RD_ARST, ID::WR_CLK))
 		return true;
+	// What triggers a `$check` or a `$print` in newer versions of Yosys.
+	if (pin == ID(TRG))
+		return true;
 	if (!cell->hasPort(ID::Q))
 		return false;
 	if (pin.in(ID::EN, ID::E))

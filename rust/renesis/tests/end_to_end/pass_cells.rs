@@ -234,6 +234,19 @@ fn logic_before_a_clock_or_a_reset_stays_and_is_named() {
 }
 
 #[test]
+fn logic_before_the_clock_of_an_assertion_stays() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.write(
+        "d.v",
+        "module top (input clock, enable, a, b); wire gated = clock & enable; \
+         always @(posedge gated) assert (a ^ b); endmodule",
+    );
+    let log =
+        sandbox.yosys("read_verilog -formal d.v; renesis; select -assert-count 1 top/t:$_AND_").succeeds();
+    assert!(log.contains("has logic that drives a clock"), "{log}");
+}
+
+#[test]
 fn plain_clocks_and_resets_draw_no_warning() {
     for file in ["async_reset_ff.v", "latch.v", "enable_ff.v", "memory.v"] {
         for prepare in ["hierarchy", "proc", "synth"] {
