@@ -35,6 +35,7 @@ impl Session {
     }
 
     pub fn map(&mut self, source: &Source) -> Result<Rewrite, Failure> {
+        self.flow.check_name(&source.name)?;
         let movable = movable_gates(source, &mut self.warnings);
         let region = Region::new(source, &movable);
         // A design that is only wires stays as it is, but still gets its files.

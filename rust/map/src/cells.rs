@@ -62,6 +62,10 @@ impl Cells {
         Ok(Cells { cells })
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(|(name, _)| name.as_str())
+    }
+
     pub(crate) fn name_of(&self, network: &Network) -> Option<String> {
         self.cells.iter().find(|(_, cell)| cell == network).map(|(name, _)| name.clone())
     }

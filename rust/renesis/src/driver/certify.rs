@@ -49,7 +49,7 @@ pub fn certify(
     }
     let time_limit = options.map.search.time_limit.unwrap_or(DEFAULT_LIMIT);
     let wcnf = options.wcnf.as_deref().map(Destination::resolve).transpose()?;
-    let mut flow = Flow::new(options.map, vec![source])?;
+    let mut flow = Flow::of_file(options.map, source)?;
     flow.check_destinations(&wcnf)?;
 
     let (bar, module) = (spinner(), &design.interface.module);

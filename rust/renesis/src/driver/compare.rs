@@ -82,7 +82,9 @@ pub fn compare(
     design: &Design,
 ) -> Result<(Written, Option<String>), Error> {
     let mut names = options.family.clone();
-    let inputs = names.iter().chain([&options.models]).map(PathBuf::from).chain([source]).collect();
+    let (process, tgate) = (Process::load(&options.models)?, Family::load("tgate")?);
+    let named: Vec<PathBuf> = names.iter().map(PathBuf::from).chain([source]).collect();
+    let inputs = [&named, process.files(), &options.search.files()].concat();
     let report = SingleReport::with_page(options.report.as_deref(), options.html.as_deref(), inputs)?;
     if names.is_empty() {
         names = Family::built_in().into_iter().map(|family| family.name).collect();
@@ -90,7 +92,6 @@ pub fn compare(
     let circuit =
         |family| CircuitOptions { family, clocking: None, cap: options.cap }.resolve(&options.search);
     let families = names.into_iter().map(circuit).collect::<Result<Vec<_>, _>>()?;
-    let (process, tgate) = (Process::load(&options.models)?, Family::load("tgate")?);
     let Design { logic, interface, .. } = design;
     let searcher = Searcher::new(&options.search)?;
     let searches: Vec<_> = families.iter().map(|(family, params)| (family, params)).collect();

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use renesis_analysis::entropy::garbage_bound;
 use renesis_io::OutputFormat;
 
-use super::destination::{Destination, Target};
+use super::destination::Destination;
 use super::{Error, Written, staging};
 use crate::ReadOptions;
 
@@ -53,7 +53,5 @@ pub fn convert(
             circuit.lines, circuit.constants, circuit.garbage, circuit.gates
         )
     });
-    let used_stdout = destination.target == Target::Stdout;
-    staging::write_all(&[(destination, converted.bytes)])?;
-    Ok((Written { summary, used_stdout }, converted.warnings))
+    Ok((staging::write_all(&[(destination, converted.bytes)], summary)?, converted.warnings))
 }

@@ -9,7 +9,7 @@ use super::report::{DeckFigures, Figures, ModuleReport, Report};
 use super::searcher::{Searcher, cut_short_warning};
 use super::time::format_seconds;
 use super::workload::{Applied, Workload};
-use super::{Error, MapOptions, staging, summary};
+use super::{Error, MapOptions, Written, staging, summary};
 use crate::{Clocking, DeckParams, Design, Drive, Family, Mapped, Outcome, Params};
 
 /// Keeps the file of a module with a long derived name within what file systems allow.
@@ -24,6 +24,8 @@ pub struct Flow {
     workload: Option<Workload>,
     /// Files that no output may replace.
     inputs: Vec<PathBuf>,
+    /// Whether more than one module may come, so that a workload need not fit each.
+    takes_hierarchy: bool,
     modules: Vec<MappedModule>,
     warnings: Vec<String>,
 }
@@ -54,13 +56,6 @@ pub(super) struct Extras {
     pub summary: Vec<String>,
 }
 
-/// What a finished run has to tell.
-pub struct Written {
-    pub summary: String,
-    /// Whether an output went to standard output, which the summary should then leave alone.
-    pub used_stdout: bool,
-}
-
 impl Flow {
     /// Checks the options and the output paths, so that a long run does not fail at its end.
     pub fn new(options: MapOptions, mut inputs: Vec<PathBuf>) -> Result<Flow, Error> {
@@ -71,7 +66,7 @@ impl Flow {
         let deck_params = options.stimulus.deck_params()?;
         inputs.extend_from_slice(deck_params.process.files());
         inputs.extend(options.workload.files());
-        inputs.extend(options.search.cells.iter().filter(|cells| *cells != "basic").map(PathBuf::from));
+        inputs.extend(options.search.files());
         let outputs = &options.outputs;
 
         let mut warnings = Vec::new();
@@ -95,11 +90,17 @@ impl Flow {
             searcher,
             workload,
             inputs,
+            takes_hierarchy: true,
             modules: Vec::new(),
             warnings,
         };
         flow.check_destinations(None)?;
         Ok(flow)
+    }
+
+    /// As [`Flow::new`], for the one design in `source`.
+    pub fn of_file(options: MapOptions, source: PathBuf) -> Result<Flow, Error> {
+        Ok(Flow { takes_hierarchy: false, ..Flow::new(options, vec![source])? })
     }
 
     /// Refuses outputs, `others` among them, that would replace each other or an input.
@@ -146,20 +147,8 @@ impl Flow {
         instances: u64,
         search: impl FnOnce(&Searcher, &Family, &Params) -> Result<Outcome, Error>,
     ) -> Result<&Mapped, Error> {
-        let workload =
-            self.workload.as_ref().map(|workload| workload.try_apply(&design.interface, &mut self.warnings));
-        let workload = workload.transpose()?.flatten();
-        if self.workload.is_some() {
-            if workload.is_none() {
-                self.warnings.push(format!(
-                    "the workload has no input of module `{module}`, so all count as fair coins"
-                ));
-            }
-            let uniform = || vec![Drive::UNIFORM; design.logic.input_count()];
-            self.params.drives =
-                Some(workload.as_ref().map_or_else(uniform, |workload| workload.drives.clone()));
-            self.deck_params.drives.clone_from(&self.params.drives);
-        }
+        self.check_name(module)?;
+        let workload = self.apply_workload(module, design)?;
         let outcome = search(&self.searcher, &self.family, &self.params)?;
         self.warnings.extend(cut_short_warning(outcome.cut_short.then_some(module)));
         if !matches!(outcome.verification, crate::Verification::Proved) {
@@ -180,6 +169,36 @@ impl Flow {
             deck,
         });
         Ok(&self.modules[self.modules.len() - 1].outcome.mapped)
+    }
+
+    /// Every file that is written holds modules and cells in one name space, and the library's names are fixed.
+    pub fn check_name(&self, module: &str) -> Result<(), Error> {
+        let (Some(cells), Some(library)) = (&self.params.cells, &self.options.search.cells) else {
+            return Ok(());
+        };
+        if cells.names().all(|name| name != module) {
+            return Ok(());
+        }
+        let cause = format!("cell `{module}` has the name of a module of the design; rename one of them");
+        Err(Error::Check { path: library.into(), cause })
+    }
+
+    /// Sets the drives of the search and of the deck for this module.
+    fn apply_workload(&mut self, module: &str, design: &Design) -> Result<Option<Applied>, Error> {
+        let Some(workload) = &self.workload else { return Ok(None) };
+        let applied = workload.try_apply(&design.interface, &mut self.warnings)?;
+        self.params.drives = Some(match &applied {
+            Some(applied) => applied.drives.clone(),
+            None if self.takes_hierarchy => {
+                self.warnings.push(format!(
+                    "the workload has no input of module `{module}`, so all count as fair coins"
+                ));
+                vec![Drive::UNIFORM; design.logic.input_count()]
+            }
+            None => return Err(workload.mismatch(&design.interface.inputs)),
+        });
+        self.deck_params.drives.clone_from(&self.params.drives);
+        Ok(applied)
     }
 
     fn networks(&self) -> Vec<&Mapped> {
@@ -239,16 +258,8 @@ impl Flow {
         outputs.extend(self.options.views.render(&finished)?);
         let destinations = || outputs.iter().map(|(destination, _)| destination);
         Destination::check_distinct(destinations(), &self.inputs)?;
-        let written = Written {
-            summary: summary::render(
-                &report,
-                extras.summary,
-                destinations().map(|destination| destination.path.as_path()),
-            ),
-            used_stdout: destinations().any(|destination| destination.target == Target::Stdout),
-        };
-        staging::write_all(&outputs)?;
-        Ok(written)
+        let paths = destinations().map(|destination| destination.path.as_path());
+        staging::write_all(&outputs, summary::render(&report, extras.summary, paths))
     }
 
     fn deck(

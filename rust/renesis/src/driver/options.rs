@@ -175,6 +175,13 @@ impl CircuitOptions {
     }
 }
 
+impl SearchOptions {
+    /// The files that the search reads, which no output may replace.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.cells.iter().filter(|cells| *cells != "basic").map(PathBuf::from).collect()
+    }
+}
+
 impl StimulusOptions {
     /// Reads the model files, so call it once.
     pub fn deck_params(&self) -> Result<DeckParams, Error> {

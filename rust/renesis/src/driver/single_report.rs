@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::destination::{Destination, Target};
+use super::destination::Destination;
 use super::{Error, Written, staging};
 
 pub struct SingleReport {
@@ -40,8 +40,6 @@ impl SingleReport {
         let json = self.json.clone().map(|destination| (destination, json()));
         let page = self.page.clone().map(|destination| (destination, page()));
         let outputs: Vec<_> = json.into_iter().chain(page).collect();
-        staging::write_all(&outputs)?;
-        let used_stdout = outputs.iter().any(|(destination, _)| destination.target == Target::Stdout);
-        Ok(Written { summary, used_stdout })
+        staging::write_all(&outputs, summary)
     }
 }

@@ -12,8 +12,16 @@ use super::destination::{Destination, Target};
 
 const TEMPORARY_PREFIX: &str = ".renesis-";
 
+/// What a finished run has to tell.
+#[derive(Debug)]
+pub struct Written {
+    pub summary: String,
+    /// Whether an output went to standard output, which the summary should then leave alone.
+    pub used_stdout: bool,
+}
+
 /// Stages every file beside its place, writes the streams, which cannot be taken back, and then renames.
-pub fn write_all(outputs: &[(Destination, impl AsRef<[u8]>)]) -> Result<(), Error> {
+pub fn write_all(outputs: &[(Destination, impl AsRef<[u8]>)], summary: String) -> Result<Written, Error> {
     let mut staged = Vec::new();
     for (Destination { path, target }, text) in outputs {
         if let Target::File(file) = target {
@@ -32,7 +40,8 @@ pub fn write_all(outputs: &[(Destination, impl AsRef<[u8]>)]) -> Result<(), Erro
         }
         replaced.push(undo);
     }
-    Ok(())
+    let used_stdout = outputs.iter().any(|(destination, _)| destination.target == Target::Stdout);
+    Ok(Written { summary, used_stdout })
 }
 
 fn folder_of(file: &Path) -> &Path {
@@ -105,7 +114,7 @@ mod tests {
         fs::write(&old, "before").unwrap();
         let outputs = [&old, &new, &blocked].map(|path| (Destination::resolve(path).unwrap(), "after"));
         fs::create_dir(&blocked).unwrap();
-        assert!(write_all(&outputs).unwrap_err().to_string().contains("blocked"));
+        assert!(write_all(&outputs, String::new()).unwrap_err().to_string().contains("blocked"));
         assert_eq!(fs::read_to_string(&old).unwrap(), "before");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
     }

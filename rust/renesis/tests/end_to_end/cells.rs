@@ -82,3 +82,44 @@ fn a_bad_library_is_refused_by_line() {
         assert!(!sandbox.path("out.v").exists());
     }
 }
+
+#[test]
+fn no_subcommand_writes_over_its_library() {
+    let sandbox = Sandbox::with(&["full_adder.bench"]);
+    let library = ".library 1\n.inputs a b\ng and2 ph0 POS=S(+a,+b) NEG=P(-a,-b)\n";
+    sandbox.write("c", library);
+    for subcommand in ["map", "certify", "compare", "simulate", "analyze"] {
+        let run = sandbox.renesis(&format!("{subcommand} full_adder.bench --cells c --report c"));
+        assert!(
+            run.status == Some(2) && run.stderr.contains("c is an input"),
+            "{subcommand}: {}",
+            run.stderr
+        );
+        assert_eq!(sandbox.read("c"), library);
+    }
+}
+
+#[test]
+fn a_module_with_the_name_of_a_cell_is_refused() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.write("d.v", "module dr_and2 (input a, b, output y); assign y = a & b; endmodule");
+    let command = sandbox.renesis("map d.v --cells basic --verilog out.v");
+    for run in [command, sandbox.yosys("read_verilog d.v; renesis -cells basic -verilog out.v")] {
+        assert_eq!(run.status, Some(1));
+        assert!(run.stderr.contains("basic: cell `dr_and2` has the name of a module"), "{}", run.stderr);
+    }
+    assert_eq!(sandbox.listing(), ["d.v"]);
+}
+
+#[test]
+fn the_cells_of_an_earlier_call_of_the_pass_are_no_clash() {
+    let sandbox = Sandbox::with(&[]);
+    let module = |name| format!("module {name} (input a, b, output y); assign y = a & b; endmodule\n");
+    sandbox.write("d.v", &(module("first") + &module("second")));
+    sandbox
+        .yosys(
+            "read_verilog d.v; renesis -cells basic first; renesis -cells basic; \
+             select -assert-count 1 second_dual_rail/t:dr_and2*",
+        )
+        .succeeds();
+}

@@ -18,7 +18,7 @@ use self::entropy::EntropyOptions;
 use self::observability::ObservabilityOptions;
 use self::tags::TagOptions;
 use self::vsim::VsimOptions;
-use super::destination::{Destination, Target};
+use super::destination::Destination;
 use super::options::{CircuitOptions, SearchOptions};
 use super::searcher::Searcher;
 use super::workload::WorkloadOptions;
@@ -71,7 +71,8 @@ pub fn analyze(
     design: &Design,
 ) -> Result<(Written, Vec<String>), Error> {
     let inputs = [source, options.circuit.family.clone().into()].into_iter().chain(options.workload.files());
-    let inputs: Vec<PathBuf> = inputs.chain(options.tags.stimulus.clone()).collect();
+    let inputs: Vec<PathBuf> =
+        inputs.chain(options.search.files()).chain(options.tags.stimulus.clone()).collect();
     let resolve = |path: &Option<PathBuf>| path.as_deref().map(Destination::resolve).transpose();
     let (report_file, stimulus_file) = (resolve(&options.report)?, resolve(&options.tags.write_stimulus)?);
     Destination::check_distinct(report_file.iter().chain(&stimulus_file), &inputs)?;
@@ -115,7 +116,5 @@ pub fn analyze(
         warnings.extend(section.warnings);
     }
     files.extend(report_file.map(|file| (file, format!("{:#}\n", Value::Object(report)))));
-    staging::write_all(&files)?;
-    let used_stdout = files.iter().any(|(file, _)| file.target == Target::Stdout);
-    Ok((Written { summary: summaries.join("\n"), used_stdout }, warnings))
+    Ok((staging::write_all(&files, summaries.join("\n"))?, warnings))
 }

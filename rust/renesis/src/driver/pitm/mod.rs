@@ -79,9 +79,8 @@ pub fn pitm(
     let mut files = Vec::new();
     files.extend(report_file.map(|file| (file, json())));
     files.extend(saif_file.map(|file| (file, saif(design, &p1, &found))));
-    staging::write_all(&files)?;
     let summary = summary::render(&report, files.iter().map(|(file, _)| file));
-    Ok((Written { summary, used_stdout: on_stdout > 0 }, summary::warnings(&report)))
+    Ok((staging::write_all(&files, summary)?, summary::warnings(&report)))
 }
 
 /// For each real input. A named bias overrides a bare one, and a later one an earlier.

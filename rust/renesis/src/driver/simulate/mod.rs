@@ -115,9 +115,8 @@ impl Simulation {
         if let Some(keep) = &options.keep {
             std::fs::create_dir_all(keep).map_err(Error::writing(keep))?;
         }
-        let inputs =
-            [&[source.to_owned(), circuit.family.into()], deck_params.process.files(), &workload.files()]
-                .concat();
+        let named = [source.to_owned(), circuit.family.into()];
+        let inputs = [&named, deck_params.process.files(), &workload.files(), &search.files()].concat();
         let destination =
             SingleReport::with_page(options.report.as_deref(), options.html.as_deref(), inputs)?;
 
