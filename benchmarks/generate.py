@@ -42,6 +42,15 @@ RTL = {
             index = 0;
             for (i = 0; i < 8 * W; i = i + 1) if (request[i]) index = i;
         end""",
+    "arbiter": """(input [4*W-1:0] request, first, output reg [4*W-1:0] grant);
+        reg token;
+        integer i, j;
+        always @* for (i = 0; i < 4 * W; i = i + 1) begin
+            token = 0;
+            for (j = i + 1; j <= i + 4 * W; j = j + 1)
+                token = first[j % (4*W)] | token & !request[(j - 1) % (4*W)];
+            grant[i] = token & request[i];
+        end""",
     "voter": """(input [4*W:0] votes, output y);
         reg [S+2:0] count;
         integer i;

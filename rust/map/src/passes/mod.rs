@@ -7,7 +7,6 @@ mod elim;
 mod encode;
 mod linear;
 mod patch;
-mod prefix;
 mod region;
 mod sweep;
 mod table;
@@ -22,7 +21,7 @@ use self::sweep::{Local, Sweeper};
 use crate::Effort;
 use crate::ledger::{Ledger, Priced, Proof, Refusal};
 use crate::proof::Means;
-use crate::restructure::unmap;
+use crate::restructure::{prefix_networks, unmap};
 use crate::search::Search;
 
 /// A re-synthesis pass.
@@ -141,7 +140,7 @@ impl Runner<'_, '_> {
             self.ledger.cut_short();
             return;
         }
-        let proposals: Vec<Logic> = starts.iter().flat_map(prefix::propose).collect();
+        let proposals: Vec<Logic> = starts.iter().flat_map(prefix_networks).collect();
         let covers: Vec<Priced> = (proposals.par_iter())
             .filter_map(|logic| search.watch.has_time().then(|| search.optimise(logic, 0, 0)))
             .collect();

@@ -46,7 +46,7 @@ fn prefix_networks_keep_the_function_of_any_chain_and_are_shallow() {
     for _ in 0..100 {
         let logic = random_chain(200, 64, &mut random);
         let vectors: Vec<u64> = (0..200).map(|_| random.u64(..)).collect();
-        let proposals = prefix::propose(&logic);
+        let proposals = prefix_networks(&logic);
         proposals.iter().for_each(|rebuilt| assert_eq!(rebuilt.evaluate(&vectors), logic.evaluate(&vectors)));
         assert!(2 * depth(&proposals[0]) < depth(&logic));
     }

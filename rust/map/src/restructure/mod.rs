@@ -1,6 +1,7 @@
 //! Other structures for the same logic. Each only proposes: the cover prices it, and the search decides.
 
 mod balance;
+mod chains;
 mod collapse;
 mod extract;
 mod resubstitute;
@@ -9,6 +10,7 @@ mod unmap;
 use renesis_net::{Lit, Logic};
 
 pub use self::balance::balance;
+pub use self::chains::{prefix_networks, share_chains};
 pub use self::collapse::collapse;
 pub use self::extract::extract;
 pub use self::resubstitute::resubstitute;

@@ -96,3 +96,34 @@ fn extraction_factors_a_product_of_sums() {
     logic.push_output(sum);
     assert_eq!(extract(&logic, 1000).unwrap().gates().len(), 5);
 }
+
+/// A chain of 24 links from each of the first `starts` places in a ring of 32, every link in its own polarities.
+fn rotating_chains(starts: usize, random: &mut Rng) -> Logic {
+    let mut logic = Logic::new(64);
+    let mut input = |place: usize| logic.input(place) ^ random.bool();
+    let ring: Vec<[Lit; 2]> = (0..32).map(|place| [input(place), input(32 + place)]).collect();
+    for start in 0..starts {
+        let mut carry = ring[start][0];
+        for &[generate, propagate] in ring.iter().cycle().skip(start + 1).take(24) {
+            let passed = logic.and(propagate, carry);
+            carry = logic.or(generate, passed);
+        }
+        logic.push_output(carry);
+    }
+    logic
+}
+
+#[test]
+fn chains_that_overlap_share_their_links_and_a_lone_one_stays() {
+    let mut random = Rng::with_seed(3);
+    for _ in 0..20 {
+        let logic = rotating_chains(32, &mut random);
+        let shared = share_chains(&logic).unwrap();
+        assert!(2 * shared.gates().len() < logic.gates().len(), "{}", shared.gates().len());
+        for _ in 0..100 {
+            let inputs: Vec<u64> = (0..64).map(|_| random.u64(..)).collect();
+            assert_eq!(shared.evaluate(&inputs), logic.evaluate(&inputs));
+        }
+    }
+    assert!(share_chains(&rotating_chains(1, &mut random)).is_none());
+}

@@ -66,3 +66,14 @@ fn the_pass_takes_both_options() {
     let report = sandbox.json("r.json");
     assert!(report["cut_short"] == true && report["effort"] == "high" && report["verification"] == "proved");
 }
+
+#[test]
+fn a_round_robin_arbiter_shares_its_chains() {
+    let sandbox = Sandbox::with(&["arbiter.v"]);
+    sandbox.yosys("read_verilog arbiter.v; renesis -family ecrl -verilog out.v -report r.json").succeeds();
+    let report = sandbox.json("r.json");
+    let chains = report["receipts"].as_array().unwrap().iter().find(|receipt| receipt["pass"] == "chains");
+    let [before, after] = ["before", "after"].map(|side| chains.unwrap()[side]["total_pj"].as_f64().unwrap());
+    assert!(after < 0.8 * before, "{before} pJ became {after} pJ");
+    sandbox.prove("top", "read_verilog arbiter.v", "read_verilog out.v");
+}

@@ -5,13 +5,17 @@
 //! `generate ⊕ (propagate ∧ c)`, and such functions compose associatively. That takes in carries, comparators,
 //! priority logic and running parities, whatever gates spell them.
 
-use renesis_net::{Lit, Logic, Node, Truth};
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
 
-use crate::restructure::port_images;
+use renesis_net::{Lit, Logic, Node, Truth};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::port_images;
 
 const MAX_LINK_GATES: usize = 7;
 const MIN_CHAIN_LINKS: usize = 6;
+/// A tree has more gates than a chain, so it pays only if several chains use it.
+const MIN_SHARERS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Topology {
@@ -21,12 +25,16 @@ enum Topology {
     BrentKung,
     /// Sklansky's with this many groups joined at each level, since one gate can do as much.
     Radix(usize),
+    /// Stages are grouped by what they are, not by where they stand, so chains that overlap share their groups.
+    Shared,
 }
 
 /// How a node follows from the latest signal that it reads.
 #[derive(Clone)]
 struct Link {
     previous: usize,
+    /// The other signals that it reads.
+    sides: Vec<usize>,
     /// The gates between them, ascending; the last is the node.
     cone: Vec<usize>,
     /// Whether the node can only follow `previous` (`false`) or only oppose it (`true`).
@@ -42,13 +50,8 @@ struct Stage {
 }
 
 /// The logic with its long chains rebuilt, in each topology.
-pub fn propose(logic: &Logic) -> Vec<Logic> {
-    let mut levels = vec![0u32; logic.nodes().len()];
-    for node in logic.gates() {
-        let fanins = logic.nodes()[node].fanins().expect("it is a gate");
-        levels[node] = 1 + levels[fanins[0].node()].max(levels[fanins[1].node()]);
-    }
-    let links: Vec<Option<Link>> = (0..levels.len()).map(|node| link(logic, &levels, node)).collect();
+pub fn prefix_networks(logic: &Logic) -> Vec<Logic> {
+    let links = links(logic);
     let chains = chains(&links);
     let Some(longest) = chains.iter().map(Vec::len).max() else { return Vec::new() };
     let long: Vec<Vec<usize>> = chains.iter().filter(|chain| 2 * chain.len() > longest).cloned().collect();
@@ -56,6 +59,30 @@ pub fn propose(logic: &Logic) -> Vec<Logic> {
         vec![(&long, Topology::Sklansky), (&long, Topology::BrentKung), (&long, Topology::Radix(3))];
     plans.extend((long.len() < chains.len()).then_some((&chains, Topology::Sklansky)));
     plans.into_iter().map(|(chains, topology)| rebuild(logic, &links, chains, topology)).collect()
+}
+
+/// The logic with its chains rebuilt to share what they have in common, if that leaves it much smaller.
+/// A rotating priority, for one, runs over the same links from every start.
+pub fn share_chains(logic: &Logic) -> Option<Logic> {
+    let links = links(logic);
+    let mut chains = chains(&links);
+    let sides = |node: &usize| &links[*node].as_ref().expect("a chain is made of links").sides;
+    let mut uses: FxHashMap<&[usize], usize> = FxHashMap::default();
+    chains.iter().flatten().for_each(|node| *uses.entry(sides(node)).or_default() += 1);
+    let is_common = |node: &&usize| uses[&sides(node)[..]] >= MIN_SHARERS;
+    chains.retain(|chain| 2 * chain.iter().filter(is_common).count() > chain.len());
+    chains.first()?;
+    let shared = rebuild(logic, &links, &chains, Topology::Shared);
+    (10 * shared.gates().len() < 9 * logic.gates().len()).then_some(shared)
+}
+
+fn links(logic: &Logic) -> Vec<Option<Link>> {
+    let mut levels = vec![0u32; logic.nodes().len()];
+    for node in logic.gates() {
+        let fanins = logic.nodes()[node].fanins().expect("it is a gate");
+        levels[node] = 1 + levels[fanins[0].node()].max(levels[fanins[1].node()]);
+    }
+    (0..levels.len()).map(|node| link(logic, &levels, node)).collect()
 }
 
 /// Unfolds `node` until one signal is clearly the last to arrive.
@@ -75,7 +102,7 @@ fn link(logic: &Logic, levels: &[u32], node: usize) -> Option<Link> {
             best = Some((lead, cone.clone(), frontier.clone()));
         }
     }
-    let (_, mut cone, leaves) = best.filter(|&(lead, ..)| lead > 0)?;
+    let (_, mut cone, mut leaves) = best.filter(|&(lead, ..)| lead > 0)?;
     cone.sort_unstable();
     let mut truths: FxHashMap<usize, Truth> =
         leaves.iter().zip(0..).map(|(&leaf, var)| (leaf, Truth::var(var))).collect();
@@ -86,7 +113,7 @@ fn link(logic: &Logic, levels: &[u32], node: usize) -> Option<Link> {
     let [low, high] = truths[&node].cofactors(leaves.len() - 1);
     let inverts =
         if (low & !high).is_false() { Some(false) } else { (high & !low).is_false().then_some(true) };
-    Some(Link { previous: leaves[leaves.len() - 1], cone, inverts })
+    Some(Link { previous: leaves.pop()?, sides: leaves, cone, inverts })
 }
 
 /// Disjoint chains, the longest first, each from its first link to its last.
@@ -151,13 +178,21 @@ struct Network {
     topology: Topology,
     stages: Vec<Stage>,
     spans: FxHashMap<(usize, usize), Stage>,
+    /// For [`Topology::Shared`]: each stage that outranks all later ones, with its rank.
+    peaks: Vec<(usize, u64)>,
     /// Whether the latest link's node is the complement of the signal that the stages carry.
     is_inverted: bool,
 }
 
 impl Network {
     fn new(topology: Topology) -> Network {
-        Network { topology, stages: Vec::new(), spans: FxHashMap::default(), is_inverted: false }
+        Network {
+            topology,
+            stages: Vec::new(),
+            spans: FxHashMap::default(),
+            peaks: Vec::new(),
+            is_inverted: false,
+        }
     }
 
     /// Adds a link with the given values for `previous` = 0 and 1, and returns its signal.
@@ -182,6 +217,9 @@ impl Network {
             propagate: if is_xor { logic.xor(low, high) } else { high },
             is_xor,
         });
+        let rank = fastrand::Rng::with_seed(FxBuildHasher.hash_one([low, high].map(Lit::node))).u64(..);
+        while self.peaks.pop_if(|(_, earlier)| *earlier <= rank).is_some() {}
+        self.peaks.push((self.stages.len() - 1, rank));
         self.span(0, self.stages.len(), logic).generate ^ self.is_inverted
     }
 
@@ -196,6 +234,8 @@ impl Network {
         let first_length = match self.topology {
             Topology::BrentKung if !length.is_power_of_two() => length & (length - 1),
             Topology::Sklansky | Topology::BrentKung => length.next_power_of_two() / 2,
+            // A span that ends earlier was the chain's last once, and so is known.
+            Topology::Shared => self.peaks[self.peaks.partition_point(|&(peak, _)| peak <= start)].0 - start,
             Topology::Radix(radix) => {
                 let group = radix.pow((length - 1).ilog(radix));
                 (length - 1) / group * group
