@@ -12,7 +12,7 @@ use crate::activity::{Purpose, activity};
 use crate::bill::{Bill, bill, uncapped_t2_pj};
 use crate::cover::{Cover, Pricers, Tally};
 use crate::objective::Objective;
-use crate::proof::{Fault, Means, Prover, Verification, logic_of};
+use crate::proof::{Fault, Means, Prover, Verification, differ_at_sight, logic_of};
 use crate::{MapError, Outcome, Params, clock};
 
 /// What the candidate of a pass must improve.
@@ -162,6 +162,9 @@ impl<'a> Ledger<'a> {
     /// As [`Ledger::try_candidates`] for one that is billed already.
     pub fn try_entry(&mut self, mut entry: Entry, count: usize, proof: Proof) -> Result<(), Refusal> {
         self.rule.check(self.standing(), entry.standing)?;
+        if !matches!(proof, Proof::Later) && differ_at_sight(self.source, &entry.mapped) {
+            return Err(Refusal::NotEquivalent);
+        }
         let prove = |reference: &Logic, means| match Prover::new(reference, means).prove(&entry.mapped) {
             Ok(Verification::Proved) => Ok(()),
             Ok(_) => Err(Refusal::TooHard),

@@ -1,5 +1,5 @@
-//! The check of a mapped network against its source. It shares only data types with the mapper, and
-//! takes no hint from it.
+//! The check of a mapped network against its source. It shares only data types and test vectors with
+//! the mapper, and takes no hint from it.
 
 mod patterns;
 mod rails;
@@ -13,6 +13,7 @@ use std::fmt;
 use rayon::prelude::*;
 use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Network, Rail};
 
+pub use self::patterns::input_word;
 pub(crate) use self::rails::is_sound;
 use self::sat::Answer;
 pub use self::sweep::Means;
@@ -106,7 +107,11 @@ pub struct Prover<'a> {
 
 impl<'a> Prover<'a> {
     pub fn new(source: &'a Logic, means: Means) -> Prover<'a> {
-        Prover { source, sweeper: Sweeper::new(source, means) }
+        let mut sweeper = Sweeper::new(source, means);
+        if !is_enumerable_in(ENUMERATION_BUDGETS[0], source, source.gates().len() / 4) {
+            sweeper.remove_repeats();
+        }
+        Prover { source, sweeper }
     }
 
     /// Checks that `mapped` computes the source, port by port in order; that exactly one rail of each gate
@@ -127,8 +132,7 @@ fn prove(source: &Logic, mapped: &Mapped, mut sweeper: Sweeper) -> Result<Verifi
         return Err(Fault::TooLarge(switches));
     }
     let inputs = source.input_count();
-    let size = source.nodes().len() + 8 * mapped.gates().len();
-    let enumerable_in = |budget: usize| inputs <= 30 && size << inputs.saturating_sub(6) <= budget;
+    let enumerable_in = |budget: usize| is_enumerable_in(budget, source, mapped.gates().len());
     let is_enumerable = enumerable_in(ENUMERATION_BUDGETS[0]);
     if is_enumerable {
         sweeper.means.budget = 0;
@@ -159,6 +163,18 @@ fn prove(source: &Logic, mapped: &Mapped, mut sweeper: Sweeper) -> Result<Verifi
     let words = (0..FALLBACK_WORDS).map(|_| (0..inputs).map(|_| random.u64(..)).collect());
     simulate(&sweeper.miter, &open, mapped, words)?;
     Ok(Verification::Incomplete { open: open.len(), questions: asked, vectors: 64 * FALLBACK_WORDS })
+}
+
+fn is_enumerable_in(budget: usize, source: &Logic, mapped_gates: usize) -> bool {
+    let (inputs, size) = (source.input_count(), source.nodes().len() + 8 * mapped_gates);
+    inputs <= 30 && size << inputs.saturating_sub(6) <= budget
+}
+
+/// Whether a few hundred vectors tell the two apart. A proof would find that out only at its end.
+pub fn differ_at_sight(source: &Logic, mapped: &Mapped) -> bool {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut words = (0..8).map(|word| input_word(word, source.input_count(), &mut random));
+    words.any(|inputs| source.evaluate(&inputs) != mapped.evaluate(&inputs))
 }
 
 /// The function of a network, worked out from its switches.

@@ -26,13 +26,8 @@ impl Patterns {
         let width = (CLASS_MEMORY / source.nodes().len()).clamp(CLASS_WORDS.0, CLASS_WORDS.1);
         let mut random_words = vec![0; width * source.gates().start];
         for word in 0..width {
-            for input in 1..source.gates().start {
-                // Four words lean toward all 0 or all 1, which wakes wide ANDs and long carry chains.
-                random_words[input * width + word] = match word {
-                    2..6 => (0..word).fold(random.u64(..), |sparse, _| sparse & random.u64(..)) ^ 0xffff_ffff,
-                    _ => random.u64(..),
-                };
-            }
+            let values = input_word(word, source.input_count(), &mut random);
+            (1..).zip(values).for_each(|(input, value)| random_words[input * width + word] = value);
         }
         let mut patterns = Patterns { random_words, width, learned: Vec::new(), lessons: 0, random };
         patterns.extend(source);
@@ -102,6 +97,24 @@ impl Patterns {
     fn words(&self, lit: Lit) -> impl Iterator<Item = u64> {
         row(&self.random_words, self.width, lit).chain(self.learned.iter().map(move |word| lit.value(word)))
     }
+}
+
+/// A word of patterns for each input. Fair coins alone would leave much of a design asleep.
+pub fn input_word(word: usize, inputs: usize, random: &mut fastrand::Rng) -> Vec<u64> {
+    let mut rare = |halvings: usize| (0..halvings).fold(u64::MAX, |bits, _| bits & random.u64(..));
+    let (mut held, mut level) = (rare(1), rare(1));
+    let next = |_| match word % 4 {
+        0 => rare(1),
+        // Leaning toward all 0 or all 1 wakes wide ANDs and long carry chains.
+        1 => rare(2 + word / 4 % 5) ^ 0xffff_ffff,
+        // Runs of equal neighbours make small numbers, and so wake the early stages of a divider.
+        _ => {
+            let border = rare(3 + (word / 4 + word % 2 * 2) % 3);
+            (held, level) = (held & !border | !rare(2) & border, level & !border | rare(1) & border);
+            held & level | !held & rare(1)
+        }
+    };
+    (0..inputs).map(next).collect()
 }
 
 #[inline]

@@ -9,6 +9,7 @@ const NEVER: u32 = 0;
 const ALWAYS: u32 = 1;
 /// Bounds the depth of every recursion here.
 const MAX_VARIABLES: usize = 400;
+const KEPT_ENTRIES: usize = 7000;
 
 #[derive(Clone, Copy)]
 struct Vertex {
@@ -36,8 +37,11 @@ impl Unfolder {
     pub fn agree(&mut self, gates: &[Node], left: Lit, right: Lit, steps: usize) -> Option<usize> {
         self.vertices =
             [NEVER, ALWAYS].map(|value| Vertex { node: 0, low: value, high: value, latest: 0 }).to_vec();
-        self.unique.clear();
-        self.choices.clear();
+        // Most questions are small, and a table that one large one has grown would miss the cache in all of them.
+        for table in [&mut self.unique, &mut self.choices] {
+            table.clear();
+            table.shrink_to(KEPT_ENTRIES);
+        }
         self.order.clear();
         self.levels.resize(gates.len(), 0);
         self.levels[0] = u32::MAX;

@@ -1,8 +1,11 @@
 //! SAT sweeping: each mapped gate is rebuilt beside the source and merged with the source node that it
 //! equals, so that every later question is again a local one.
 
+mod candidates;
+mod repeats;
+
 use renesis_net::{Lit, Logic, Node};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::patterns::Patterns;
 use super::sat::{Answer, Lemmas, Query};
@@ -48,7 +51,7 @@ pub struct Means {
 
 pub struct Sweeper {
     pub miter: Logic,
-    /// The miter's gates, with each source node that is known to repeat an earlier one made a copy of it.
+    /// The miter's gates, with each node that is known to repeat an earlier one made a copy of it.
     gates: Vec<Node>,
     /// A merged gate's own logic stays in view, since its readers may rely on it and not on the source's.
     lemmas: Lemmas,
@@ -94,6 +97,8 @@ impl Sweeper {
     /// A source signal proved equal to `root`, which was built on `fanins`; or else `root`.
     pub fn merge(&mut self, root: Lit, fanins: &[Lit]) -> Lit {
         self.simulate_new_nodes();
+        let root = self.resolve(root);
+        let fanins = &fanins.iter().map(|&lit| self.resolve(lit)).collect::<Vec<_>>();
         let key = self.patterns.class_key(root.node());
         let mut candidates = self.near_candidates(root, key, fanins);
         let agrees = |other: &Lit| *other == root || self.window.agree(&self.gates, [root, *other], fanins);
@@ -120,30 +125,25 @@ impl Sweeper {
         }
         if let Some(&first) = equals.iter().min() {
             // Otherwise the gates would follow one copy of repeated logic, and be compared with the other.
-            for repeat in equals.into_iter().filter(|lit| lit.node() > first.node()) {
-                let original = first ^ repeat.is_complemented();
-                self.gates[repeat.node()] = Node::And(original, original);
-                self.readers[first.node()].push(repeat.node() as u32);
-            }
-            return first;
+            equals.into_iter().for_each(|repeat| self.equate(repeat, first));
+            return self.resolve(first);
         }
         root
     }
 
     /// Settles whether two signals can differ, as far as the budget allows.
     pub fn differ(&mut self, left: Lit, right: Lit) -> Answer {
+        self.simulate_new_nodes();
+        let [left, right] = [left, right].map(|lit| self.resolve(lit));
         if left == right {
             return Answer::Never;
         }
-        self.simulate_new_nodes();
         if let Some(vector) = self.patterns.separating_vector(left, right, self.miter.input_count()) {
             return Answer::Yes(vector);
         }
         if self.attempt(Method::Unfold { steps: 300_000 }, left, right) == Answer::Never {
             return Answer::Never;
         }
-        // Loading a whole cone is work too, whatever the solver then does.
-        self.means.budget = self.means.budget.saturating_sub(50 * self.gates.len() as u64);
         match self.means.budget {
             0 => Answer::OutOfConflicts,
             left_over => self.ask(
@@ -193,78 +193,6 @@ impl Sweeper {
         let (answer, work) = query.differ(&self.gates, &self.lemmas, left, right);
         self.means.budget = self.means.budget.saturating_sub(work);
         answer
-    }
-
-    /// The polarity of `node` that no pattern tells from `root`, whose class is `key`.
-    fn alike(&self, root: Lit, key: u64, node: u32) -> Option<Lit> {
-        if self.keys[node as usize] != key {
-            return None;
-        }
-        let lit = self.patterns.normal(node as usize) ^ (self.patterns.normal(root.node()) != root);
-        (!self.patterns.counterexample_separates(lit, root)).then_some(lit)
-    }
-
-    fn near_candidates(&self, root: Lit, key: u64, fanins: &[Lit]) -> Vec<Lit> {
-        let nodes = match self.classes.get(&key) {
-            Some(class) if class.len() > 1 => self.downstream(fanins),
-            class => class.cloned().unwrap_or_default(),
-        };
-        nodes.into_iter().filter_map(|node| self.alike(root, key, node)).take(32).collect()
-    }
-
-    /// Adds the members of the class that are fewest wires away from the fanins, and then any others.
-    fn add_far_candidates(&self, root: Lit, key: u64, fanins: &[Lit], candidates: &mut Vec<Lit>) {
-        let Some(class) = self.classes.get(&key) else { return };
-        let constant = class.first().filter(|&&node| node == 0);
-        let around = if class.len() > 2 { self.neighbourhood(fanins) } else { Vec::new() };
-        for lit in constant
-            .into_iter()
-            .chain(&around)
-            .chain(class.iter().take(512))
-            .filter_map(|&node| self.alike(root, key, node))
-        {
-            if !candidates.contains(&lit) {
-                candidates.push(lit);
-            }
-            if candidates.len() >= NEAR_ATTEMPTS {
-                return;
-            }
-        }
-    }
-
-    /// The source nodes around `fanins`, nearest first.
-    fn neighbourhood(&self, fanins: &[Lit]) -> Vec<u32> {
-        const LIMIT: usize = 1500;
-        let mut order: Vec<u32> = fanins.iter().map(|lit| lit.node() as u32).collect();
-        let mut seen: FxHashSet<u32> = order.iter().copied().collect();
-        let mut next = 0;
-        while next < order.len() && order.len() < LIMIT {
-            let node = order[next] as usize;
-            let readers = self.readers.get(node).into_iter().flatten().copied().take(LIMIT / 8);
-            let operands = self.gates[node].fanins().into_iter().flatten().map(|lit| lit.node() as u32);
-            order.extend(readers.chain(operands).filter(|&other| seen.insert(other)));
-            next += 1;
-        }
-        order.retain(|&node| (node as usize) < self.source_nodes);
-        order
-    }
-
-    /// The source gates that `fanins` alone decide, furthest first: a mapped gate usually stands for one of them.
-    fn downstream(&self, fanins: &[Lit]) -> Vec<u32> {
-        const LIMIT: usize = 128;
-        let mut inside: FxHashSet<usize> = fanins.iter().map(|lit| lit.node()).collect();
-        let mut order: Vec<u32> = fanins.iter().map(|lit| lit.node() as u32).collect();
-        let mut next = 0;
-        while next < order.len() && order.len() < LIMIT {
-            for &reader in self.readers.get(order[next] as usize).into_iter().flatten().take(LIMIT) {
-                let operands = self.gates[reader as usize].fanins().expect("readers are gates");
-                if operands.iter().all(|lit| inside.contains(&lit.node())) && inside.insert(reader as usize) {
-                    order.push(reader);
-                }
-            }
-            next += 1;
-        }
-        order.drain(fanins.len()..).rev().collect()
     }
 
     fn simulate_new_nodes(&mut self) {
