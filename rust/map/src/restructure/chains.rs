@@ -72,8 +72,7 @@ pub fn share_chains(logic: &Logic) -> Option<Logic> {
     let is_common = |node: &&usize| uses[&sides(node)[..]] >= MIN_SHARERS;
     chains.retain(|chain| 2 * chain.iter().filter(is_common).count() > chain.len());
     chains.first()?;
-    let shared = rebuild(logic, &links, &chains, Topology::Shared);
-    (10 * shared.gates().len() < 9 * logic.gates().len()).then_some(shared)
+    super::if_much_smaller(rebuild(logic, &links, &chains, Topology::Shared), logic)
 }
 
 fn links(logic: &Logic) -> Vec<Option<Link>> {

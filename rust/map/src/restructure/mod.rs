@@ -4,6 +4,7 @@ mod balance;
 mod chains;
 mod collapse;
 mod extract;
+mod reduce;
 mod resubstitute;
 mod unmap;
 
@@ -13,6 +14,7 @@ pub use self::balance::balance;
 pub use self::chains::{prefix_networks, share_chains};
 pub use self::collapse::collapse;
 pub use self::extract::extract;
+pub use self::reduce::reduce;
 pub use self::resubstitute::resubstitute;
 pub use self::unmap::unmap;
 
@@ -37,6 +39,11 @@ impl Draft {
             logic: next.logic,
         }
     }
+}
+
+/// Another start costs a whole cover, which a few gates fewer would not repay.
+fn if_much_smaller(logic: Logic, source: &Logic) -> Option<Logic> {
+    (10 * logic.gates().len() < 9 * source.gates().len()).then_some(logic)
 }
 
 fn follow(lit: Option<Lit>, images: &[Option<Lit>]) -> Option<Lit> {

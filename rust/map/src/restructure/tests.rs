@@ -59,6 +59,7 @@ fn every_step_keeps_the_outputs_and_the_nodes_that_it_traces() {
             }
         }
         assert_same(&logic, &extract(&logic, 100_000).unwrap());
+        reduce(&logic).iter().for_each(|reduced| assert_same(&logic, reduced));
         for weight in [Weight::Vertices, Weight::Switching] {
             collapse(&logic, weight, random.usize(..20_000))
                 .iter()
@@ -126,4 +127,16 @@ fn chains_that_overlap_share_their_links_and_a_lone_one_stays() {
         }
     }
     assert!(share_chains(&rotating_chains(1, &mut random)).is_none());
+}
+
+#[test]
+fn reduction_merges_a_regrouped_copy_and_keeps_what_only_looks_constant() {
+    let mut logic = Logic::new(60);
+    let inputs: Vec<Lit> = (0..60).map(|input| logic.input(input) ^ (input % 3 == 0)).collect();
+    let tree = logic.and_all(&inputs[..12]);
+    let chain = inputs[..12].iter().rev().fold(Lit::TRUE, |all, &input| logic.and(all, input));
+    let (never, rare) = (logic.xor(tree, chain), logic.and_all(&inputs[12..]));
+    [never, rare].into_iter().for_each(|output| logic.push_output(output));
+    let reduced = reduce(&logic).unwrap();
+    assert_eq!((reduced.outputs()[0], reduced.gates().len()), (Lit::FALSE, 47));
 }

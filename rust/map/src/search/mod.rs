@@ -15,7 +15,7 @@ use crate::bdd::Weight;
 use crate::cover::{Cover, CoverParams, Pricers, Tally, cover};
 use crate::ledger::{Ledger, Priced, Proof, Refusal};
 use crate::proof::Means;
-use crate::restructure::{collapse, extract, share_chains, unmap};
+use crate::restructure::{collapse, extract, reduce, share_chains, unmap};
 use crate::watch::Watch;
 use crate::{Effort, MapError};
 
@@ -114,6 +114,7 @@ impl<'a> Search<'a> {
             others.push(("extract", extract(&logic, (10 * budget).min(MAX_EXTRACTION_STEPS))));
         }
         if budget > 0 && watch.has_time() {
+            others.extend(reduce(&logic).map(|reduced| ("reduce", Some(reduced))));
             others.extend(share_chains(&logic).map(|shared| ("chains", Some(shared))));
         }
         // A structure with far more gates than the smallest will not catch up, so it is not annealed or not covered.

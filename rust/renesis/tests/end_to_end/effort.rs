@@ -77,3 +77,20 @@ fn a_round_robin_arbiter_shares_its_chains() {
     assert!(after < 0.8 * before, "{before} pJ became {after} pJ");
     sandbox.prove("top", "read_verilog arbiter.v", "read_verilog out.v");
 }
+
+/// Yosys builds a divider of stages that are twice as wide as they need be, so half of its gates are constant.
+#[test]
+fn a_divider_loses_its_idle_gates_and_is_proved_at_any_effort() {
+    let sandbox = Sandbox::with(&[]);
+    sandbox.write(
+        "d.v",
+        "module top (input [19:0] a, b, output [19:0] q, r); assign {q, r} = {a / b, a % b}; endmodule",
+    );
+    let [low, default] = ["low", "default"].map(|effort| {
+        sandbox.yosys(&format!("read_verilog d.v; renesis -effort {effort} -report r.json")).succeeds();
+        sandbox.json("r.json")
+    });
+    assert!(low["verification"] == "proved" && default["verification"] == "proved");
+    let receipts = default["receipts"].as_array().unwrap();
+    assert!(receipts.iter().any(|receipt| receipt["pass"] == "reduce" && receipt["accepted"] == true));
+}
