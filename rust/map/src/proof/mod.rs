@@ -107,11 +107,7 @@ pub struct Prover<'a> {
 
 impl<'a> Prover<'a> {
     pub fn new(source: &'a Logic, means: Means) -> Prover<'a> {
-        let mut sweeper = Sweeper::new(source, means);
-        if !is_enumerable_in(ENUMERATION_BUDGETS[0], source, source.gates().len() / 4) {
-            sweeper.remove_repeats();
-        }
-        Prover { source, sweeper }
+        Prover { source, sweeper: Sweeper::new(source, means) }
     }
 
     /// Checks that `mapped` computes the source, port by port in order; that exactly one rail of each gate
@@ -132,7 +128,8 @@ fn prove(source: &Logic, mapped: &Mapped, mut sweeper: Sweeper) -> Result<Verifi
         return Err(Fault::TooLarge(switches));
     }
     let inputs = source.input_count();
-    let enumerable_in = |budget: usize| is_enumerable_in(budget, source, mapped.gates().len());
+    let size = source.nodes().len() + 8 * mapped.gates().len();
+    let enumerable_in = |budget: usize| inputs <= 30 && size << inputs.saturating_sub(6) <= budget;
     let is_enumerable = enumerable_in(ENUMERATION_BUDGETS[0]);
     if is_enumerable {
         sweeper.means.budget = 0;
@@ -163,11 +160,6 @@ fn prove(source: &Logic, mapped: &Mapped, mut sweeper: Sweeper) -> Result<Verifi
     let words = (0..FALLBACK_WORDS).map(|_| (0..inputs).map(|_| random.u64(..)).collect());
     simulate(&sweeper.miter, &open, mapped, words)?;
     Ok(Verification::Incomplete { open: open.len(), questions: asked, vectors: 64 * FALLBACK_WORDS })
-}
-
-fn is_enumerable_in(budget: usize, source: &Logic, mapped_gates: usize) -> bool {
-    let (inputs, size) = (source.input_count(), source.nodes().len() + 8 * mapped_gates);
-    inputs <= 30 && size << inputs.saturating_sub(6) <= budget
 }
 
 /// Whether a few hundred vectors tell the two apart. A proof would find that out only at its end.

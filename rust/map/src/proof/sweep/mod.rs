@@ -30,6 +30,7 @@ const METHODS: [Method; 5] = [
 const PORTABLE_WIDTH: usize = 30;
 const PORTABLE_QUERY: Query = Query { nodes: 3000, conflicts: 30_000 };
 
+const EASY_WORK_PER_NODE: u64 = 20;
 const CREDITS: [u32; METHODS.len()] = [300, 3000, 60, 200, 12];
 
 #[derive(Clone, Copy)]
@@ -64,6 +65,8 @@ pub struct Sweeper {
     readers: Vec<Vec<u32>>,
     /// How many more times each method may fail than succeed, so that none drains the budget to no end.
     credits: [u32; METHODS.len()],
+    /// The source is swept against itself once the budget falls to this. An easy proof never needs that.
+    sweep_source_at: Option<u64>,
     window: Window,
     unfolder: Unfolder,
     /// What is left.
@@ -82,6 +85,9 @@ impl Sweeper {
             classes: FxHashMap::default(),
             readers: vec![Vec::new(); source.nodes().len()],
             credits: CREDITS,
+            sweep_source_at: Some(
+                means.budget.saturating_sub(EASY_WORK_PER_NODE * source.nodes().len() as u64),
+            ),
             window: Window::default(),
             unfolder: Unfolder::default(),
             means,
@@ -97,6 +103,9 @@ impl Sweeper {
     /// A source signal proved equal to `root`, which was built on `fanins`; or else `root`.
     pub fn merge(&mut self, root: Lit, fanins: &[Lit]) -> Lit {
         self.simulate_new_nodes();
+        if self.sweep_source_at.take_if(|at| (1..=*at).contains(&self.means.budget)).is_some() {
+            self.remove_repeats();
+        }
         let root = self.resolve(root);
         let fanins = &fanins.iter().map(|&lit| self.resolve(lit)).collect::<Vec<_>>();
         let key = self.patterns.class_key(root.node());

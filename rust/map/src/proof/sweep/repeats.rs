@@ -15,9 +15,9 @@ const MAX_CLASS: usize = 8;
 
 impl Sweeper {
     /// Sweeps the source against itself, for as long as that finds enough.
-    pub fn remove_repeats(&mut self) {
+    pub(super) fn remove_repeats(&mut self) {
         let mut credit = 20 + self.source_nodes / 200;
-        for node in self.miter.gates() {
+        for node in self.miter.gates().start..self.source_nodes {
             let (root, key) = (Lit::new(node, false), self.keys[node]);
             let class = &self.classes[&key];
             if class[0] as usize == node || self.is_repeat(node) {
