@@ -21,7 +21,8 @@ pub struct Region {
 pub fn divide(logic: &Logic, size: usize) -> Vec<Region> {
     let readers = logic.reader_counts();
     let order = depth_first(logic, &readers);
-    let size = order.len().div_ceil(order.len().div_ceil(size).max(1));
+    // With an odd number, one of two threads would wait through the last region.
+    let size = order.len().div_ceil(order.len().div_ceil(size).max(1).next_multiple_of(2));
     let mut parts: Vec<&[usize]> = Vec::new();
     let mut rest = &order[..];
     while !rest.is_empty() {
