@@ -8,7 +8,6 @@ AIGER file, which `renesis convert` makes beforehand where needed. Peak memory c
 import argparse
 import csv
 import json
-import os
 import shutil
 import statistics
 import sys
@@ -88,14 +87,19 @@ class Bench:
         self.arguments, self.options, self.scratch = arguments, options, scratch
         self.reference = read_reference(arguments.reference) if arguments.reference else None
         parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-        for option in ("--top", "--format", "--threads"):
+        for option in ("--top", "--format"):
             parser.add_argument(option)
         given = vars(parser.parse_known_args(options)[0])
         self.reading = [f"--{name}={given[name]}" for name in ("top", "format") if given[name]]
-        self.threads = given["threads"] or str(len(os.sched_getaffinity(0)))
 
     def time_renesis(self, source: Path, *extra: str | Path) -> Usage:
         return run([self.arguments.renesis, "map", source, *self.options, *extra], self.arguments.repeats)
+
+    def speedup(self, source: Path, report_file: Path) -> float:
+        """The median over pairs of runs that follow each other, since a shared machine's speed drifts."""
+        command = [self.arguments.renesis, "map", source, *self.options, "--report", report_file, "--threads"]
+        pairs = range(self.arguments.repeats)
+        return statistics.median(run([*command, "1"]).wall_s / run([*command, "2"]).wall_s for _ in pairs)
 
     def time_abc(self, source: Path) -> Usage:
         aiger, finished = self.scratch / "circuit.aig", self.scratch / "finished.blif"
@@ -123,13 +127,7 @@ class Bench:
             their_t2, their_total = self.reference.get((report["family"], uncompressed(source).stem), (None, None))
             row.update(t2_ratio=ratio(t2_pj, their_t2), total_ratio=ratio(total_pj, their_total))
         if self.arguments.speedup:
-            one, two = (
-                ours
-                if threads == self.threads
-                else self.time_renesis(source, "--report", report_file, "--threads", threads)
-                for threads in ("1", "2")
-            )
-            row["speedup"] = ratio(one.wall_s, two.wall_s)
+            row["speedup"] = self.speedup(source, report_file)
         abc = self.time_abc(source)
         row.update(abc_cpu_s=abc.cpu_s, abc_wall_s=abc.wall_s, abc_peak_mb=abc.peak_mb)
         row.update(cpu_ratio=ratio(ours.cpu_s, abc.cpu_s), wall_ratio=ratio(ours.wall_s, abc.wall_s))
