@@ -32,18 +32,21 @@ pub fn mapped_network(text: &str) {
 pub fn workload(format: RecordingFormat, bytes: &[u8]) {
     let inputs = ["a[0]", "a[1]", "b[0]", "cin"].map(String::from).into();
     let design = Interface { inputs, ..Interface::default() };
-    let recording = Recording::parse(bytes, "input".to_owned(), format);
+    let recording = match Recording::parse(bytes, "input".to_owned(), format) {
+        Ok(recording) => recording,
+        Err(error) => return assert!(error.to_string().starts_with("input:")),
+    };
     for period_s in [None, Some(1e-8)] {
         let hints = Hints { period_s, ..Hints::default() };
-        match recording.as_ref().map(|recording| recording.measure(&design, &hints)) {
-            Ok(Ok(None)) => {}
-            Ok(Ok(Some(measured))) => {
+        match recording.measure(&design, &hints) {
+            Ok(None) => {}
+            Ok(Some(measured)) => {
                 assert_eq!(measured.drives.len(), design.inputs.len());
                 for drive in measured.drives.iter().flatten() {
                     assert!(drive.alpha() <= 2.0 * drive.p1().min(1.0 - drive.p1()) + 1e-9);
                 }
             }
-            Ok(Err(ref error)) | Err(error) => assert!(error.to_string().starts_with("input:")),
+            Err(error) => assert!(error.to_string().starts_with("input:")),
         }
     }
 }
