@@ -80,10 +80,8 @@ bool is_timing_pin(RTLIL::Cell *cell, const RTLIL::IdString &pin)
 		return module->wire(pin) && module->wire(pin)->get_bool_attribute(ID::clkbuf_sink);
 	if (is_public(cell->type))
 		return false;
-	if (pin.in(ID::CLK, ID::ARST, ID::ALOAD, ID::SET, ID::CLR, ID::RD_CLK, ID::RD_ARST, ID::WR_CLK))
-		return true;
-	// What triggers a `$check` or a `$print` in newer versions of Yosys.
-	if (pin == ID(TRG))
+	// `TRG` triggers a `$check` or a `$print` in newer versions of Yosys.
+	if (pin.in(ID::CLK, ID::ARST, ID::ALOAD, ID::SET, ID::CLR, ID::RD_CLK, ID::RD_ARST, ID::WR_CLK, ID(TRG)))
 		return true;
 	if (!cell->hasPort(ID::Q))
 		return false;

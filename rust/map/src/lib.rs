@@ -8,6 +8,7 @@ mod bill;
 mod cells;
 mod certify;
 mod clock;
+mod conflicts;
 mod cover;
 mod ledger;
 mod objective;

@@ -2,9 +2,11 @@
 
 use std::collections::BinaryHeap;
 
-use batsat::{Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, lbool};
+use batsat::{Solver, SolverInterface, SolverOpts, lbool};
 use renesis_net::{Lit, Node};
 use rustc_hash::FxHashMap;
+
+use crate::conflicts::ConflictsLeft;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -26,23 +28,8 @@ pub struct Query {
     pub conflicts: u64,
 }
 
-struct ConflictLimit {
-    spent: u64,
-    limit: u64,
-}
-
-impl Callbacks for ConflictLimit {
-    fn on_new_clause(&mut self, _: &[batsat::Lit], kind: ClauseKind) {
-        self.spent += u64::from(matches!(kind, ClauseKind::Learnt));
-    }
-
-    fn stop(&self) -> bool {
-        self.spent >= self.limit
-    }
-}
-
 struct Encoder {
-    solver: Solver<ConflictLimit>,
+    solver: Solver<ConflictsLeft>,
     variables: FxHashMap<usize, batsat::Var>,
     /// Gates not yet encoded: nearest to the question first, then latest.
     frontier: BinaryHeap<(std::cmp::Reverse<u32>, usize)>,
@@ -76,7 +63,7 @@ impl Encoder {
 impl Query {
     /// Can `left` and `right` differ? Also returns the work done, in the solver's propagations.
     pub fn differ(self, gates: &[Node], lemmas: &Lemmas, left: Lit, right: Lit) -> (Answer, u64) {
-        let solver = Solver::new(SolverOpts::default(), ConflictLimit { spent: 0, limit: self.conflicts });
+        let solver = Solver::new(SolverOpts::default(), ConflictsLeft(self.conflicts));
         let mut cnf = Encoder {
             solver,
             variables: FxHashMap::default(),

@@ -71,7 +71,9 @@ pub fn share_chains(logic: &Logic) -> Option<Logic> {
     chains.iter().flatten().for_each(|node| *uses.entry(sides(node)).or_default() += 1);
     let is_common = |node: &&usize| uses[&sides(node)[..]] >= MIN_SHARERS;
     chains.retain(|chain| 2 * chain.iter().filter(is_common).count() > chain.len());
-    chains.first()?;
+    if chains.is_empty() {
+        return None;
+    }
     super::if_much_smaller(rebuild(logic, &links, &chains, Topology::Shared), logic)
 }
 
@@ -216,9 +218,11 @@ impl Network {
             propagate: if is_xor { logic.xor(low, high) } else { high },
             is_xor,
         });
-        let rank = fastrand::Rng::with_seed(FxBuildHasher.hash_one([low, high].map(Lit::node))).u64(..);
-        while self.peaks.pop_if(|(_, earlier)| *earlier <= rank).is_some() {}
-        self.peaks.push((self.stages.len() - 1, rank));
+        if self.topology == Topology::Shared {
+            let rank = fastrand::Rng::with_seed(FxBuildHasher.hash_one([low, high].map(Lit::node))).u64(..);
+            while self.peaks.pop_if(|(_, earlier)| *earlier <= rank).is_some() {}
+            self.peaks.push((self.stages.len() - 1, rank));
+        }
         self.span(0, self.stages.len(), logic).generate ^ self.is_inverted
     }
 

@@ -2,17 +2,18 @@
 //!
 //! The proof does the like to its copy of the source, in code of its own, so that one mistake cannot fool both.
 
-use batsat::{Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, lbool};
+use batsat::{Solver, SolverInterface, SolverOpts, lbool};
 use renesis_net::{Lit, Logic, Node};
 use rustc_hash::FxHashMap;
 
 use super::port_images;
+use crate::conflicts::ConflictsLeft;
 use crate::proof::input_word;
 
 const WORDS: usize = 16;
 /// What one question may see and spend. The proof must be able to follow, so this is less than it allows itself.
 const MAX_VARIABLES: usize = 250;
-const MAX_CONFLICTS: u32 = 40;
+const MAX_CONFLICTS: u64 = 40;
 /// The failures that each replacement pays for.
 const REWARD: usize = 8;
 
@@ -71,7 +72,7 @@ impl Reducer {
         Lit::new(node, self.signatures[node][0] & 1 == 1)
     }
 
-    /// Compares a new gate with the oldest and the newest signal that look like it.
+    /// Compares a new gate with the signals that look like it: the oldest, its own fanins, and the newest.
     fn admit(&mut self, node: usize) {
         let gate = self.logic.nodes()[node];
         let [a, b] = gate.fanins().expect("it is a gate").map(|lit| self.values(lit));
@@ -95,18 +96,6 @@ impl Reducer {
         }
         class.push(lit);
         self.stand_ins.push(Lit::new(node, false));
-    }
-}
-
-struct ConflictsLeft(u32);
-
-impl Callbacks for ConflictsLeft {
-    fn on_new_clause(&mut self, _: &[batsat::Lit], kind: ClauseKind) {
-        self.0 = self.0.saturating_sub(u32::from(matches!(kind, ClauseKind::Learnt)));
-    }
-
-    fn stop(&self) -> bool {
-        self.0 == 0
     }
 }
 
