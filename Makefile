@@ -74,6 +74,7 @@ dist: all
 test:
 	scripts/install-models.sh
 	scripts/install-solvers.sh
+	scripts/install-designs.sh
 	$(CARGO) test --workspace
 
 clean:

@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/install-tools.sh
+scripts/install-tools.sh ngspice
 make -j"$(nproc)"
 
 out=build/example

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Installs from Debian those tools that are missing: the ones that the build and the tests need,
-# and any more given as arguments: NAME, COMMAND:PACKAGE, or :PACKAGE to install it in any case.
+# Installs from Debian those tools that are missing: the ones that the build needs, and any more given as
+# arguments: NAME, COMMAND:PACKAGE, /FILE:PACKAGE, or :PACKAGE to install it in any case.
 set -euo pipefail
 
-tools=(g++ make yosys yosys-config:yosys-dev ngspice iverilog berkeley-abc sta:opensta chromium "$@")
+tools=(g++ make yosys yosys-config:yosys-dev "$@")
 
 fail() {
     echo "error: $1" >&2
@@ -14,7 +14,8 @@ command -v cargo >/dev/null || fail "cargo is not on the PATH; install Rust with
 
 missing=()
 for tool in "${tools[@]}"; do
-    command -v "${tool%%:*}" >/dev/null || missing+=("${tool#*:}")
+    sign=${tool%%:*}
+    [[ $sign == /* && -e $sign ]] || command -v "$sign" >/dev/null || missing+=("${tool#*:}")
 done
 ((${#missing[@]} > 0)) || exit 0
 

@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/install-tools.sh
+scripts/install-for-tests.sh
 scripts/install-current-yosys.sh
 PATH=$PWD/build/yosys/bin:$PATH
 yosys -V

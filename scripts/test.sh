@@ -3,7 +3,5 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/install-tools.sh
-scripts/install-models.sh
-scripts/install-solvers.sh
+scripts/install-for-tests.sh
 cargo test --workspace --locked "$@"

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use crate::sandbox::{Run, Sandbox};
 
 /// These build the product and start this suite. Continuous integration runs them on a clean checkout.
-const BOOTSTRAP: [&str; 4] = ["scripts/demo.sh", "scripts/test.sh", "scripts/install-tools.sh", "make"];
+const BOOTSTRAP: [&str; 4] =
+    ["scripts/demo.sh", "scripts/test.sh", "scripts/install-tools.sh ngspice", "make"];
 
 /// Also insists that the schema names every field, which the schema itself leaves open for later releases.
 const VALIDATE: &str = "import json, sys, jsonschema\n\

@@ -133,6 +133,30 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// A real library and real designs, which `scripts/install-for-tests.sh` installs.
+pub struct ThirdParty {
+    /// The Liberty file of the OSU 0.18 µm cells.
+    pub osu_liberty: PathBuf,
+    /// `picorv32.v`.
+    pub picorv32: PathBuf,
+    /// The folder of SERV's Verilog files.
+    pub serv_rtl: PathBuf,
+}
+
+pub fn third_party() -> ThirdParty {
+    let designs = repository().join("build/designs");
+    let [osu_liberty, picorv32, serv_rtl] = [
+        PathBuf::from("/usr/share/qflow/tech/osu018/osu018_stdcells.lib"),
+        designs.join("pythondata_cpu_picorv32/verilog/picorv32.v"),
+        designs.join("pythondata_cpu_serv/verilog/rtl"),
+    ]
+    .map(|path| {
+        path.canonicalize()
+            .unwrap_or_else(|_| panic!("{} is missing; run scripts/install-for-tests.sh", path.display()))
+    });
+    ThirdParty { osu_liberty, picorv32, serv_rtl }
+}
+
 /// Builds the plugin with the project's Makefile, in the profile whose crates the tests have just compiled,
 /// for the Yosys on the PATH.
 pub fn plugin() -> &'static Path {
