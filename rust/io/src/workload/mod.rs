@@ -1,19 +1,20 @@
 //! The statistics of a design's inputs, from a simulator's record of them.
 
+mod index;
+mod names;
 mod saif;
 mod vcd;
 
 use std::path::Path;
 
 use renesis_net::{Drive, Interface};
-use rustc_hash::FxHashMap;
 
+use self::index::Index;
+use self::names::Names;
 pub use self::saif::write_saif;
 use crate::error::{Fault, Offset, ReadError, Result};
 use crate::source;
 
-/// The names that are taken for the clock when none is given, in order.
-const CLOCKS: [&str; 8] = [saif::OWN_CLOCK, "clk", "clock", "ck", "clk_i", "i_clk", "sys_clk", "aclk"];
 /// How many scopes that fit equally well are compared.
 const MAX_RIVALS: usize = 4;
 
@@ -44,14 +45,6 @@ enum Body {
     Vcd(vcd::Body),
 }
 
-/// The scopes of a recording and its one-bit nets, by their paths with `.` between the levels.
-#[derive(Default)]
-struct Index {
-    scopes: Vec<String>,
-    nets: FxHashMap<String, usize>,
-    unit_s: Option<f64>,
-}
-
 #[derive(Clone, Copy)]
 enum Cycle {
     Clock(usize),
@@ -61,9 +54,10 @@ enum Cycle {
 }
 
 /// What a format has to say about some nets: `None` for one that never had a value.
-#[derive(PartialEq)]
 struct Counted {
     drives: Vec<Option<Drive>>,
+    /// The positions of the nets whose toggle rate was cut to the most that their probability allows.
+    clamped: Vec<usize>,
     cycles: f64,
 }
 
@@ -90,6 +84,9 @@ impl Recording {
         origin: String,
         format: RecordingFormat,
     ) -> std::result::Result<Recording, ReadError> {
+        if let Some(advice) = foreign_format(bytes, &origin) {
+            return Err(Fault::anywhere(advice).locate(&origin, ""));
+        }
         let (text, mut index) = (source::decode(bytes), Index::default());
         let body = match format {
             _ if text.trim().is_empty() => Err(Fault::anywhere("the file is empty")),
@@ -97,6 +94,7 @@ impl Recording {
             RecordingFormat::Vcd => vcd::read_header(&text, &mut index).map(Body::Vcd),
         };
         let body = body.map_err(|fault| fault.locate(&origin, &text))?;
+        index.finish();
         Ok(Recording { origin, text, index, body })
     }
 
@@ -106,30 +104,59 @@ impl Recording {
         design: &Interface,
         hints: &Hints,
     ) -> std::result::Result<Option<Measured>, ReadError> {
-        self.try_measure(design, hints).map_err(|fault| fault.locate(&self.origin, &self.text))
+        self.measure_aliased(design, &[], hints)
     }
 
-    fn try_measure(&self, design: &Interface, hints: &Hints) -> Result<Option<Measured>> {
-        let scopes = self.index.best_scopes(design, hints.scope.as_deref())?;
+    /// As [`Recording::measure`]. An input that the file lacks is looked up under its `aliases`, in order.
+    /// The list may end early.
+    pub fn measure_aliased(
+        &self,
+        design: &Interface,
+        aliases: &[Vec<String>],
+        hints: &Hints,
+    ) -> std::result::Result<Option<Measured>, ReadError> {
+        self.try_measure(design, aliases, hints).map_err(|fault| fault.locate(&self.origin, &self.text))
+    }
+
+    fn try_measure(
+        &self,
+        design: &Interface,
+        aliases: &[Vec<String>],
+        hints: &Hints,
+    ) -> Result<Option<Measured>> {
+        let names = Names::new(design, aliases);
+        let scopes = self.index.best_scopes(&names, hints.scope.as_deref())?;
         let Some((&scope, rivals)) = scopes.split_first() else { return Ok(None) };
-        let clock = self.index.clock(scope, hints)?;
-        let cycle = match (&clock, hints.period_s, self.index.unit_s) {
-            (Some(path), ..) => Cycle::Clock(self.index.nets[path]),
-            (_, Some(period_s), Some(unit_s)) => Cycle::Period(period_s / unit_s),
-            (_, Some(_), None) => {
-                return Err(Fault::anywhere("the file has no time scale, so a period means nothing"));
-            }
-            (_, None, _) => Cycle::Unknown,
+        let (clock, clock_net) = self.index.clock(scope, hints)?.unzip();
+        let cycle = match (clock_net, hints.period_s) {
+            (Some(net), _) => Cycle::Clock(net),
+            (_, Some(period_s)) => Cycle::Period(self.in_time_units(period_s)?),
+            (_, None) => Cycle::Unknown,
         };
-        let count = |scope: &str| {
-            let nets: Vec<Option<usize>> =
-                design.inputs.iter().map(|name| self.index.net(scope, name)).collect();
-            match &self.body {
-                Body::Saif(body) => body.count(&nets, cycle),
-                Body::Vcd(body) => body.count(&self.text, &nets, cycle),
-            }
+        let count = |nets: &[Option<usize>]| match &self.body {
+            Body::Saif(body) => body.count(nets, cycle),
+            Body::Vcd(body) => body.count(&self.text, nets, cycle),
         };
-        let (counted, mut warnings) = (count(scope)?, Vec::new());
+        let found = names.find(&self.index, scope);
+        let (counted, mut warnings) = (count(&found.inputs)?, Vec::new());
+        for (vector, width) in &found.recoded {
+            warnings.push(format!(
+                "`{}` has other bits in the design than its {width} in {}, so none of those is used; \
+                 if it is a state register, synthesis may have recoded it: use `synth -nofsm`",
+                vector.escape_debug(),
+                self.origin
+            ));
+        }
+        if let Some((&first, others)) = counted.clamped.split_first() {
+            let others =
+                if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+            warnings.push(format!(
+                "{}: the toggle rate of `{}`{others} is cut to the most that the time at 0 and at 1 allows; \
+                 glitches may have been counted, or the clock or the period is wrong",
+                self.origin,
+                design.inputs[first].escape_debug()
+            ));
+        }
         if let Cycle::Unknown = cycle {
             let guess = match self.body {
                 Body::Saif(_) => "each unit of time",
@@ -140,15 +167,17 @@ impl Recording {
                 self.origin
             ));
         }
-        if let Some(rival) =
-            rivals.iter().take(MAX_RIVALS).find(|rival| count(rival).is_ok_and(|other| other != counted))
-        {
+        let differs = |rival: &&&str| {
+            count(&names.find(&self.index, rival).inputs).is_ok_and(|other| other.drives != counted.drives)
+        };
+        if let Some(rival) = rivals.iter().take(MAX_RIVALS).find(differs) {
             let [scope, rival] = [scope, rival].map(str::escape_debug);
             warnings.push(format!(
                 "scopes `{scope}` and `{rival}` both fit, with different activity; the first is used"
             ));
         }
-        let unused = self.index.strangers(scope, design, clock.as_deref());
+        let known = found.inputs.into_iter().chain(found.outputs).chain([clock_net]).flatten();
+        let unused = self.index.strangers(scope, known);
         Ok(Some(Measured {
             drives: counted.drives,
             scope: scope.to_owned(),
@@ -158,92 +187,45 @@ impl Recording {
             warnings,
         }))
     }
+
+    fn in_time_units(&self, period_s: f64) -> Result<f64> {
+        let Some(unit_s) = self.index.unit_s else {
+            return Err(Fault::anywhere("the file has no time scale, so a period means nothing"));
+        };
+        if period_s < unit_s * (1.0 - 1e-9) {
+            return Err(Fault::anywhere(format!(
+                "the period of {period_s:e} s is below the file's time unit of {unit_s:e} s; name the clock, \
+                 or give the period on the file's scale (a testbench without `timescale counts in seconds)"
+            )));
+        }
+        Ok(period_s / unit_s)
+    }
 }
 
-fn join(scope: &str, name: &str) -> String {
-    if scope.is_empty() { name.to_owned() } else { format!("{scope}.{name}") }
-}
-
-impl Index {
-    /// A vector of one bit may be recorded with or without its index.
-    fn net(&self, scope: &str, name: &str) -> Option<usize> {
-        let path = join(scope, name);
-        let other = || path.strip_suffix("[0]").map_or_else(|| format!("{path}[0]"), str::to_owned);
-        let is_wider = || self.nets.contains_key(&format!("{path}[1]"));
-        self.nets.get(&path).or_else(|| self.nets.get(&other()).filter(|_| !is_wider())).copied()
-    }
-
-    /// The scopes that hold most of the design's ports, outer ones first. A testbench often repeats the names of
-    /// its design, so the top level comes last.
-    fn best_scopes(&self, design: &Interface, named: Option<&str>) -> Result<Vec<&str>> {
-        let mut scopes: Vec<&str> = self.scopes.iter().map(String::as_str).collect();
-        if let Some(named) = named {
-            let (path, all) = (named.trim_matches('/').replace('/', "."), scopes.clone());
-            scopes.retain(|scope| *scope == path || *scope == named || scope.ends_with(&format!(".{path}")));
-            if scopes.is_empty() {
-                return Err(Fault::anywhere(format!(
-                    "there is no scope `{named}`; the file has {}",
-                    all.join(", ")
-                )));
-            }
-        }
-        let held = |scope: &str, names: &[String]| {
-            names.iter().filter(|name| self.net(scope, name).is_some()).count()
-        };
-        let fits: Vec<[usize; 2]> =
-            scopes.iter().map(|scope| [held(scope, &design.inputs), held(scope, &design.outputs)]).collect();
-        let best = fits.iter().max().filter(|best| best[0] > 0);
-        let mut scopes: Vec<&str> = scopes
-            .into_iter()
-            .zip(&fits)
-            .filter(|(_, fit)| Some(*fit) == best)
-            .map(|(scope, _)| scope)
-            .collect();
-        scopes.sort_by_key(|scope| scope.matches('.').count().wrapping_sub(1));
-        Ok(scopes)
-    }
-
-    /// The path of the clock: in `scope`, or in the nearest scope around it.
-    fn clock(&self, scope: &str, hints: &Hints) -> Result<Option<String>> {
-        let outward = std::iter::successors(Some(scope), |scope| {
-            (!scope.is_empty()).then(|| scope.rsplit_once('.').map_or("", |(outer, _)| outer))
-        });
-        let names: Vec<String> = match &hints.clock {
-            Some(name) => vec![name.clone(), name.replace('/', ".")],
-            None if hints.period_s.is_some() => Vec::new(),
-            None => CLOCKS.iter().flat_map(|name| [name.to_string(), name.to_uppercase()]).collect(),
-        };
-        let mut paths = outward.flat_map(|scope| names.iter().map(move |name| join(scope, name)));
-        match (paths.find(|path| self.nets.contains_key(path)), &hints.clock) {
-            (None, Some(name)) => {
-                Err(Fault::anywhere(format!("there is no clock `{name}` in or around scope `{scope}`")))
-            }
-            (path, _) => Ok(path),
-        }
-    }
-
-    fn strangers(&self, scope: &str, design: &Interface, clock: Option<&str>) -> Vec<String> {
-        let ports = design.inputs.iter().chain(&design.outputs).filter_map(|name| self.net(scope, name));
-        let known: rustc_hash::FxHashSet<usize> = ports.chain(clock.map(|path| self.nets[path])).collect();
-        let prefix = join(scope, "");
-        let names = self
-            .nets
-            .iter()
-            .filter(|(_, net)| !known.contains(net))
-            .filter_map(|(path, _)| path.strip_prefix(&prefix));
-        let mut names: Vec<String> = names.filter(|name| !name.contains('.')).map(str::to_owned).collect();
-        names.sort_unstable();
-        names
-    }
+/// What to do with a waveform file in a binary format.
+fn foreign_format(bytes: &[u8], origin: &str) -> Option<String> {
+    let is_named = |extension: &str| {
+        origin.to_lowercase().ends_with(extension) && bytes.iter().take(64).any(|&byte| byte == 0)
+    };
+    let (format, converter) = match bytes {
+        // The header block and its fixed length, or the block that holds the whole file compressed.
+        [0, 0, 0, 0, 0, 0, 0, 1, 0x49, ..] | [0xfe, 0, 0, 0, ..] => ("FST", "GTKWave's `fst2vcd`"),
+        _ if is_named(".fst") => ("FST", "GTKWave's `fst2vcd`"),
+        _ if bytes.starts_with(b"GHDLwave") => ("GHW", "GTKWave's export"),
+        _ if is_named(".fsdb") => ("FSDB", "Verdi's `fsdb2vcd`"),
+        _ if is_named(".wlf") => ("WLF", "Questa's `wlf2vcd`"),
+        _ if is_named(".vpd") => ("VPD", "VCS's `vpd2vcd`"),
+        _ => return None,
+    };
+    Some(format!("the {format} format is not read; turn the file into a VCD with {converter}"))
 }
 
 /// A time scale such as `10 ps`, in seconds.
 fn time_unit(words: &[&str], at: Offset) -> Result<f64> {
     let text = words.concat();
     let number = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
-    let exponent = ["s", "ms", "us", "ns", "ps", "fs"]
-        .iter()
-        .position(|unit| unit.eq_ignore_ascii_case(&text[number.len()..]));
+    let unit = text[number.len()..].to_ascii_lowercase().replace("sec", "s");
+    let exponent = ["s", "ms", "us", "ns", "ps", "fs", "as", "zs"].iter().position(|known| unit == *known);
     match (number.parse::<f64>(), exponent) {
         (Ok(value), Some(exponent)) if value > 0.0 && value.is_finite() => {
             Ok(value / 1000f64.powi(exponent as i32))

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use renesis_net::Drive;
 
-use super::{Counted, Cycle, Index, join, time_unit};
+use super::index::{Index, join};
+use super::{Counted, Cycle, time_unit};
 use crate::error::{Fault, Offset, Result};
 use crate::source::offset;
 
@@ -26,58 +27,73 @@ struct Net {
     high: Option<f64>,
     unknown: f64,
     toggles: Option<f64>,
+    /// The toggles that the file declares to be glitches.
+    glitches: f64,
+}
+
+/// What a list is. Its place decides, since a net or an instance may be called like a keyword.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    File,
+    Duration,
+    Timescale,
+    Divider,
+    Instance,
+    Nets,
+    Net,
+    Figure,
+    /// Such as a virtual instance, whose ports are not those of the instance around it.
+    Ignored,
 }
 
 /// A list that is open: the words that it began with.
 struct List<'a> {
     at: Offset,
+    role: Role,
     words: Vec<&'a str>,
-    /// The innermost instance, once this list's own name is known.
+    /// The path of an instance, once its name is known.
     scope: Option<String>,
     net: Net,
 }
 
 pub fn read(text: &str, index: &mut Index) -> Result<Body> {
     let (mut open, mut nets, mut duration): (Vec<List>, _, _) = (Vec::new(), Vec::new(), None);
-    let tokens = Tokens(text);
+    let (mut tokens, mut divider) = (Tokens(text), '/');
     let heading: Vec<&str> = tokens.clone().take(2).collect();
     if !matches!(heading[..], ["(", word] if word.eq_ignore_ascii_case("SAIFILE")) {
         return Err(Fault::at(0, "this is no SAIF file: it must begin with `(SAIFILE`"));
     }
-    for token in tokens {
+    while let Some(token) = tokens.next() {
         let at = offset(text, token);
         match (token, open.last_mut()) {
-            ("(", _) => {
-                name_instance(&mut open, index);
-                open.push(List { at, words: Vec::new(), scope: None, net: Net { at, ..Net::default() } });
+            ("(", outer) => {
+                let role = role(outer.map(|list| list.role), tokens.clone().next().unwrap_or(""));
+                name_instance(&mut open, divider, index);
+                open.push(List {
+                    at,
+                    role,
+                    words: Vec::new(),
+                    scope: None,
+                    net: Net { at, ..Net::default() },
+                });
                 if open.len() > MAX_DEPTH {
                     return Err(Fault::at(at, format!("lists are nested more than {MAX_DEPTH} deep")));
                 }
             }
             (")", Some(_)) => {
                 let list = open.pop().expect("a list is open");
-                let is_under = |depth: usize| {
-                    open.len().checked_sub(depth).is_some_and(|place| is_any(&open[place], &["NET", "PORT"]))
-                };
-                if is_under(1) && !list.words.is_empty() {
-                    let scope = open.iter().rev().find_map(|list| list.scope.as_deref()).unwrap_or("");
-                    for name in &list.words {
-                        index.nets.insert(join(scope, &unescape(name)), nets.len());
+                match list.role {
+                    Role::Net => {
+                        for word in &list.words {
+                            add_net(index, scope_of(&open), word, divider, nets.len());
+                        }
+                        nets.push(list.net);
                     }
-                    nets.push(list.net);
-                } else if is_under(2) {
-                    let net = &mut open.last_mut().expect("it is under two").net;
-                    match list.words.first().map(|word| word.to_ascii_uppercase()).as_deref() {
-                        Some("T0") => net.low = Some(number(&list)?),
-                        Some("T1") => net.high = Some(number(&list)?),
-                        Some("TX" | "TZ" | "TB") => net.unknown += number(&list)?,
-                        Some("TC") => net.toggles = Some(number(&list)?),
-                        _ => {}
-                    }
-                } else if is_any(&list, &["DURATION"]) {
-                    duration = Some(number(&list)?).filter(|&duration| duration > 0.0);
-                } else if is_any(&list, &["TIMESCALE"]) {
-                    index.unit_s = Some(time_unit(&list.words[1..], list.at)?);
+                    Role::Figure => open.last_mut().expect("a net is open").net.take(&list)?,
+                    Role::Duration => duration = Some(number(&list)?).filter(|&duration| duration > 0.0),
+                    Role::Timescale => index.unit_s = Some(time_unit(&list.words[1..], list.at)?),
+                    Role::Divider => divider = list.words[1..].concat().chars().next().unwrap_or(divider),
+                    Role::File | Role::Instance | Role::Nets | Role::Ignored => {}
                 }
             }
             (_, Some(list)) => list.words.push(token),
@@ -87,28 +103,72 @@ pub fn read(text: &str, index: &mut Index) -> Result<Body> {
     if let Some(list) = open.last() {
         return Err(Fault::at(list.at, "this `(` is never closed; the file may be cut off"));
     }
-    index.scopes.push(String::new());
     Ok(Body {
         duration: duration.ok_or_else(|| Fault::anywhere("the file needs a `DURATION` above 0"))?,
         nets,
     })
 }
 
-fn is_any(list: &List, keywords: &[&str]) -> bool {
-    list.words.first().is_some_and(|word| keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword)))
+fn role(outer: Option<Role>, first_word: &str) -> Role {
+    let is = |keyword: &str| first_word.eq_ignore_ascii_case(keyword);
+    match outer {
+        None => Role::File,
+        Some(Role::Nets) => Role::Net,
+        Some(Role::Net) => Role::Figure,
+        Some(Role::File | Role::Instance) if is("INSTANCE") => Role::Instance,
+        Some(Role::File | Role::Instance) if is("NET") || is("PORT") => Role::Nets,
+        Some(Role::File | Role::Instance) if is("DURATION") => Role::Duration,
+        Some(Role::File | Role::Instance) if is("TIMESCALE") => Role::Timescale,
+        Some(Role::File) if is("DIVIDER") => Role::Divider,
+        Some(_) => Role::Ignored,
+    }
+}
+
+fn scope_of<'a>(open: &'a [List]) -> &'a str {
+    open.iter().rev().find_map(|list| list.scope.as_deref()).unwrap_or("")
 }
 
 /// An instance's name is its last word before any inner list; a quoted cell name may come first.
-fn name_instance(open: &mut [List], index: &mut Index) {
+fn name_instance(open: &mut [List], divider: char, index: &mut Index) {
     let Some((list, outer)) = open.split_last_mut() else { return };
-    if list.scope.is_none()
-        && is_any(list, &["INSTANCE"])
-        && !outer.last().is_some_and(|outer| is_any(outer, &["NET", "PORT"]))
-    {
-        let around = outer.iter().rev().find_map(|list| list.scope.as_deref()).unwrap_or("");
-        let scope = join(around, &unescape(list.words[list.words.len() - 1]).replace('/', "."));
+    if let (Role::Instance, None, Some(name)) = (list.role, &list.scope, list.words.last()) {
+        let scope = join(scope_of(outer), &dotted(&unescape(name), divider));
         index.scopes.push(scope.clone());
         list.scope = Some(scope);
+    }
+}
+
+/// A name with dividers may be a path, or the name that a flattened design gives to the net.
+fn add_net(index: &mut Index, scope: &str, word: &str, divider: char, net: usize) {
+    let name = unescape(word);
+    let path = dotted(&name, divider);
+    index.add_scopes_of(scope, &path);
+    if path != name {
+        index.nets.entry(join(scope, &path)).or_insert(net);
+    }
+    index.nets.insert(join(scope, &name), net);
+}
+
+fn dotted(path: &str, divider: char) -> String {
+    path.trim_matches('"').trim_start_matches(['/', divider]).replace(['/', divider], ".")
+}
+
+impl Net {
+    fn take(&mut self, figure: &List) -> Result<()> {
+        match figure.words.first().map(|word| word.to_ascii_uppercase()).as_deref() {
+            Some("T0") => self.low = Some(number(figure)?),
+            Some("T1") => self.high = Some(number(figure)?),
+            Some("TX" | "TZ" | "TB") => self.unknown += number(figure)?,
+            Some("TC") => self.toggles = Some(number(figure)?),
+            Some("TG") => self.glitches = number(figure)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Inertial glitches (`IG`) are never part of `TC`.
+    fn true_toggles(&self) -> Option<f64> {
+        self.toggles.map(|toggles| (toggles - self.glitches).max(0.0))
     }
 }
 
@@ -162,7 +222,7 @@ impl<'a> Iterator for Tokens<'a> {
 impl Body {
     pub fn count(&self, nets: &[Option<usize>], cycle: Cycle) -> Result<Counted> {
         let cycles = match cycle {
-            Cycle::Clock(clock) => self.nets[clock].toggles.unwrap_or(0.0) / 2.0,
+            Cycle::Clock(clock) => self.nets[clock].true_toggles().unwrap_or(0.0) / 2.0,
             Cycle::Period(period) => self.duration / period,
             Cycle::Unknown => self.duration,
         };
@@ -173,17 +233,32 @@ impl Body {
             _ if cycles < 1.0 => return Err(Fault::anywhere("the file is shorter than one cycle")),
             _ => {}
         }
-        let drive = |net: &Option<usize>| match (*net, cycle) {
-            (None, _) => Ok(None),
-            (Some(net), Cycle::Clock(clock)) if net == clock => Ok(Drive::new(0.5, 1.0).ok()),
-            (Some(net), _) => self.drive(&self.nets[net], cycles),
-        };
-        Ok(Counted { drives: nets.iter().map(drive).collect::<Result<_>>()?, cycles })
+        let (mut drives, mut excesses) = (Vec::new(), Vec::new());
+        for (position, net) in nets.iter().enumerate() {
+            let figures = match (*net, cycle) {
+                (None, _) => None,
+                (Some(net), Cycle::Clock(clock)) if net == clock => Some((0.5, 1.0)),
+                (Some(net), _) => self.figures(&self.nets[net], cycles)?,
+            };
+            if let (Some(net), Some(Err(cause))) = (net, figures.map(|(p1, alpha)| Drive::new(p1, alpha))) {
+                excesses.push((position, self.nets[*net].at, cause));
+            }
+            drives.push(figures.and_then(|(p1, alpha)| Drive::new(p1, alpha.min(most_alpha(p1))).ok()));
+        }
+        // Glitches explain some nets, but hardly all.
+        if let [(_, at, cause), _, ..] = excesses[..]
+            && excesses.len() == drives.iter().flatten().count()
+        {
+            let hint = "every input toggles too often, so check the clock or the period";
+            return Err(Fault::at(at, format!("{cause}; {hint}")));
+        }
+        Ok(Counted { drives, clamped: excesses.into_iter().map(|(position, ..)| position).collect(), cycles })
     }
 
-    fn drive(&self, net: &Net, cycles: f64) -> Result<Option<Drive>> {
+    /// `p1` and `alpha`, which need not be admissible.
+    fn figures(&self, net: &Net, cycles: f64) -> Result<Option<(f64, f64)>> {
         let rest = |time: f64| (self.duration - net.unknown - time).max(0.0);
-        let (low, high, toggles) = match (net.low, net.high, net.toggles) {
+        let (low, high, toggles) = match (net.low, net.high, net.true_toggles()) {
             (Some(low), Some(high), Some(toggles)) => (low, high, toggles),
             (Some(low), None, Some(toggles)) => (low, rest(low), toggles),
             (None, Some(high), Some(toggles)) => (rest(high), high, toggles),
@@ -196,11 +271,14 @@ impl Body {
         }
         let (p1, known_cycles) = (high / (low + high), cycles * (low + high) / self.duration);
         // The record's two ends may each cut a cycle short, which is worth a toggle.
-        let (alpha, most) = (toggles / known_cycles, 2.0 * p1.min(1.0 - p1));
+        let (alpha, most) = (toggles / known_cycles, most_alpha(p1));
         let alpha = if toggles - 2.0 <= most * known_cycles { alpha.min(most) } else { alpha };
-        let hint = "; if the net is sound, check the clock or the period, and whether glitches were counted";
-        Drive::new(p1, alpha).map(Some).map_err(|cause| Fault::at(net.at, format!("{cause}{hint}")))
+        Ok(Some((p1, alpha)))
     }
+}
+
+fn most_alpha(p1: f64) -> f64 {
+    2.0 * p1.min(1.0 - p1)
 }
 
 /// A SAIF file of one instance whose nets have these statistics, with a clock of its own.

@@ -3,7 +3,8 @@
 use renesis_net::Drive;
 use rustc_hash::FxHashMap;
 
-use super::{Counted, Cycle, Index, join, time_unit};
+use super::index::{Index, join};
+use super::{Counted, Cycle, time_unit};
 use crate::error::{Fault, Result};
 use crate::source::offset;
 
@@ -11,6 +12,8 @@ use crate::source::offset;
 const MAX_WIDTH: usize = 1 << 16;
 const MAX_BITS: usize = 1 << 24;
 const MAX_DEPTH: usize = 256;
+/// Some writers give times with a fraction, so they are counted in this part of the file's unit.
+const TICKS_PER_UNIT: u128 = 1_000_000;
 
 pub struct Body {
     /// Where the value changes begin.
@@ -30,7 +33,12 @@ pub fn read_header(text: &str, index: &mut Index) -> Result<Body> {
         if !keyword.starts_with('$') {
             return Err(Fault::at(at, "expected a declaration of a VCD file, such as `$scope` or `$var`"));
         }
-        let words: Vec<&str> = tokens.by_ref().take_while(|&word| word != "$end").collect();
+        let words = match keyword {
+            "$end" => continue,
+            // Its `$end` may be missing; the value changes pass over it.
+            "$enddefinitions" => return Ok(Body { start: at as usize + keyword.len(), codes, bits }),
+            _ => words_to_end(&mut tokens),
+        };
         let scope = scopes.last().expect("the root is never left");
         match (keyword, &words[..]) {
             ("$timescale", _) => index.unit_s = Some(time_unit(&words, at)?),
@@ -39,15 +47,22 @@ pub fn read_header(text: &str, index: &mut Index) -> Result<Body> {
                 index.scopes.push(path.clone());
                 scopes.push(path);
             }
-            ("$upscope", []) if scopes.len() > 1 => drop(scopes.pop()),
+            // Some writers close one scope too many.
+            ("$upscope", _) => scopes.truncate((scopes.len() - 1).max(1)),
             ("$var", [kind, width, code, name @ ..]) if !name.is_empty() => {
                 let width: usize = width
                     .parse()
                     .map_err(|_| Fault::at(offset(text, width), "expected the width in bits"))?;
                 let known = codes.len();
                 let code = *codes.entry(code.to_string()).or_insert(known);
-                if width <= MAX_WIDTH && !["real", "realtime", "string", "event"].contains(kind) {
-                    for (place, name) in bit_names(name, width).into_iter().enumerate() {
+                if width <= MAX_WIDTH && !["real", "realtime", "shortreal", "string", "event"].contains(kind)
+                {
+                    let (names, unranged) = bit_names(name, width);
+                    index.unranged.extend(unranged.map(|vector| join(scope, &vector)));
+                    if !name[0].starts_with('\\') {
+                        index.add_scopes_of(scope, name[0]);
+                    }
+                    for (place, name) in names.into_iter().enumerate() {
                         let net = *numbers.entry((code, place)).or_insert(bits.len());
                         bits.extend((net == bits.len()).then_some((code, place)));
                         index.nets.insert(join(scope, &name), net);
@@ -60,16 +75,8 @@ pub fn read_header(text: &str, index: &mut Index) -> Result<Body> {
                     ));
                 }
             }
-            ("$scope" | "$upscope" | "$var", _) => {
+            ("$scope" | "$var", _) => {
                 return Err(Fault::at(at, format!("this `{keyword}` is malformed or out of place")));
-            }
-            ("$enddefinitions", _) => {
-                index.scopes.push(String::new());
-                // Icarus opens a scope again for each `$dumpvars`.
-                let mut seen = rustc_hash::FxHashSet::default();
-                index.scopes.retain(|scope| seen.insert(scope.clone()));
-                let start = tokens.next().map_or(text.len(), |token| offset(text, token) as usize);
-                return Ok(Body { start, codes, bits });
             }
             _ => {}
         }
@@ -77,8 +84,21 @@ pub fn read_header(text: &str, index: &mut Index) -> Result<Body> {
     Err(Fault::anywhere("the file ends before `$enddefinitions`; it may be cut off"))
 }
 
-/// The name of each bit of a variable, from the right.
-fn bit_names(reference: &[&str], width: usize) -> Vec<String> {
+/// The words of a declaration. Its `$end` may follow the last without a space.
+fn words_to_end<'a>(tokens: &mut impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut words = Vec::new();
+    for token in tokens {
+        let last = token.strip_suffix("$end");
+        words.extend(Some(last.unwrap_or(token)).filter(|word| !word.is_empty()));
+        if last.is_some() {
+            break;
+        }
+    }
+    words
+}
+
+/// The name of each bit of a variable, from the right, and its own name if it is a vector without a range.
+fn bit_names(reference: &[&str], width: usize) -> (Vec<String>, Option<String>) {
     let whole = reference.concat();
     let whole = whole.strip_prefix('\\').unwrap_or(&whole);
     let range = || {
@@ -87,12 +107,23 @@ fn bit_names(reference: &[&str], width: usize) -> Vec<String> {
         let (left, right) = (i64::from(left.parse::<i32>().ok()?), i64::from(right.parse::<i32>().ok()?));
         (left.abs_diff(right) + 1 == width as u64).then_some((name, right, (left - right).signum()))
     };
-    match range().or((width != 1).then_some((whole, 0, 1))) {
-        Some((name, right, step)) => {
-            (0..width as i64).map(|place| format!("{name}[{}]", right + step * place)).collect()
-        }
-        None => vec![whole.to_owned()],
+    let bits = |(name, right, step): (&str, i64, i64)| {
+        (0..width as i64).map(|place| format!("{name}[{}]", right + step * place)).collect()
+    };
+    match range() {
+        Some(range) => (bits(range), None),
+        None if width == 1 => (vec![whole.to_owned()], None),
+        None => (bits((whole, 0, 1)), Some(whole.to_owned())),
     }
+}
+
+/// A time such as `15`, `1.5` or `1.5e3`.
+fn ticks(time: &str) -> Option<u128> {
+    if let Ok(whole) = time.parse::<u64>() {
+        return Some(u128::from(whole) * TICKS_PER_UNIT);
+    }
+    let time = time.parse::<f64>().ok().filter(|time| (0.0..u64::MAX as f64).contains(time))?;
+    Some(time as u128 * TICKS_PER_UNIT + (time.fract() * TICKS_PER_UNIT as f64).round() as u128)
 }
 
 /// The samples of one net so far.
@@ -136,7 +167,7 @@ impl Body {
         wanted.dedup();
         let (clock, period) = match cycle {
             Cycle::Clock(clock) => (Some(clock), 0.0),
-            Cycle::Period(period) => (None, period),
+            Cycle::Period(period) => (None, period * TICKS_PER_UNIT as f64),
             Cycle::Unknown => (None, self.common_step(text, &wanted)?),
         };
         wanted.extend(clock.filter(|clock| !wanted.contains(clock)));
@@ -168,6 +199,7 @@ impl Body {
         tallies.values_mut().for_each(|tally| tally.catch_up(samples));
         Ok(Counted {
             drives: nets.iter().map(|net| tallies[&(*net)?].drive()).collect(),
+            clamped: Vec::new(),
             cycles: samples as f64,
         })
     }
@@ -184,7 +216,7 @@ impl Body {
                 }
             }
         })?;
-        Ok(steps.into_iter().find(|&step| step > 0).unwrap_or(1) as f64)
+        Ok(steps.into_iter().find(|&step| step > 0).unwrap_or(TICKS_PER_UNIT) as f64)
     }
 
     /// Calls `visit` with each time of the file, and with the changes of `wanted` then.
@@ -192,7 +224,7 @@ impl Body {
         &self,
         text: &str,
         wanted: &[usize],
-        mut visit: impl FnMut(u64, &[(usize, Option<bool>)]),
+        mut visit: impl FnMut(u128, &[(usize, Option<bool>)]),
     ) -> Result<()> {
         let mut watched = vec![Vec::new(); self.codes.len()];
         wanted.iter().for_each(|&net| watched[self.bits[net].0].push(net));
@@ -201,8 +233,8 @@ impl Body {
             let fault = |cause: &str| Fault::at(offset(text, token), cause);
             let (digits, code) = match token.as_bytes()[0] {
                 b'#' => {
-                    let time: u64 =
-                        token[1..].parse().map_err(|_| fault("expected a whole number of time units"))?;
+                    let digits = if token == "#" { tokens.next().unwrap_or("") } else { &token[1..] };
+                    let time = ticks(digits).ok_or_else(|| fault("expected a number of time units"))?;
                     match now.replace(time) {
                         Some(before) if time < before => return Err(fault("time runs backward here")),
                         Some(before) if time > before => visit(before, &std::mem::take(&mut changes)),
@@ -211,13 +243,15 @@ impl Body {
                     continue;
                 }
                 b'$' => {
-                    if token == "$comment" {
-                        tokens.find(|&word| word == "$end");
+                    if !token.starts_with("$dump") && token != "$end" {
+                        words_to_end(&mut tokens);
                     }
                     continue;
                 }
+                b'b' | b'B' if token.len() == 1 => (tokens.next().unwrap_or(""), tokens.next()),
                 b'b' | b'B' => (&token[1..], tokens.next()),
                 b'r' | b'R' | b's' | b'S' => ("x", tokens.next()),
+                _ if token.len() == 1 => (token, tokens.next()),
                 first if first.is_ascii() => (&token[..1], Some(&token[1..])),
                 _ => ("", None),
             };

@@ -186,7 +186,7 @@ impl Flow {
     /// Sets the drives of the search and of the deck for this module.
     fn apply_workload(&mut self, module: &str, design: &Design) -> Result<Option<Applied>, Error> {
         let Some(workload) = &self.workload else { return Ok(None) };
-        let applied = workload.try_apply(&design.interface, &mut self.warnings)?;
+        let applied = workload.try_apply(&design.interface, &[], &mut self.warnings)?;
         self.params.drives = Some(match &applied {
             Some(applied) => applied.drives.clone(),
             None if self.takes_hierarchy => {

@@ -75,7 +75,7 @@ impl WorkloadOptions {
 impl Workload {
     /// Refuses a design that has none of its inputs in the file.
     pub fn apply(&self, interface: &Interface, warnings: &mut Vec<String>) -> Result<Applied, Error> {
-        self.try_apply(interface, warnings)?.ok_or_else(|| self.mismatch(&interface.inputs))
+        self.try_apply(interface, &[], warnings)?.ok_or_else(|| self.mismatch(&interface.inputs))
     }
 
     pub fn mismatch(&self, inputs: &[String]) -> Error {
@@ -86,12 +86,16 @@ impl Workload {
         Error::Check { path: self.path.clone(), cause }
     }
 
+    /// `aliases` holds other names for each input, and may be empty. An input's own name wins.
     pub fn try_apply(
         &self,
         interface: &Interface,
+        aliases: &[Vec<String>],
         warnings: &mut Vec<String>,
     ) -> Result<Option<Applied>, Error> {
-        let Some(measured) = self.recording.measure(interface, &self.hints)? else { return Ok(None) };
+        let Some(measured) = self.recording.measure_aliased(interface, aliases, &self.hints)? else {
+            return Ok(None);
+        };
         warnings.extend(measured.warnings);
         let named = || interface.inputs.iter().zip(&measured.drives);
         let unmatched: Vec<String> =

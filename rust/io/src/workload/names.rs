@@ -1,0 +1,98 @@
+//! The names of a design's ports, and the nets of a recording that they mean.
+
+use std::collections::BTreeMap;
+
+use renesis_net::Interface;
+
+use super::index::{Index, join};
+
+pub struct Names<'a> {
+    design: &'a Interface,
+    aliases: &'a [Vec<String>],
+    vectors: BTreeMap<&'a str, Vector>,
+}
+
+/// The range of a bus, or else that of the bits that the design names one by one, as it does a register's.
+#[derive(Clone, Copy)]
+struct Vector {
+    left: i64,
+    right: i64,
+    is_bus: bool,
+}
+
+/// The design in one scope.
+pub struct Found {
+    pub inputs: Vec<Option<usize>>,
+    pub outputs: Vec<Option<usize>>,
+    /// The vectors that have bits beyond those of the recording's vector of their name, with its width.
+    pub recoded: Vec<(String, u64)>,
+}
+
+/// `a[3]` is bit 3 of `a`.
+pub fn split_bit(name: &str) -> Option<(&str, i64)> {
+    let (vector, bit) = name.strip_suffix(']')?.rsplit_once('[')?;
+    Some((vector, bit.parse::<i32>().ok()?.into()))
+}
+
+impl<'a> Names<'a> {
+    pub fn new(design: &'a Interface, aliases: &'a [Vec<String>]) -> Names<'a> {
+        let mut vectors = BTreeMap::new();
+        let names = design.inputs.iter().chain(aliases.iter().flatten());
+        for (name, bit) in names.filter_map(|name| split_bit(name)) {
+            let vector = vectors.entry(name).or_insert(Vector { left: bit, right: bit, is_bus: false });
+            (vector.left, vector.right) = (vector.left.max(bit), vector.right.min(bit));
+        }
+        for bus in &design.buses {
+            vectors.insert(&bus.name, Vector { left: bus.left, right: bus.right, is_bus: true });
+        }
+        Names { design, aliases, vectors }
+    }
+
+    /// How many of the inputs `scope` has, and how many of the outputs.
+    pub fn held(&self, index: &Index, scope: &str) -> [usize; 2] {
+        let has = |name: &String| self.net(index, scope, name).is_some();
+        let inputs = (0..self.design.inputs.len()).filter(|&input| self.of_input(input).any(has));
+        [inputs.count(), self.design.outputs.iter().filter(|name| has(name)).count()]
+    }
+
+    pub fn find(&self, index: &Index, scope: &str) -> Found {
+        let outgrown = |(&name, vector): (&&'a str, &Vector)| {
+            let path = join(scope, name);
+            let span = index.span(&path).filter(|_| !vector.is_bus)?;
+            let place = |bit| vector.recorded_bit(index, &path, bit);
+            let fits = span.contains(&place(vector.left)) && span.contains(&place(vector.right));
+            (!fits).then(|| (name, span.end().abs_diff(*span.start()) + 1))
+        };
+        let recoded: BTreeMap<&str, u64> = self.vectors.iter().filter_map(outgrown).collect();
+        let net = |name: &String| {
+            let is_recoded = split_bit(name).is_some_and(|(vector, _)| recoded.contains_key(vector));
+            self.net(index, scope, name).filter(|_| !is_recoded)
+        };
+        Found {
+            inputs: (0..self.design.inputs.len()).map(|input| self.of_input(input).find_map(net)).collect(),
+            outputs: self.design.outputs.iter().map(net).collect(),
+            recoded: recoded.iter().map(|(&name, &width)| (name.to_owned(), width)).collect(),
+        }
+    }
+
+    /// Its own name comes first.
+    fn of_input(&self, input: usize) -> impl Iterator<Item = &'a String> {
+        std::iter::once(&self.design.inputs[input]).chain(self.aliases.get(input).into_iter().flatten())
+    }
+
+    fn net(&self, index: &Index, scope: &str, name: &str) -> Option<usize> {
+        let known = split_bit(name).and_then(|(stem, bit)| Some((stem, self.vectors.get(stem)?, bit)));
+        let Some((stem, vector, bit)) = known else { return index.net(&join(scope, name)) };
+        let path = join(scope, stem);
+        index.net(&format!("{path}[{}]", vector.recorded_bit(index, &path, bit)))
+    }
+}
+
+impl Vector {
+    /// The index that `bit` has in the recording. A vector that is recorded without a range has this one.
+    fn recorded_bit(&self, index: &Index, path: &str, bit: i64) -> i64 {
+        let is_unranged = index.unranged.contains(path) || index.nets.contains_key(path);
+        let is_as_wide = || index.span(path) == Some(0..=(self.left - self.right).abs());
+        if is_unranged && is_as_wide() { (bit - self.right).abs() } else { bit }
+    }
+}
