@@ -11,6 +11,8 @@ mod elaborate;
 mod error;
 mod format;
 mod isc;
+#[doc(hidden)]
+pub mod leftovers;
 mod name_table;
 mod names;
 mod netlist;
@@ -29,6 +31,8 @@ use renesis_net::Design;
 pub use convert::{Converted, OutputFormat, convert};
 pub use error::ReadError;
 pub use format::Format;
+#[doc(hidden)]
+pub use source::decode as decode_text;
 pub use tgn::{parse_tgn, read_text, read_tgn, write_tgn};
 pub use verilog::{VerilogCell, VerilogFile, cell_identifier, write_verilog};
 pub use workload::{Hints, Measured, Recording, RecordingFormat, write_saif};

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::{Failure, Measurement, Trial, log};
+use renesis_io::leftovers::{Scratch, Supervised};
+
+use super::{Failure, Measurement, Trial, essence, log};
 
 const MAKEFILE: &str = include_str!("Makefile.in");
 /// How the first line of a file that we wrote goes on after its comment sign.
@@ -38,7 +40,7 @@ impl Folder {
         for (file, text) in decks.chain([(path.join("Makefile"), makefile.as_str())]) {
             match fs::read(&file) {
                 // Left alone, it stays older than its log, so make does not run it again.
-                Ok(old) if old == text.as_bytes() => {}
+                Ok(old) if old == text.as_bytes() || has_run_alike(&file, &old, text) => {}
                 Ok(old) if !old.get(1..).is_some_and(|line| line.starts_with(SIGNATURE.as_bytes())) => {
                     return Err(FolderError::Foreign(file));
                 }
@@ -55,9 +57,9 @@ impl Folder {
 
         fs::create_dir_all(path).map_err(writing(path))?;
         for (file, text) in changed {
-            let mut staged = folder.stage().map_err(writing(&file))?;
-            staged.write_all(text.as_bytes()).map_err(writing(&file))?;
-            staged.persist(&file).map_err(|failure| writing(&file)(failure.error))?;
+            let (staged, mut open) = Scratch::file_in(path).map_err(writing(&file))?;
+            open.write_all(text.as_bytes()).map_err(writing(&file))?;
+            fs::rename(staged.path(), &file).map_err(writing(&file))?;
         }
         for trial in trials.iter().filter(|trial| folder.collect(trial).is_none()) {
             // If it stays, it is still never collected.
@@ -78,11 +80,11 @@ impl Folder {
         limit: Option<Duration>,
     ) -> Result<Result<Measurement, Failure>, FolderError> {
         let [log, err] = ["log", "err"].map(|extension| self.file(trial, extension));
-        let (printed, staged) = self.stage().map_err(writing(&log))?.into_parts();
+        let (staged, printed) = Scratch::file_in(&self.0).map_err(writing(&log))?;
         let mut command = Command::new("ngspice");
-        command.arg("-b").arg(format!("{}.sp", trial.name)).current_dir(&self.0);
+        command.args(&trial.flags).arg("-b").arg(format!("{}.sp", trial.name)).current_dir(&self.0);
         command.stdin(Stdio::null()).stdout(printed).stderr(File::create(&err).map_err(writing(&err))?);
-        let mut child = command.spawn().map_err(|cause| match cause.kind() {
+        let child = Supervised::spawn(&mut command).map_err(|cause| match cause.kind() {
             io::ErrorKind::NotFound => FolderError::NoNgspice,
             _ => FolderError::Ngspice(cause),
         })?;
@@ -93,7 +95,6 @@ impl Folder {
                 break status;
             }
             if limit.is_some_and(|limit| started.elapsed() > limit) {
-                child.kill().and_then(|()| child.wait()).map_err(FolderError::Ngspice)?;
                 return Ok(Err(Failure::TimedOut));
             }
             std::thread::sleep(POLL);
@@ -101,7 +102,7 @@ impl Folder {
         if status.code().is_none() {
             return Ok(Err(Failure::Refused(format!("it was ended by {status}"))));
         }
-        staged.persist(&log).map_err(|failure| writing(&log)(failure.error))?;
+        fs::rename(staged.path(), &log).map_err(writing(&log))?;
         Ok(self.read(trial))
     }
 
@@ -115,17 +116,18 @@ impl Folder {
     fn file(&self, trial: &Trial, extension: &str) -> PathBuf {
         self.0.join(format!("{}.{extension}", trial.name))
     }
+}
 
-    /// Created as any new file is, so that the umask applies.
-    fn stage(&self) -> io::Result<tempfile::NamedTempFile> {
-        tempfile::Builder::new().prefix(".renesis-").make_in(&self.0, |path| File::create_new(path))
-    }
+/// Whether the deck in `file` has a log, and differs from the `new` one in nothing that would void it.
+fn has_run_alike(file: &Path, old: &[u8], new: &str) -> bool {
+    file.with_extension("log").exists() && essence(&String::from_utf8_lossy(old)).eq(essence(new))
 }
 
 fn makefile(trials: &[Trial]) -> String {
     let names: Vec<&str> = trials.iter().map(Trial::name).collect();
     let tasks = names.iter().enumerate().map(|(index, name)| format!("TASK_{index} := {name}.log\n"));
     MAKEFILE
+        .replace("@FLAGS@", &trials.first().map_or(String::new(), |trial| trial.flags.join(" ")))
         .replace("@DECKS@", &names.join(" "))
         .replace("@TASKS@", &tasks.collect::<String>())
         .replace("@LAST@", &names.len().saturating_sub(1).to_string())

@@ -72,6 +72,9 @@ pub fn read(fingerprint: &str, printed: &str, complaints: &str) -> Result<Measur
     {
         return Err(Failure::NotConverged(one_line([line])));
     }
+    if lines().any(|line| line.starts_with("osdi: no such command")) {
+        return Err(Failure::Refused("it was built without OSDI, which these models need".to_owned()));
+    }
     let cause = lines().skip_while(|line| !mentions(line, &["error", "unknown", "can't", "undefined"]));
     let cause = one_line(cause.take(MAX_CAUSE_LINES));
     Err(Failure::Refused(if cause.is_empty() { "it stopped without a result".to_owned() } else { cause }))

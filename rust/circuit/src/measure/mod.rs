@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use renesis_net::{Family, Interface, Logic, Mapped, Topology};
 
 use crate::circuit::{Cell, Circuit, GROUND, SUPPLY};
-use crate::spice::{Bench, Number, Style};
+use crate::spice::{Bench, Number, SEED, SOLVER, Style};
 use crate::stimulus::Stimulus;
 use crate::{DeckError, DeckParams, Process, cmos};
 pub use fit::{FIT_POINTS, Fit, fit};
@@ -25,6 +25,8 @@ pub struct Trial {
     name: String,
     text: String,
     fingerprint: String,
+    /// What ngspice is run with.
+    flags: Vec<String>,
     pub transistors: usize,
     /// The time from one vector to the next.
     pub period_s: f64,
@@ -51,7 +53,7 @@ impl Trial {
         let deck = crate::styled_deck(mapped, source, family, params, style)?;
         let ticks = f64::from(crate::built(mapped, family, &params.process).ticks_per_vector);
         let name = format!("ramp-{}ns", Number(deck.ramp_s * 1e9));
-        Ok(Trial::new(name, deck.text, deck.transistors, ticks * deck.ramp_s, deck.inner_ff))
+        Ok(Trial::new(name, deck.text, &params.process, deck.transistors, ticks * deck.ramp_s, deck.inner_ff))
     }
 
     /// `source` as static CMOS on the standard devices of the same process, with the pads of `family`.
@@ -61,20 +63,43 @@ impl Trial {
         let style = Style { steps: CMOS_STEPS, detailed: true, single_rail: true };
         let text = Bench { circuit: &circuit, stimulus, process, ramp_s, style }.to_string();
         let period_s = f64::from(circuit.period) * ramp_s;
-        Trial::new("cmos".to_owned(), text, circuit.transistors(), period_s, inner_ff(&circuit, process))
+        Trial::new(
+            "cmos".to_owned(),
+            text,
+            process,
+            circuit.transistors(),
+            period_s,
+            inner_ff(&circuit, process),
+        )
     }
 
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    fn new(name: String, mut text: String, transistors: usize, period_s: f64, inner_ff: f64) -> Trial {
+    fn new(
+        name: String,
+        mut text: String,
+        process: &Process,
+        transistors: usize,
+        period_s: f64,
+        inner_ff: f64,
+    ) -> Trial {
         const CONTROL: &str = "\n.control\n";
-        let fingerprint = format!("x{:016x}", fnv1a(&text));
+        let fingerprint = format!("x{:016x}", fnv1a(essence(&text).collect::<String>().as_bytes()));
         let script = text.rfind(CONTROL).expect("a deck has a script") + CONTROL.len();
         text.insert_str(script, &format!("echo {} {fingerprint}\n", log::FINGERPRINT_WORD));
-        Trial { name, text, fingerprint, transistors, period_s, inner_ff }
+        let behavior =
+            process.behavior.iter().flat_map(|modes| ["-D".to_owned(), format!("ngbehavior={modes}")]);
+        let flags = ["-n".to_owned()].into_iter().chain(behavior).collect();
+        Trial { name, text, fingerprint, flags, transistors, period_s, inner_ff }
     }
+}
+
+/// The lines that tell one deck from another. Those that only pin ngspice's defaults do not, so that the logs of
+/// decks without them still count.
+fn essence(deck: &str) -> impl Iterator<Item = &str> {
+    deck.split_inclusive('\n').filter(|line| ![SOLVER, SEED].contains(line))
 }
 
 /// The junctions on nodes that are neither rails nor sources.
@@ -94,7 +119,8 @@ pub(crate) fn inner_ff(circuit: &Circuit, process: &Process) -> f64 {
 }
 
 /// Unlike the standard hasher, the same in every build.
-fn fnv1a(text: &str) -> u64 {
-    text.bytes()
-        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+pub(crate) fn fnv1a(bytes: &[u8]) -> u64 {
+    bytes
+        .iter()
+        .fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }

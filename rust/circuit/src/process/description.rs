@@ -21,6 +21,11 @@ pub struct Description {
     pub models: String,
     #[serde(default)]
     pub include: Vec<Include>,
+    /// Compiled Verilog-A models, which are looked for as the included files are.
+    #[serde(default)]
+    pub osdi: Vec<PathBuf>,
+    /// The compatibility modes of ngspice that the models need, such as `hsa`.
+    pub ngbehavior: Option<String>,
     /// Where the included files may be, if not beside the description.
     #[serde(default)]
     pub search: Vec<Place>,
@@ -53,7 +58,7 @@ pub struct Place {
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Device {
-    /// `M` for a model, `X` for a subcircuit.
+    /// `M` for a model, `X` for a subcircuit, `N` for an OSDI model.
     pub element: char,
     pub call: String,
 }
@@ -100,14 +105,21 @@ impl Description {
         Ok(description)
     }
 
-    pub fn includes(&self) -> impl Iterator<Item = &Include> {
-        self.include.iter().chain(self.low_threshold.iter().flat_map(|low| &low.include))
+    /// The files that it names itself.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        let includes = self.include.iter().chain(self.low_threshold.iter().flat_map(|low| &low.include));
+        includes.map(|include| &include.file).chain(&self.osdi)
     }
 
     fn validate(&self) -> Result<(), String> {
         let plain = |letter: char| letter.is_ascii_alphanumeric() || "_-.".contains(letter);
         if self.name.is_empty() || !self.name.chars().all(plain) {
             return Err("field `name` must be letters, digits and `_-.`".to_owned());
+        }
+        let is_word =
+            |modes: &String| !modes.is_empty() && modes.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        if !self.ngbehavior.iter().all(is_word) {
+            return Err("field `ngbehavior` must be letters and digits, such as `hsa`".to_owned());
         }
         in_range("supply_v", self.supply_v, 0.01, 100.0)?;
         in_range("wire_ff", self.wire_ff, 0.0, 1e6)?;
@@ -129,8 +141,10 @@ impl Description {
 
 impl Device {
     fn validate(&self, table: &str) -> Result<(), String> {
-        if !"MXmx".contains(self.element) {
-            return Err(format!("field `{table}.element` must be M for a model or X for a subcircuit"));
+        if !"MXNmxn".contains(self.element) {
+            return Err(format!(
+                "field `{table}.element` must be M for a model, X for a subcircuit or N for an OSDI model"
+            ));
         }
         if self.call.trim().is_empty() || self.call.contains(char::is_control) {
             return Err(format!("field `{table}.call` must be one line: a device name and its sizes"));

@@ -1,5 +1,6 @@
 //! Finds the folders that hold the model files of a description.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -8,10 +9,10 @@ use super::description::{Description, Place};
 /// The first place that holds every included file, so that two installations never mix. `home` is the
 /// folder of the description. The error says where it looked and what to do.
 pub fn folders(description: &Description, home: Option<&Path>) -> Result<Vec<PathBuf>, String> {
-    let missing = |folders: &[PathBuf]| {
-        description.includes().map(|include| &include.file).find(|file| find(folders, file).is_none())
-    };
     let beside: Vec<PathBuf> = home.map(Path::to_owned).into_iter().collect();
+    let files: Vec<PathBuf> =
+        description.files().map(|file| expand(file, &beside)).collect::<Result<_, _>>()?;
+    let missing = |folders: &[PathBuf]| files.iter().find(|file| find(folders, file).is_none());
     let Some(absent) = missing(&beside) else { return Ok(beside) };
 
     let mut findings = Vec::new();
@@ -38,6 +39,31 @@ pub fn folders(description: &Description, home: Option<&Path>) -> Result<Vec<Pat
 
 pub fn find(folders: &[PathBuf], file: &Path) -> Option<PathBuf> {
     folders.iter().map(|folder| folder.join(file)).find(|path| path.is_file())
+}
+
+/// Puts in the values of `~`, `$NAME` and `${NAME}`, unless one of `folders` has a file of that very name.
+pub fn expand(file: &Path, folders: &[PathBuf]) -> Result<PathBuf, String> {
+    let Some(mut rest) = file.to_str().filter(|_| find(folders, file).is_none()) else {
+        return Ok(file.into());
+    };
+    let value = |name: &str| {
+        std::env::var_os(name)
+            .ok_or_else(|| format!("{} needs the variable {name}, which is not set", file.display()))
+    };
+    let mut path = OsString::new();
+    if rest.starts_with("~/") {
+        (path, rest) = (value("HOME")?, &rest[1..]);
+    }
+    while let Some((before, after)) = rest.split_once('$') {
+        let end = after.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
+        let braced = after.strip_prefix('{').and_then(|inner| inner.split_once('}'));
+        let name;
+        (name, rest) = braced.unwrap_or(after.split_at(end.unwrap_or(after.len())));
+        path.push(before);
+        path.push(if name.is_empty() { "$".into() } else { value(name)? });
+    }
+    path.push(rest);
+    Ok(path.into())
 }
 
 fn roots(place: &Place) -> Result<Vec<PathBuf>, String> {

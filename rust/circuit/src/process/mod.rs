@@ -1,5 +1,6 @@
 //! Processes: the devices that a circuit is built from.
 
+mod card;
 mod description;
 mod flatten;
 mod locate;
@@ -26,6 +27,8 @@ pub struct Process {
     pub(crate) supply_v: f64,
     /// SPICE lines that define the devices.
     pub(crate) models: Arc<str>,
+    /// The value of ngspice's `ngbehavior` that they need.
+    pub(crate) behavior: Option<String>,
     pub(crate) wire_ff: f64,
     pub(crate) nfet: Device,
     pub(crate) pfet: Device,
@@ -66,7 +69,10 @@ impl Process {
                 known: SHIPPED.map(|(name, _)| name).join(", "),
             });
         }
-        match std::fs::read_to_string(&path) {
+        match std::fs::read(&path).map(|bytes| renesis_io::decode_text(&bytes)) {
+            Ok(text) if card::is_model_file(&text) => {
+                Err(ProcessError::Invalid { problem: card_advice(&path), path })
+            }
             Ok(text) => Process::read(&text, &path, Some(Path::new(&path))),
             Err(cause) => Err(ProcessError::Unreadable { path, cause }),
         }
@@ -90,6 +96,10 @@ impl Process {
         &self.files
     }
 
+    pub(crate) fn sets_seed(&self) -> bool {
+        card::sets_seed(&self.models)
+    }
+
     /// With the devices that `family` is built from.
     pub(crate) fn for_family(&self, family: &Family) -> &Process {
         self.low_threshold.as_deref().filter(|_| family.low_threshold).unwrap_or(self)
@@ -101,10 +111,18 @@ impl Process {
         let folders = locate::folders(&description, file.and_then(Path::parent))
             .map_err(|advice| ProcessError::NotInstalled { name: description.name.clone(), advice })?;
         let mut reader = flatten::Reader::new(&folders);
+        let models =
+            reader.models(&description.osdi, &description.models, &description.include).map_err(invalid)?;
+        if models.is_empty() {
+            let advice =
+                "no device is defined: if the models are in `.lib` sections, name one with `section`";
+            return Err(invalid(advice.to_owned()));
+        }
         let mut process = Process {
             name: description.name,
             supply_v: description.supply_v,
-            models: reader.models(&description.models, &description.include).map_err(invalid)?.into(),
+            models: models.into(),
+            behavior: description.ngbehavior,
             wire_ff: description.wire_ff,
             nfet: description.nfet,
             pfet: description.pfet,
@@ -113,7 +131,7 @@ impl Process {
             files: Vec::new(),
         };
         if let Some(low) = description.low_threshold {
-            let added = reader.models(&low.models, &low.include).map_err(invalid)?;
+            let added = reader.models(&[], &low.models, &low.include).map_err(invalid)?;
             process.low_threshold = Some(Box::new(Process {
                 name: format!("{} low-threshold", process.name),
                 models: format!("{}{added}", process.models).into(),
@@ -126,6 +144,19 @@ impl Process {
         process.files = file.map(Path::to_owned).into_iter().chain(reader.into_files()).collect();
         Ok(process)
     }
+}
+
+fn card_advice(path: &str) -> String {
+    format!(
+        r#"this is a model file, not a process description. Write one in TOML that includes it, like this:
+  schema = 1
+  name = "mine"
+  supply_v = 1.2
+  include = [{{ file = {path:?} }}]
+  nfet = {{ element = "M", call = "NMOS_MODEL w=1u l=0.1u" }}
+  pfet = {{ element = "M", call = "PMOS_MODEL w=1u l=0.1u" }}
+  estimates = {{ on_kohm = 10, gate_ff = 1, junction_ff = 0.4 }}"#
+    )
 }
 
 impl fmt::Debug for Process {

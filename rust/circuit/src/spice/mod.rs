@@ -19,6 +19,10 @@ const METER: &str = "meter";
 const CHARGE: &str = "charge";
 /// Volts per joule or coulomb. It keeps a meter below every tolerance, so that it never costs a time step.
 const METER_GAIN: f64 = 1e-6;
+/// KLU, which a `.spiceinit` may choose, cannot start a node of a reversible family high.
+pub const SOLVER: &str = ".options sparse\n";
+/// Gives a model's random parameters the same values in every run.
+pub const SEED: &str = ".options seed=1\n";
 
 /// Everything that a deck is made from; it displays as the deck.
 pub struct Bench<'a> {
@@ -58,7 +62,9 @@ impl Display for Bench<'_> {
 impl Bench<'_> {
     fn header(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let Bench { circuit, process, .. } = self;
-        writeln!(out, "* Renesis deck: run it with ngspice -b")?;
+        let behavior =
+            process.behavior.as_ref().map_or(String::new(), |modes| format!(" -D ngbehavior={modes}"));
+        writeln!(out, "* Renesis deck: run it with ngspice -b{behavior}")?;
         writeln!(out, "* design {} ({})", Label(&circuit.label), circuit.kind)?;
         let (count, supply) = (circuit.transistors(), process.supply_v);
         writeln!(out, "* {count} transistors, {} devices, {supply} V", process.name)?;
@@ -75,6 +81,7 @@ impl Bench<'_> {
         writeln!(out, "\n* uic: the operating point of so many floating nodes can take minutes")?;
         // The default reltol is loose enough to fail a working pfal circuit.
         writeln!(out, ".options reltol=1e-4 gmin=1e-15 method=gear noinit")?;
+        write!(out, "{SOLVER}{}", if self.process.sets_seed() { "" } else { SEED })?;
         let [grid, step] = [GRID_PER_TICK, self.style.steps.into()].map(|count| self.time(1.0 / count));
         // A little past the last point that is read, so that no rounding can drop it.
         let stop = self.time(self.last_tick() + 1.0 / GRID_PER_TICK);

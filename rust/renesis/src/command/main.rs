@@ -15,8 +15,11 @@ mod source;
 mod terminal;
 
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use renesis::driver::Error;
 
 // The search builds and drops many small networks, on every thread.
 #[global_allocator]
@@ -58,7 +61,20 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Arguments::parse().command {
+    // Once it is caught, a write beyond `ulimit -f` fails like any other.
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::<AtomicBool>::default());
+    let status = match Arguments::try_parse() {
+        Ok(arguments) => status_of(run(arguments.command)),
+        Err(message) => {
+            terminal::show(&message);
+            if message.use_stderr() { 2 } else { 0 }
+        }
+    };
+    ExitCode::from(status.max(status_of(terminal::verdict())))
+}
+
+fn run(command: Command) -> Result<(), Error> {
+    match command {
         Command::Map(arguments) => map::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
@@ -70,12 +86,12 @@ fn main() -> ExitCode {
         Command::Families(arguments) => families::run(arguments),
         Command::Completions(arguments) => completions::run(arguments, Arguments::command()),
         Command::ManPages(arguments) => man_pages::run(arguments, Arguments::command()),
-    };
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            terminal::to_stderr(&format!("error: {error}\n"));
-            ExitCode::from(error.exit_status())
-        }
     }
+}
+
+/// Prints the error, if there is one.
+fn status_of(result: Result<(), Error>) -> u8 {
+    let Err(error) = result else { return 0 };
+    terminal::to_stderr(&format!("error: {error}\n"));
+    error.exit_status()
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap_mangen::Man;
-use renesis::driver::Error;
+use renesis::driver::{Error, write_files};
 
 /// What the options do not tell, in roff.
 const CLOSING_SECTIONS: &str = include_str!("man_pages.roff");
@@ -20,12 +20,13 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, definition: clap::Command) -> Result<(), Error> {
     let mut definition = definition.disable_help_subcommand(true);
     definition.build();
-    let written =
-        fs::create_dir_all(&arguments.folder).and_then(|()| write_pages(&definition, &arguments.folder));
-    written.map_err(|cause| Error::Write { path: arguments.folder, cause })
+    let (folder, mut pages) = (arguments.folder, Vec::new());
+    let made = fs::create_dir_all(&folder).and_then(|()| render(&definition, &folder, &mut pages));
+    made.map_err(|cause| Error::Write { path: folder, cause })?;
+    write_files(pages)
 }
 
-fn write_pages(command: &clap::Command, folder: &Path) -> io::Result<()> {
+fn render(command: &clap::Command, folder: &Path, pages: &mut Vec<(PathBuf, Vec<u8>)>) -> io::Result<()> {
     let source = concat!("Renesis ", env!("CARGO_PKG_VERSION"));
     // The generator drops an empty date, which would shift the other fields of the title.
     let page = Man::new(command.clone()).date("\"\"").source(source).manual("Renesis Manual");
@@ -39,6 +40,6 @@ fn write_pages(command: &clap::Command, folder: &Path) -> io::Result<()> {
         page.render_subcommands_section(&mut text)?;
     }
     text.write_all(CLOSING_SECTIONS.as_bytes())?;
-    fs::write(folder.join(page.get_filename()), text)?;
-    command.get_subcommands().try_for_each(|subcommand| write_pages(subcommand, folder))
+    pages.push((folder.join(page.get_filename()), text));
+    command.get_subcommands().try_for_each(|subcommand| render(subcommand, folder, pages))
 }

@@ -1,13 +1,36 @@
-//! Printing that survives a closed pipe, where `println!` would panic.
+//! Printing. A failure does not end the run, as it would with `println!`, but it decides the exit status.
 
 use std::io::{self, Write};
+use std::sync::Mutex;
+
+use renesis::driver::{Error, write_to};
+
+/// The first thing that could not be printed.
+static FAILURE: Mutex<Option<Error>> = Mutex::new(None);
 
 pub fn to_stdout(text: &str) {
-    let _ = io::stdout().write_all(text.as_bytes());
+    note(false, write_to(io::stdout(), text.as_bytes()));
 }
 
 pub fn to_stderr(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
+    note(true, write_to(io::stderr(), text.as_bytes()));
+}
+
+/// Prints the help, the version or a usage error, in colour where that suits.
+pub fn show(message: &clap::Error) {
+    note(message.use_stderr(), message.print().and_then(|()| io::stdout().flush()));
+}
+
+/// Whether everything so far was printed. A closed pipe is no failure.
+pub fn verdict() -> Result<(), Error> {
+    FAILURE.lock().expect("no holder panics").take().map_or(Ok(()), Err)
+}
+
+fn note(is_stderr: bool, result: io::Result<()>) {
+    if let Some(cause) = result.err().filter(|cause| cause.kind() != io::ErrorKind::BrokenPipe) {
+        let path = if is_stderr { "to standard error" } else { "to standard output" }.into();
+        FAILURE.lock().expect("no holder panics").get_or_insert(Error::Write { path, cause });
+    }
 }
 
 pub fn warn(message: &str) {

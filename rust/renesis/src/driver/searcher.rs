@@ -11,9 +11,6 @@ use super::options::SearchOptions;
 use super::progress::with_bar;
 use crate::{Design, Family, MapError, Outcome, Params};
 
-/// Enough for the recursion of the mapper on any real design; untouched pages cost nothing.
-const WORKER_STACK_BYTES: usize = 64 << 20;
-
 pub struct Searcher {
     pub pool: rayon::ThreadPool,
     time_limit: Option<Duration>,
@@ -23,8 +20,7 @@ pub struct Searcher {
 
 impl Searcher {
     pub fn new(options: &SearchOptions) -> Result<Searcher, Error> {
-        let builder = rayon::ThreadPoolBuilder::new().stack_size(WORKER_STACK_BYTES);
-        let pool = builder.num_threads(options.threads.unwrap_or(0)).build()?;
+        let pool = super::threads::pool(options.threads)?;
         Ok(Searcher { pool, time_limit: options.time_limit, start: OnceLock::new() })
     }
 

@@ -1,16 +1,20 @@
 //! Writing several outputs so that either all files change or none does.
 
-use std::fs::{self, OpenOptions, Permissions};
+use std::borrow::Cow;
+use std::fs::{self, File, OpenOptions, Permissions};
 use std::io::{self, Write};
+use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use flate2::write::GzEncoder;
+use renesis_io::leftovers::{PREFIX, Scratch, uninterrupted};
 use tempfile::{Builder, TempPath};
 
 use super::Error;
 use super::destination::{Destination, Target};
 
-const TEMPORARY_PREFIX: &str = ".renesis-";
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 /// What a finished run has to tell.
 #[derive(Debug)]
@@ -25,48 +29,75 @@ pub fn write_all(outputs: &[(Destination, impl AsRef<[u8]>)], summary: String) -
     let mut staged = Vec::new();
     for (Destination { path, target }, text) in outputs {
         if let Target::File(file) = target {
-            staged.push((path, file, stage(file, text.as_ref()).map_err(Error::writing(path))?));
+            staged.push((
+                path,
+                file,
+                stage(file, &packed(path, text.as_ref())).map_err(Error::writing(path))?,
+            ));
         }
     }
     for (destination, text) in outputs {
         write_stream(destination, text.as_ref()).map_err(Error::writing(&destination.path))?;
     }
+    uninterrupted(|| rename_all(&staged))?;
+    let used_stdout = outputs.iter().any(|(destination, _)| destination.target == Target::Stdout);
+    Ok(Written { summary, used_stdout })
+}
+
+/// As [`write_all`], for files that are given by their paths.
+pub fn write_files(files: Vec<(PathBuf, Vec<u8>)>) -> Result<(), Error> {
+    let outputs = files.into_iter().map(|(path, content)| Ok((Destination::resolve(&path)?, content)));
+    write_all(&outputs.collect::<Result<Vec<_>, Error>>()?, String::new()).map(drop)
+}
+
+/// A name that ends in `.gz` gets gzip. `convert` has done that already.
+fn packed<'a>(path: &Path, content: &'a [u8]) -> Cow<'a, [u8]> {
+    let wants_gzip = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    if !wants_gzip || content.starts_with(&GZIP_MAGIC) {
+        return content.into();
+    }
+    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(content).and_then(|()| encoder.finish()).expect("a vector takes any bytes").into()
+}
+
+fn rename_all(staged: &[(&PathBuf, &PathBuf, Scratch)]) -> Result<(), Error> {
     let mut replaced = Vec::new();
     for (path, file, new) in staged {
         let undo = Undo::prepare(file);
-        if let Err(failure) = new.persist(file) {
+        if let Err(cause) = fs::rename(new.path(), file) {
             replaced.into_iter().for_each(Undo::apply);
-            return Err(Error::writing(path)(failure.error));
+            return Err(Error::writing(path)(cause));
         }
         replaced.push(undo);
     }
-    let used_stdout = outputs.iter().any(|(destination, _)| destination.target == Target::Stdout);
-    Ok(Written { summary, used_stdout })
+    Ok(())
 }
 
 fn folder_of(file: &Path) -> &Path {
     file.parent().expect("a canonical file path has a folder")
 }
 
-fn stage(file: &Path, content: &[u8]) -> io::Result<TempPath> {
-    // Opened as any new file is, so that the umask applies and an error does not name the temporary.
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let mut staged = Builder::new().prefix(TEMPORARY_PREFIX).make_in(folder_of(file), create)?;
+fn stage(file: &Path, content: &[u8]) -> io::Result<Scratch> {
+    let (staged, mut open) = Scratch::file_in(folder_of(file))?;
     if let Ok(old) = fs::metadata(file) {
-        staged.as_file().set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777))?;
+        open.set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777))?;
     }
-    staged.as_file_mut().write_all(content)?;
-    Ok(staged.into_temp_path())
+    open.write_all(content)?;
+    Ok(staged)
 }
 
-fn write_stream(destination: &Destination, content: &[u8]) -> io::Result<()> {
-    let mut stream: Box<dyn Write> = match destination.target {
-        Target::File(_) => return Ok(()),
-        Target::Stdout => Box::new(io::stdout()),
-        Target::Stderr => Box::new(io::stderr()),
-        Target::Stream => Box::new(OpenOptions::new().append(true).open(&destination.path)?),
-    };
-    match stream.write_all(content).and_then(|()| stream.flush()) {
+fn write_stream(Destination { path, target }: &Destination, content: &[u8]) -> io::Result<()> {
+    match target {
+        Target::File(_) => Ok(()),
+        Target::Stdout => write_to(io::stdout(), &packed(path, content)),
+        Target::Stderr => write_to(io::stderr(), &packed(path, content)),
+        Target::Stream => write_to(OpenOptions::new().append(true).open(path)?, &packed(path, content)),
+    }
+}
+
+/// Writes to the descriptor itself, since Rust's standard streams hide some failures.
+pub fn write_to(stream: impl AsFd, content: &[u8]) -> io::Result<()> {
+    match File::from(stream.as_fd().try_clone_to_owned()?).write_all(content) {
         // A reader such as `head` has all that it wants.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result,
@@ -83,10 +114,7 @@ enum Undo<'a> {
 
 impl Undo<'_> {
     fn prepare(file: &Path) -> Undo<'_> {
-        match Builder::new()
-            .prefix(TEMPORARY_PREFIX)
-            .make_in(folder_of(file), |link| fs::hard_link(file, link))
-        {
+        match Builder::new().prefix(PREFIX).make_in(folder_of(file), |link| fs::hard_link(file, link)) {
             Ok(old) => Undo::Restore(file, old.into_temp_path()),
             Err(_) if !file.exists() => Undo::Remove(file),
             Err(_) => Undo::Impossible,

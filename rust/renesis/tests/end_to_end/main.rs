@@ -27,4 +27,5 @@ mod pitm;
 mod real;
 mod sandbox;
 mod simulate;
+mod stopping;
 mod workload;

@@ -171,3 +171,47 @@ fn bad_options_are_usage_errors() {
         assert_eq!(sandbox().renesis(&format!("{SWEEP} {options}")).status, Some(2), "{options}");
     }
 }
+
+#[test]
+fn a_start_up_file_of_ngspice_changes_no_measurement() {
+    let sandbox = sandbox();
+    let sweep = format!("{SWEEP} --ramp 100n");
+    sandbox.renesis(&sweep).succeeds();
+    let clean = sandbox.read("r.json");
+    sandbox.renesis(&format!("{sweep} --keep sweep --no-run")).succeeds();
+    for file in [".spiceinit", "sweep/.spiceinit"] {
+        sandbox.write(file, "option temp=125\noption scale=1e-6\n");
+    }
+    Run::of(sandbox.command("make").args(["-C", "sweep"])).succeeds();
+    for options in ["", "--keep sweep --no-run"] {
+        sandbox.renesis(&format!("{sweep} {options}")).succeeds();
+        assert_eq!(sandbox.read("r.json"), clean, "{options}");
+    }
+}
+
+/// It bites with an ngspice that has KLU, such as 46.
+#[test]
+fn a_reversible_deck_runs_where_klu_is_the_default() {
+    let sandbox = sandbox();
+    sandbox.write("nand.bench", "INPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = NAND(a, b)\n");
+    sandbox.write(".spiceinit", "option klu\n");
+    for family in ["2lal", "s2lal"] {
+        sandbox.renesis(&format!("map nand.bench --family {family} --vectors 4 --spice d.sp")).succeeds();
+        sandbox.deck_passes("d.sp", 4);
+    }
+}
+
+#[test]
+fn the_log_of_a_deck_that_pinned_no_defaults_still_counts() {
+    let sandbox = sandbox();
+    let kept = format!("{SWEEP} --ramp 100n --keep sweep --no-run");
+    sandbox.renesis(&kept).succeeds();
+    let deck = sandbox.read("sweep/cmos.sp");
+    let earlier = deck.replace(".options sparse\n.options seed=1\n", "");
+    assert_ne!(earlier, deck);
+    sandbox.write("sweep/cmos.sp", &earlier);
+    Run::of(sandbox.command("make").args(["-C", "sweep"])).succeeds();
+    sandbox.renesis(&kept).succeeds();
+    assert_eq!(statuses(&sandbox), ["pass", "pass"]);
+    Run::of(sandbox.command("make").args(["-C", "sweep", "--question"])).succeeds();
+}

@@ -14,6 +14,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use renesis_circuit::measure::{Failure, Folder, FolderError, Measurement, Trial, default_steps};
 use renesis_circuit::{Built, built};
+use renesis_io::leftovers::Scratch;
 
 use super::options::{BenchOptions, CircuitOptions, SearchOptions, count_in};
 use super::searcher::{Searcher, cut_short_warning};
@@ -201,7 +202,7 @@ impl Simulation {
         let path = match &self.options.keep {
             Some(keep) => keep.as_path(),
             None => {
-                scratch = tempfile::tempdir().map_err(Error::writing(&std::env::temp_dir()))?;
+                scratch = Scratch::folder().map_err(Error::writing(&std::env::temp_dir()))?;
                 scratch.path()
             }
         };
