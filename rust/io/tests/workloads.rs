@@ -133,7 +133,12 @@ fn a_vector_without_a_range_has_that_of_the_port() {
         let design = Interface { buses: vec![bus], ..design(inputs) };
         assert_eq!(alphas(&try_measure(&text, &design, &[], Hints::default()).unwrap()), "0.00 1.00");
     }
-    assert_eq!(alphas(&measure(&text, "a[1] a[2] b[1] b[2]")), "0.00 1.00 0.00 1.00");
+    let guessed = measure(&text, "a[1] a[2] b[1] b[2]");
+    assert_eq!(alphas(&guessed), "0.00 1.00 0.00 1.00");
+    assert!(matches!(&guessed.warnings[..], [only] if only.contains("no range for `a`, so")));
+    let declared =
+        try_measure(&text, &design("a[0]"), &[vec!["a[0:1]".to_owned()]], Hints::default()).unwrap();
+    assert_eq!((alphas(&declared).as_str(), declared.warnings.len()), ("1.00", 0));
 }
 
 #[test]
@@ -149,6 +154,9 @@ fn a_recoded_register_takes_no_value_of_its_namesake() {
     let measured = try_measure(&text, &design("st[0] st[1] st[2] go"), &aliases, Hints::default()).unwrap();
     assert_eq!(alphas(&measured), "- 0.10 - 0.10");
     assert!(matches!(&measured.warnings[..], [only] if only.contains("recoded it: use `synth -nofsm`")));
+    let wider = text.replace("2 & st [1:0]", "8 & st [7:0]");
+    let shrunk = try_measure(&wider, &design("st[1] go"), &[vec!["st[2:0]".to_owned()]], Hints::default());
+    assert_eq!(alphas(&shrunk.unwrap()), "- 0.10");
     let fitting = measure(&text, "st[1] go");
     assert_eq!((alphas(&fitting).as_str(), fitting.warnings.len()), ("0.10 0.10", 0));
 }

@@ -108,7 +108,7 @@ impl Recording {
     }
 
     /// As [`Recording::measure`]. An input that the file lacks is looked up under its `aliases`, in order.
-    /// The list may end early.
+    /// The list may end early. An alias such as `st[2:0]` names no net, but states the range of that vector.
     pub fn measure_aliased(
         &self,
         design: &Interface,
@@ -147,9 +147,16 @@ impl Recording {
                 self.origin
             ));
         }
+        if let Some((first, others)) = found.unordered.split_first() {
+            warnings.push(format!(
+                "{} gives no range for `{}`{}, so the leftmost bit is taken to have the highest index",
+                self.origin,
+                first.escape_debug(),
+                and_more(others.len())
+            ));
+        }
         if let Some((&first, others)) = counted.clamped.split_first() {
-            let others =
-                if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+            let others = and_more(others.len());
             warnings.push(format!(
                 "{}: the toggle rate of `{}`{others} is cut to the most that the time at 0 and at 1 allows; \
                  glitches may have been counted, or the clock or the period is wrong",
@@ -200,6 +207,10 @@ impl Recording {
         }
         Ok(period_s / unit_s)
     }
+}
+
+fn and_more(count: usize) -> String {
+    if count == 0 { String::new() } else { format!(" and {count} more") }
 }
 
 /// What to do with a waveform file in a binary format.

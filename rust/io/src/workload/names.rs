@@ -12,20 +12,31 @@ pub struct Names<'a> {
     vectors: BTreeMap<&'a str, Vector>,
 }
 
-/// The range of a bus, or else that of the bits that the design names one by one, as it does a register's.
 #[derive(Clone, Copy)]
 struct Vector {
     left: i64,
     right: i64,
-    is_bus: bool,
+    kind: Kind,
+}
+
+/// Where the range of a vector comes from.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Bus,
+    /// An alias states it.
+    Declared,
+    /// It is that of the bits that the design names one by one, taken as descending.
+    Guessed,
 }
 
 /// The design in one scope.
 pub struct Found {
     pub inputs: Vec<Option<usize>>,
     pub outputs: Vec<Option<usize>>,
-    /// The vectors that have bits beyond those of the recording's vector of their name, with its width.
+    /// The vectors that have other bits than the recording's vector of their name, with its width.
     pub recoded: Vec<(String, u64)>,
+    /// The vectors for which neither side says which bit is the leftmost.
+    pub unordered: Vec<String>,
 }
 
 /// `a[3]` is bit 3 of `a`.
@@ -34,16 +45,26 @@ pub fn split_bit(name: &str) -> Option<(&str, i64)> {
     Some((vector, bit.parse::<i32>().ok()?.into()))
 }
 
+/// The name and the left and right index in `a[3:0]`.
+pub fn split_range(name: &str) -> Option<(&str, i64, i64)> {
+    let (vector, range) = name.strip_suffix(']')?.rsplit_once('[')?;
+    let (left, right) = range.split_once(':')?;
+    Some((vector, left.parse::<i32>().ok()?.into(), right.parse::<i32>().ok()?.into()))
+}
+
 impl<'a> Names<'a> {
     pub fn new(design: &'a Interface, aliases: &'a [Vec<String>]) -> Names<'a> {
         let mut vectors = BTreeMap::new();
         let names = design.inputs.iter().chain(aliases.iter().flatten());
         for (name, bit) in names.filter_map(|name| split_bit(name)) {
-            let vector = vectors.entry(name).or_insert(Vector { left: bit, right: bit, is_bus: false });
+            let vector = vectors.entry(name).or_insert(Vector { left: bit, right: bit, kind: Kind::Guessed });
             (vector.left, vector.right) = (vector.left.max(bit), vector.right.min(bit));
         }
+        for (name, left, right) in aliases.iter().flatten().filter_map(|name| split_range(name)) {
+            vectors.insert(name, Vector { left, right, kind: Kind::Declared });
+        }
         for bus in &design.buses {
-            vectors.insert(&bus.name, Vector { left: bus.left, right: bus.right, is_bus: true });
+            vectors.insert(&bus.name, Vector { left: bus.left, right: bus.right, kind: Kind::Bus });
         }
         Names { design, aliases, vectors }
     }
@@ -58,17 +79,27 @@ impl<'a> Names<'a> {
     pub fn find(&self, index: &Index, scope: &str) -> Found {
         let outgrown = |(&name, vector): (&&'a str, &Vector)| {
             let path = join(scope, name);
-            let span = index.span(&path).filter(|_| !vector.is_bus)?;
+            let span = index.span(&path).filter(|_| vector.kind != Kind::Bus)?;
             let place = |bit| vector.recorded_bit(index, &path, bit);
-            let fits = span.contains(&place(vector.left)) && span.contains(&place(vector.right));
-            (!fits).then(|| (name, span.end().abs_diff(*span.start()) + 1))
+            let width = span.end().abs_diff(*span.start()) + 1;
+            // Bits that a guess lacks may merely be unused.
+            let is_as_wide = vector.kind == Kind::Guessed || width == vector.left.abs_diff(vector.right) + 1;
+            let fits =
+                is_as_wide && span.contains(&place(vector.left)) && span.contains(&place(vector.right));
+            (!fits).then_some((name, width))
         };
         let recoded: BTreeMap<&str, u64> = self.vectors.iter().filter_map(outgrown).collect();
         let net = |name: &String| {
             let is_recoded = split_bit(name).is_some_and(|(vector, _)| recoded.contains_key(vector));
             self.net(index, scope, name).filter(|_| !is_recoded)
         };
+        let is_unordered = |(name, vector): &(&&str, &Vector)| {
+            vector.kind == Kind::Guessed
+                && index.unranged.contains(&join(scope, name))
+                && !recoded.contains_key(*name)
+        };
         Found {
+            unordered: self.vectors.iter().filter(is_unordered).map(|(name, _)| name.to_string()).collect(),
             inputs: (0..self.design.inputs.len()).map(|input| self.of_input(input).find_map(net)).collect(),
             outputs: self.design.outputs.iter().map(net).collect(),
             recoded: recoded.iter().map(|(&name, &width)| (name.to_owned(), width)).collect(),

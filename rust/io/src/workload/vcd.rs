@@ -4,6 +4,7 @@ use renesis_net::Drive;
 use rustc_hash::FxHashMap;
 
 use super::index::{Index, join};
+use super::names::split_range;
 use super::{Counted, Cycle, time_unit};
 use crate::error::{Fault, Result};
 use crate::source::offset;
@@ -102,9 +103,7 @@ fn bit_names(reference: &[&str], width: usize) -> (Vec<String>, Option<String>) 
     let whole = reference.concat();
     let whole = whole.strip_prefix('\\').unwrap_or(&whole);
     let range = || {
-        let (name, range) = whole.strip_suffix(']')?.rsplit_once('[')?;
-        let (left, right) = range.split_once(':')?;
-        let (left, right) = (i64::from(left.parse::<i32>().ok()?), i64::from(right.parse::<i32>().ok()?));
+        let (name, left, right) = split_range(whole)?;
         (left.abs_diff(right) + 1 == width as u64).then_some((name, right, (left - right).signum()))
     };
     let bits = |(name, right, step): (&str, i64, i64)| {

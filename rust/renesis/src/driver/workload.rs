@@ -87,6 +87,7 @@ impl Workload {
     }
 
     /// `aliases` holds other names for each input, and may be empty. An input's own name wins.
+    /// An alias such as `st[2:0]` states the declared range of that vector.
     pub fn try_apply(
         &self,
         interface: &Interface,
