@@ -23,6 +23,28 @@ fn random_logic(seed: u64, inputs: usize, gates: usize) -> Logic {
     logic
 }
 
+/// Each layer reads only the one before, and every signal of it several times. The XOR keeps signals from
+/// becoming constant, and some are redundant copies, which only the cover sees through.
+fn deep_logic(seed: u64, width: usize, depth: usize) -> Logic {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut logic = Logic::new(width);
+    let mut signals: Vec<Lit> = (0..width).map(|input| logic.input(input)).collect();
+    for _ in 0..depth {
+        random.shuffle(&mut signals);
+        for place in 0..width {
+            let [a, b, c] = [0, 1, 2].map(|step| signals[(place + step) % width] ^ random.bool());
+            let product = logic.and(b, c);
+            signals[place] = logic.xor(a, product);
+            if random.u8(..4) == 0 {
+                let never = logic.and(product, !b);
+                signals[place] = logic.or(signals[place], never);
+            }
+        }
+    }
+    signals.into_iter().for_each(|signal| logic.push_output(signal));
+    logic
+}
+
 fn mapped(logic: &Logic, family: &Family, params: &Params) -> Outcome {
     let names = |prefix: &str, count: usize| (0..count).map(|index| format!("{prefix}{index}")).collect();
     let (inputs, outputs) = (names("x", logic.input_count()), names("y", logic.outputs().len()));
@@ -46,6 +68,36 @@ fn every_family_and_cap_gives_an_equivalent_network() {
                 assert_eq!(outcome.mapped.evaluate(&vectors), logic.evaluate(&vectors));
             }
         }
+    }
+}
+
+#[test]
+fn deep_reconvergent_logic_is_mapped_and_proved() {
+    let mut random = fastrand::Rng::with_seed(13);
+    let low = Family::built_in().into_iter().map(|family| (family, Effort::Low));
+    let default = ["tgate", "ecrl"].map(|name| (Family::load(name).unwrap(), Effort::Default));
+    for (family, effort) in low.chain(default) {
+        let logic = deep_logic(random.u64(..), random.usize(9..12), 150);
+        let mut params = Params::new(&family);
+        (params.effort, params.cap) = (effort, random.u8(2..=6));
+        let outcome = mapped(&logic, &family, &params);
+        assert_eq!(outcome.verification, Verification::Proved);
+        let vectors: Vec<u64> = (0..logic.input_count()).map(|_| random.u64(..)).collect();
+        assert_eq!(outcome.mapped.evaluate(&vectors), logic.evaluate(&vectors));
+    }
+}
+
+#[test]
+fn a_layer_of_deep_logic_costs_no_more_than_one_of_shallow_logic() {
+    for name in ["tgate", "ecrl"] {
+        let family = Family::load(name).unwrap();
+        let mut params = Params::new(&family);
+        params.effort = Effort::Low;
+        let per_layer =
+            |seed, depth| mapped(&deep_logic(seed, 12, depth), &family, &params).bill.t2_pj / depth as f64;
+        let shallow = (0..8).map(|seed| per_layer(seed, 12)).sum::<f64>() / 8.0;
+        let deep = per_layer(8, 400);
+        assert!(deep < 1.1 * shallow, "{name}: {deep} pJ against {shallow}");
     }
 }
 

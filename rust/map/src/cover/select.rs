@@ -9,6 +9,11 @@ use crate::objective::{Objective, SWITCH};
 
 /// The price of each level past a deadline. Depth costs a pipeline so many buffers that it comes first.
 const LATENESS: f32 = 3000.0 * SWITCH as f32;
+/// Lateness counts from no further below a node's fanins than this, or it would round the rest of a merit away.
+const MAX_LATE_LEVELS: u32 = 32;
+/// The most that the cone of a shared node counts for. Shares are estimates and can add up to more than one, so
+/// where paths reconverge an unbounded flow grows exponentially: it drowns prices and lateness, then overflows.
+const MAX_SHARED_FLOW: f32 = 1000.0 * SWITCH as f32;
 
 #[derive(Clone, Copy, Debug)]
 pub struct CoverParams {
@@ -84,7 +89,8 @@ fn recover(tally: &mut Tally, cuts: &Cuts) {
 }
 
 /// Area flow: the cost of each node's cone, with every shared node divided among its readers.
-struct Flow {
+struct Flow<'a> {
+    logic: &'a Logic,
     objective: Objective,
     nodes: Vec<NodeFlow>,
 }
@@ -95,13 +101,15 @@ struct NodeFlow {
     share: f32,
     /// What each reader pays for the cone.
     due: f32,
+    /// The most that the cone counts for.
+    ceiling: f32,
     level: u32,
     /// The last level at which the present cover can use the node; 0 if it is unused.
     deadline: u32,
 }
 
 struct FlowAt<'a> {
-    flow: &'a Flow,
+    flow: &'a Flow<'a>,
     deadline: u32,
 }
 
@@ -113,18 +121,21 @@ impl Merit for FlowAt<'_> {
     }
 }
 
-impl Flow {
-    fn new(logic: &Logic, expected: &[u32], objective: Objective) -> Flow {
+impl<'a> Flow<'a> {
+    fn new(logic: &'a Logic, expected: &[u32], objective: Objective) -> Flow<'a> {
         // Many readers in the logic end up inside one gate, so their count is damped.
         let fresh = |(node, count): (usize, u32)| {
             let readers = expected.get(node).map_or((count as f32).sqrt(), |&known| known as f32);
-            NodeFlow { share: 1.0 / readers.max(1.0), due: 0.0, level: 0, deadline: 0 }
+            let ceiling = if count > 1 { MAX_SHARED_FLOW } else { f32::INFINITY };
+            NodeFlow { share: 1.0 / readers.max(1.0), due: 0.0, ceiling, level: 0, deadline: 0 }
         };
-        Flow { objective, nodes: logic.reader_counts().into_iter().enumerate().map(fresh).collect() }
+        Flow { logic, objective, nodes: logic.reader_counts().into_iter().enumerate().map(fresh).collect() }
     }
 
     fn at(&self, node: usize) -> FlowAt<'_> {
-        FlowAt { flow: self, deadline: self.nodes[node].deadline }
+        let fanins = self.logic.nodes()[node].fanins().into_iter().flatten();
+        let ready = fanins.map(|lit| self.nodes[lit.node()].level).max().unwrap_or(0);
+        FlowAt { flow: self, deadline: self.nodes[node].deadline.max(ready.saturating_sub(MAX_LATE_LEVELS)) }
     }
 
     /// The flow through a gate on `leaves`, and its level in a pipeline.
@@ -153,7 +164,13 @@ impl Flow {
             .expect("a gate has a cut");
         let (cost, level) = self.through(&best.leaves, best.price);
         let flow = &mut self.nodes[node];
-        (flow.due, flow.level) = (cost * flow.share, level);
+        (flow.due, flow.level) = (cost.min(flow.ceiling) * flow.share, level);
+        if best.is_wire() {
+            // The readers of a wire read the node that it copies, which is thereby shared.
+            let ceiling = flow.ceiling;
+            let copied = &mut self.nodes[best.wire().node()];
+            copied.due = copied.due.min(ceiling * copied.share);
+        }
         *best
     }
 
