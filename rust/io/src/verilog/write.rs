@@ -32,6 +32,10 @@ pub struct VerilogFile<'a> {
 }
 
 impl<'a> VerilogFile<'a> {
+    /// Icarus's preprocessor opens a string, a comment or an attribute even inside an escaped name, and then
+    /// sees no directive, in later files too. This comment closes any of them.
+    pub const RESUME: &'static str = " // */ // *) // \"";
+
     pub fn new(networks: &[&'a Mapped], family: &'a Family) -> VerilogFile<'a> {
         let ids = |mapped: &Mapped| (0..mapped.cells().len() as u32).map(CellId);
         let mut names = UniqueNames::default();
@@ -70,6 +74,12 @@ impl<'a> VerilogFile<'a> {
     /// The direction and the width of each pair of rail ports of that module, in their order.
     pub fn port_widths(&self, position: usize) -> Vec<(Direction, usize)> {
         self.writers[position].ports.iter().map(|port| (port.direction, port.bit_names().len())).collect()
+    }
+
+    /// The stem of each such pair in `direction`, not yet escaped, and whether the rails are buses.
+    pub fn port_stems(&self, position: usize, direction: Direction) -> Vec<(&str, bool)> {
+        let ports = self.writers[position].ports.iter().filter(|port| port.direction == direction);
+        ports.map(|port| (port.name.as_str(), port.bus.is_some())).collect()
     }
 
     /// A name for one more module: the plain identifier `wanted`, with a suffix if it is taken.
@@ -185,14 +195,14 @@ impl<'a> Writer<'a> {
             };
             writeln!(out, "  assign {high} = {true_rail};\n  assign {low} = {false_rail};")?;
         }
-        writeln!(out, "endmodule")
+        writeln!(out, "endmodule{}", self.resume())
     }
 
-    /// Icarus's preprocessor opens a string or a comment even inside an escaped name, and then sees no
-    /// directive, in later files too. This comment closes either.
+    /// [`VerilogFile::RESUME`], if a name calls for it.
     fn resume(&self) -> &'static str {
         let mut names = self.ports.iter().map(|port| &port.name).chain([&self.top]);
-        if names.any(|name| name.contains('"') || name.contains("/*")) { " // */ // \"" } else { "" }
+        let opens = |name: &String| ["\"", "/*", "(*"].iter().any(|opener| name.contains(opener));
+        if names.any(opens) { VerilogFile::RESUME } else { "" }
     }
 
     fn write_top(&self, out: &mut String) -> fmt::Result {

@@ -78,6 +78,39 @@ fn a_ramp_that_is_too_fast_violates_the_timing() {
 }
 
 #[test]
+fn the_constraints_mean_the_same_after_a_library_in_other_units() {
+    let sandbox = Sandbox::with(&["adder4.v"]);
+    map(&sandbox, "adder4.v --family ecrl --ramp 1n");
+    let alone = time(&sandbox, "bare.v", "out.sdc", "adder4_dual_rail");
+    let (script, ours) = (sandbox.read("timing.tcl"), sandbox.read("out.lib"));
+    let header = ours[..ours.find("  cell (").unwrap()].replace("renesis_ecrl", "kit");
+    for (time_unit, load_unit) in [("1ns", "1, pf"), ("1ps", "1, ff"), ("100ps", "10, ff")] {
+        sandbox.write("kit.lib", &(header.replace("1ns", time_unit).replace("1, ff", load_unit) + "}\n"));
+        sandbox.write("timing.tcl", &format!("read_liberty kit.lib\n{script}"));
+        let run = Run::of(sandbox.command("sta").args(["-no_splash", "-exit", "timing.tcl"]));
+        assert_eq!(run.stderr.clone() + &run.succeeds(), alone);
+    }
+}
+
+#[test]
+fn the_constraints_need_only_standard_commands() {
+    let sandbox = Sandbox::with(&["adder4.v"]);
+    map(&sandbox, "adder4.v --family cal");
+    // A plain Tcl interpreter that knows these commands of SDC, and no others.
+    sandbox.write(
+        "plain.tcl",
+        "set plain [interp create]
+         foreach command {set_units create_clock set_clock_transition set_input_delay set_output_delay
+                          set_input_transition set_load get_ports get_clocks all_outputs} {
+           $plain alias $command list
+         }
+         puts [$plain eval {source out.sdc; list sourced}]\n",
+    );
+    let log = Run::of(sandbox.command("sta").args(["-no_splash", "-exit", "plain.tcl"])).succeeds();
+    assert_eq!(log.trim(), "sourced");
+}
+
+#[test]
 fn an_unbalanced_pipeline_fails() {
     let sandbox = Sandbox::with(&["adder4.v"]);
     for family in FAMILIES {
@@ -191,6 +224,51 @@ fn names_stay_text() {
     // OpenSTA has its own way to spell such a module.
     sandbox.write("plain.v", &sandbox.read("out.v").replace("\\1[exit]$\"*/m_dual_rail", "plain"));
     time(&sandbox, "plain.v", "out.sdc", "plain");
+}
+
+#[test]
+fn every_rail_is_constrained_whatever_its_name() {
+    let sandbox = Sandbox::with(&[]);
+    let marks = (b'!'..=b'~').map(char::from).filter(|mark| !mark.is_ascii_alphanumeric());
+    let (mut ports, mut body) = (vec!["input k".to_owned()], String::new());
+    for (index, mark) in marks.enumerate() {
+        let [scalar, bus, output] = ["s", "b", "y"].map(|stem| format!("\\{mark}{stem}{index}{mark} "));
+        ports.push(format!("input {scalar}, input [1:0] {bus}, output {output}"));
+        body += &format!("assign {output} = k & {scalar} & ^{bus};\n");
+    }
+    sandbox.write("m.v", &format!("module m ({});\n{body}endmodule\n", ports.join(", ")));
+    map(&sandbox, "m.v --family ecrl");
+    time(&sandbox, "bare.v", "out.sdc", "m_dual_rail");
+    sandbox.write("timing.tcl", &(sandbox.read("timing.tcl") + "write_sdc back.sdc\n"));
+    Run::of(sandbox.command("sta").args(["-no_splash", "-exit", "timing.tcl"])).succeeds();
+    let count =
+        |command: &str| sandbox.read("back.sdc").lines().filter(|line| line.starts_with(command)).count();
+    // Two rails, each with two edges; those of an input have both a least and a greatest delay.
+    let (inputs, outputs) = (1 + 3 * (ports.len() - 1), ports.len() - 1);
+    assert_eq!(["set_input_delay", "set_output_delay"].map(count), [8 * inputs, 4 * outputs]);
+    assert_eq!(["set_input_transition", "set_load"].map(count), [2 * inputs, 2 * outputs]);
+}
+
+#[test]
+fn a_name_that_opens_a_comment_or_a_string_does_not_hide_the_rest() {
+    let sandbox = Sandbox::with(&[]);
+    for odd in
+        ["x(*y", "(*", "x*)y", "x/*y", "x*/y", "x//y", "x\"y", "x\\", "(*\"", "\"(*", "/*(*", "(*/*", "\"\\"]
+    {
+        for (module, port) in [(odd, "a"), ("m", odd), (odd, odd)] {
+            let source =
+                format!(".model {module} #\n.inputs {port} b\n.outputs y\n.names {port} b y\n10 1\n.end\n");
+            sandbox.write("odd.blif", &source.replace("\\ #", "\\z #"));
+            map(&sandbox, "odd.blif --family ecrl --vectors 4");
+            passes(&sandbox);
+            // A later file's directives must still be seen.
+            sandbox.write("later.v", "`ifdef NEVER\nnonsense\n`endif\n");
+            for files in [&["out.v", "later.v"][..], &["bench.v", "bare.v", "later.v"]] {
+                let run = Run::of(sandbox.command("iverilog").args(["-o", "sim"]).args(files));
+                assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""), "{module} {port} {files:?}");
+            }
+        }
+    }
 }
 
 #[test]

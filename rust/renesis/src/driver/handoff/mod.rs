@@ -60,7 +60,7 @@ impl HandoffOptions {
         if let Some(path) = &self.sdc {
             for (position, destination) in flow.one_per_module(path)?.into_iter().enumerate() {
                 let timing = timing(finished, &modules[position])?;
-                files.push((destination, sdc::write(netlist.dual_rail(position), &timing, family)));
+                files.push((destination, sdc::write(&netlist, position, &timing, family)));
             }
         }
         if let Some(path) = &self.testbench {

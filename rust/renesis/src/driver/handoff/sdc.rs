@@ -1,13 +1,22 @@
-//! The power clocks and the timing of the ports, as SDC. No command holds a user's name.
+//! The power clocks and the timing of the ports, as SDC.
 
 use renesis_circuit::{Pulse, Timing};
+use renesis_io::VerilogFile;
+use renesis_net::Direction;
 
 use super::liberty::SLEW_SHARE;
 use super::rounded;
 use crate::Family;
 
-/// `module` is the dual-rail module as Verilog spells it.
-pub fn write(module: &str, timing: &Timing, family: &Family) -> String {
+/// No standard command makes OpenSTA change its units, so its own is offered to the tools that have it.
+const UNITS: &str = "\
+# OpenSTA takes its units from the first library that it reads, and set_units only checks them.
+if {[info commands set_cmd_units] ne {}} { set_cmd_units -time ns -capacitance fF }
+set_units -time ns -capacitance fF
+";
+
+/// The constraints on the dual-rail module at `position` in `netlist`.
+pub fn write(netlist: &VerilogFile, position: usize, timing: &Timing, family: &Family) -> String {
     let ns = |ticks: f64| rounded(ticks * timing.ramp_s * 1e9);
     let create = |name: &str, rise: f64, width: f64, period: u32| {
         let period = f64::from(period);
@@ -23,8 +32,8 @@ pub fn write(module: &str, timing: &Timing, family: &Family) -> String {
     let mut out = format!(
         "# Written by Renesis for the module {} in the family {}.\n\
          # A ramp takes {} ns, and a vector {} ramps. Each edge is the middle of a ramp.\n\
-         set_units -time ns -capacitance fF\n\n",
-        module.trim_end(),
+         {UNITS}\n",
+        netlist.dual_rail(position).trim_end(),
         family.name,
         ns(1.0),
         timing.period
@@ -37,37 +46,57 @@ pub fn write(module: &str, timing: &Timing, family: &Family) -> String {
             out += &format!("set_clock_transition {} [get_clocks {name}]\n", slew(pulse));
         }
     }
-    out + &format!(
-        r"
-# An input rail rises and falls with the sender's clock.
-{sender}
-# An output rail rises before the receiver reads it, and falls after.
-{receiver}
 
-# By pin, as OpenSTA cannot set a delay on a port that has a bracket in an escaped name.
-set renesis_clocks {{^renesis_(phi|ctl)\[[0-9]+\]$}}
-set renesis_pins [[sta::top_instance] pin_iterator]
-while {{[$renesis_pins has_next]}} {{
-  set renesis_pin [$renesis_pins next]
-  if {{[sta::pin_direction $renesis_pin] eq {{output}}}} {{
-    set_output_delay 0 -rise -max -clock receiver $renesis_pin
-    set_output_delay 0 -fall -min -clock receiver -add_delay $renesis_pin
-  }} elseif {{![regexp $renesis_clocks [get_full_name $renesis_pin]]}} {{
-    set_input_delay 0 -rise -clock sender $renesis_pin
-    set_input_delay 0 -fall -clock sender -clock_fall -add_delay $renesis_pin
-  }}
-}}
-$renesis_pins finish
-foreach renesis_port [all_inputs] {{
-  if {{![regexp $renesis_clocks [get_full_name $renesis_port]]}} {{
-    set_input_transition {input_slew} $renesis_port
-  }}
-}}
-foreach renesis_port [all_outputs] {{ set_load {pad_ff} $renesis_port }}
-",
-        sender = clock("sender", &timing.inputs, timing.period),
-        input_slew = slew(&timing.inputs),
-        receiver = create("receiver", timing.read, 1.0, timing.period),
-        pad_ff = family.bill.pad_ff,
-    )
+    let ports = |direction| netlist.port_stems(position, direction).into_iter().map(Rails::new);
+
+    out += "\n# An input rail rises and falls with the sender's clock.\n";
+    out += &(clock("sender", &timing.inputs, timing.period) + "\n");
+    for Rails { ports, delayed } in ports(Direction::Input) {
+        out += &format!(
+            "set_input_delay 0 -rise -clock sender {delayed}\n\
+             set_input_delay 0 -fall -clock sender -clock_fall -add_delay {delayed}\n\
+             set_input_transition {} {ports}\n",
+            slew(&timing.inputs)
+        );
+    }
+
+    out += "\n# An output rail rises before the receiver reads it, and falls after.\n";
+    out += &(create("receiver", timing.read, 1.0, timing.period) + "\n");
+    for Rails { delayed, .. } in ports(Direction::Output) {
+        out += &format!(
+            "set_output_delay 0 -rise -max -clock receiver {delayed}\n\
+             set_output_delay 0 -fall -min -clock receiver -add_delay {delayed}\n"
+        );
+    }
+    out + &format!("set_load {} [all_outputs]\n", family.bill.pad_ff)
+}
+
+/// Both rails of a port, as the last argument of a command.
+struct Rails {
+    ports: String,
+    /// For a delay. OpenSTA loses a port object whose name has an escape, but finds it from a list of names.
+    delayed: String,
+}
+
+impl Rails {
+    fn new((stem, is_bus): (&str, bool)) -> Rails {
+        let (stem, bits) = (pattern(stem), if is_bus { "[*]" } else { "" });
+        let [high, low] = ["_t", "_f"].map(|rail| format!("{stem}{rail}{bits}"));
+        let ports = format!("[get_ports {{{high} {low}}}]");
+        let delayed = if stem.contains('\\') { format!("{{{{{high}}} {{{low}}}}}") } else { ports.clone() };
+        Rails { ports, delayed }
+    }
+}
+
+/// A pattern that matches `name` and is inert inside Tcl's braces. What cannot be escaped becomes a wildcard.
+fn pattern(name: &str) -> String {
+    let spell = |(position, letter): (usize, char)| match letter {
+        '[' | ']' | '/' => format!("\\{letter}"),
+        // One character or two, depending on the tool.
+        '\\' => "*".to_owned(),
+        '{' | '}' | '"' | '*' => "?".to_owned(),
+        '-' if position == 0 => "?".to_owned(),
+        _ => letter.to_string(),
+    };
+    name.chars().enumerate().map(spell).collect()
 }

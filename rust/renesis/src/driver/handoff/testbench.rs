@@ -109,9 +109,10 @@ impl Bench<'_> {
   integer sent, read, wrong = 0;
 
   {module}
-  // Ends any comment or string that a preprocessor saw in that name: */ // \"
+  // Ends whatever a preprocessor saw begin in that name:{}
   dut (",
-            if has_controls { ", ctl = 0" } else { "" }
+            if has_controls { ", ctl = 0" } else { "" },
+            VerilogFile::RESUME
         )?;
         let (mut inputs, mut outputs) = (0, 0);
         for &(direction, width) in ports {
