@@ -18,6 +18,9 @@ inline RTLIL::IdString generated_attribute() { return RTLIL::IdString("\\renesis
 
 inline RTLIL::IdString power_clock_port() { return RTLIL::IdString("\\renesis_phi"); }
 
+// On a cell of a fixed library: what tells it from another of the same name.
+inline RTLIL::IdString switches_attribute() { return RTLIL::IdString("\\renesis_switches"); }
+
 inline bool is_public(const RTLIL::IdString &id) { return id.c_str()[0] == '\\'; }
 
 // A name as the user wrote it.

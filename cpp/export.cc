@@ -23,6 +23,12 @@ std::string bit_name(RTLIL::SigBit bit)
 	return name + "[" + std::to_string(index) + "]";
 }
 
+std::string vector_name(RTLIL::Wire *wire)
+{
+	std::pair<int, int> range = declared_range(wire);
+	return plain_name(wire->name) + "[" + std::to_string(range.first) + ":" + std::to_string(range.second) + "]";
+}
+
 // Of the wires on one net, that of the highest rank names it.
 int name_rank(RTLIL::Wire *wire)
 {
@@ -31,29 +37,61 @@ int name_rank(RTLIL::Wire *wire)
 	return wire->port_input ? 4 : wire->port_output ? 3 : wire->get_bool_attribute(ID::keep) ? 2 : 1;
 }
 
+// A black box or an undefined module, unless the user has marked its clock.
+bool is_unknown(RTLIL::Cell *cell)
+{
+	RTLIL::Module *module = cell->module->design->module(cell->type);
+	if (!module)
+		return is_public(cell->type);
+	auto is_clock = [&](const RTLIL::IdString &port) { return is_timing_pin(cell, port); };
+	return module->get_blackbox_attribute() && !module->get_bool_attribute(generated_attribute()) &&
+	       std::none_of(module->ports.begin(), module->ports.end(), is_clock);
+}
+
 } // namespace
 
-Export::Export(RTLIL::Module *module, const Candidate *candidate, const dict<RTLIL::IdString, int> &positions)
-    : sigmap(module), name_ranks(2)
+Export::Export(RTLIL::Module *module, const Candidate *candidate, const dict<RTLIL::IdString, int> &positions,
+	       const Library &library)
+    : module(module), sigmap(module), name_ranks(2)
 {
 	source.selected = candidate != nullptr;
 	source.name = rust::String::lossy(plain_name(module->name));
 	source.only_gates = !module->has_memories() && !module->wire(power_clock_port());
 	source.nets.push_back(Net{});
 	source.nets.push_back(Net{});
+	pool<RTLIL::Wire *> supplies = library.supply_ports(module, sigmap);
 	for (auto wire : module->wires())
-		add_wire(wire);
+		add_wire(wire, supplies.count(wire));
 	for (auto &port : module->ports)
-		add_port(module->wire(port));
+		add_port(module->wire(port), supplies.count(module->wire(port)));
 	for (auto cell : module->cells()) {
 		std::string pins(gate_pins(cell->type.str()));
-		if (!pins.empty() && candidate && candidate->may_replace(cell, sigmap))
+		bool may_move = candidate && candidate->may_replace(cell, sigmap);
+		if (may_move && library.is_physical(cell)) {
+			unused_cells.push_back(cell);
+		} else if (library.find(cell->type)) {
+			add_standard_cell(cell, library, may_move);
+		} else if (may_move && !pins.empty()) {
 			add_gate(cell, pins);
-		else
-			add_fixed_cell(cell, candidate && !is_public(cell->type) && candidate->may_float(cell, sigmap));
-		if (positions.count(cell->type))
-			add_child(cell, positions.at(cell->type));
+		} else {
+			add_fixed_cell(cell, candidate && !is_public(cell->type) && candidate->may_float(cell, sigmap), library);
+			if (positions.count(cell->type))
+				add_child(cell, positions.at(cell->type));
+			if (candidate && is_unknown(cell) && !library.is_physical(cell))
+				add_unknown_cell(cell);
+		}
 	}
+}
+
+void Export::note_place(uint32_t net, const RTLIL::AttrObject *object, Nearness nearness)
+{
+	if (net >= 2 && object->attributes.count(ID::src) && (!places.count(net) || places.at(net).first < nearness))
+		places[net] = {nearness, object};
+}
+
+std::string Export::place_of(uint32_t net) const
+{
+	return places.count(net) ? places.at(net).second->get_src_attribute() : module->get_src_attribute();
 }
 
 uint32_t Export::net_of(RTLIL::SigBit bit) const
@@ -70,10 +108,10 @@ RTLIL::SigBit Export::read_at(uint32_t net) const
 	return read_bits.count(net) ? read_bits.at(net) : driven_at(net);
 }
 
-void Export::add_wire(RTLIL::Wire *wire)
+void Export::add_wire(RTLIL::Wire *wire, bool is_supply)
 {
 	bool kept = wire->get_bool_attribute(ID::keep) && wire->port_id == 0;
-	bool exposed = kept || (wire->port_input && wire->port_output);
+	bool is_inout = wire->port_input && wire->port_output, exposed = kept || (is_inout && !is_supply);
 	source.only_gates &= !exposed;
 	int rank = name_rank(wire);
 	for (int offset = 0; offset < wire->width; offset++) {
@@ -91,7 +129,15 @@ void Export::add_wire(RTLIL::Wire *wire)
 		Net &net = source.nets[number];
 		net.exposed |= exposed;
 		net.observed |= kept || wire->port_output;
-		net.other_drivers += wire->port_input && !wire->port_output;
+		net.other_drivers += wire->port_input && !is_inout;
+		net.firm_drivers += wire->port_input && !is_inout;
+		net.may_be_driven |= is_inout;
+		net.is_recoded |= wire->get_bool_attribute(ID::onehot);
+		if (rank > 0)
+			net.aliases.push_back(rust::String::lossy(bit_name(bit)));
+		if (rank > 0 && wire->width > 1)
+			net.aliases.push_back(rust::String::lossy(vector_name(wire)));
+		note_place(number, wire, WIRE);
 		if (rank > name_ranks[number]) {
 			name_ranks[number] = rank;
 			net.name = rust::String::lossy(bit_name(bit));
@@ -99,7 +145,7 @@ void Export::add_wire(RTLIL::Wire *wire)
 	}
 }
 
-void Export::add_port(RTLIL::Wire *wire)
+void Export::add_port(RTLIL::Wire *wire, bool is_supply)
 {
 	source.only_gates &= is_public(wire->name) && wire->width > 0;
 	SourcePort port{};
@@ -108,6 +154,7 @@ void Export::add_port(RTLIL::Wire *wire)
 	std::tie(port.port.left, port.port.right) = declared_range(wire);
 	port.is_input = wire->port_input;
 	port.is_signed = wire->is_signed;
+	port.is_supply = is_supply;
 	for (auto bit : RTLIL::SigSpec(wire))
 		port.nets.push_back(net_of(bit));
 	source.ports.push_back(std::move(port));
@@ -125,43 +172,133 @@ void Export::add_gate(RTLIL::Cell *cell, std::string pins)
 			gate.kind = "$_BUF_";
 			pins = pair[1];
 		}
-	for (char pin : pins) {
-		RTLIL::SigBit bit = bit_at(pin);
+	std::vector<RTLIL::SigBit> inputs;
+	for (char pin : pins)
+		inputs.push_back(bit_at(pin));
+	add_gate(std::move(gate), inputs, {cell, ID::Y, 0});
+}
+
+void Export::add_gate(Gate gate, const std::vector<RTLIL::SigBit> &inputs, const GateOutput &output)
+{
+	for (auto bit : inputs) {
 		gate.inputs.push_back(net_of(bit));
 		read_bits[gate.inputs.back()] = bit;
 	}
-	RTLIL::SigBit output = cell->getPort(ID::Y).as_bit();
-	gate.output = net_of(output);
-	driven_bits[gate.output] = output;
+	RTLIL::SigBit driven = output.cell->getPort(output.port)[output.offset];
+	gate.output = net_of(driven);
+	driven_bits[gate.output] = driven;
+	note_place(gate.output, output.cell, DRIVER);
 	source.gates.push_back(std::move(gate));
-	gates.push_back(cell);
+	gates.push_back(output);
 }
 
-void Export::add_fixed_cell(RTLIL::Cell *cell, bool floats)
+// A combinational one becomes a gate for each output that is connected.
+void Export::add_standard_cell(RTLIL::Cell *cell, const Library &library, bool may_move)
+{
+	const LibraryCell &facts = *library.find(cell->type);
+	dict<int, RTLIL::SigBit> bits = library.pin_bits(cell, facts);
+	std::vector<std::pair<uint32_t, std::vector<RTLIL::SigBit>>> outputs;
+	may_move &= facts.is_combinational;
+	for (uint32_t pin = 0; pin < facts.pins.size(); pin++) {
+		if (!facts.pins[pin].is_output || !bits.count(pin))
+			continue;
+		outputs.emplace_back(pin, std::vector<RTLIL::SigBit>());
+		for (uint32_t input : facts.pins[pin].follows) {
+			if (bits.count(input)) {
+				outputs.back().second.push_back(bits.at(input));
+			} else if (facts.is_combinational) {
+				std::string name = plain_name(cell->name) + "." + std::string(facts.pins[input].name);
+				source.open_pins.push_back(rust::String::lossy(name));
+				may_move = false;
+			}
+		}
+	}
+	if (may_move && outputs.empty())
+		unused_cells.push_back(cell);
+	for (auto &output : outputs) {
+		uint32_t pin = output.first;
+		auto &inputs = output.second;
+		if (may_move) {
+			Gate gate{};
+			gate.kind = rust::String::lossy(cell->type.str());
+			gate.pin = pin;
+			auto place = library.locate(cell, facts, pin);
+			add_gate(std::move(gate), inputs, {cell, place.first, place.second});
+			continue;
+		}
+		Path path{};
+		for (auto bit : inputs)
+			path.from.push_back(net_of(bit));
+		path.to.push_back(net_of(bits.at(pin)));
+		source.paths.push_back(std::move(path));
+	}
+	if (may_move)
+		return;
+	source.only_gates = false;
+	for (size_t pin = 0; pin < facts.pins.size(); pin++)
+		if (bits.count(pin))
+			add_pin(cell, bits.at(pin), facts.pins[pin], !facts.pins[pin].floats);
+	name_nets_after_readers(cell);
+}
+
+void Export::add_fixed_cell(RTLIL::Cell *cell, bool floats, const Library &library)
 {
 	// Newer versions of Yosys leave one for each instance that they flatten; it has no ports.
 	if (cell->type == ID($scopeinfo))
 		return;
 	source.only_gates = false;
+	bool is_instance = is_public(cell->type) || module->design->module(cell->type);
 	for (auto &connection : cell->connections()) {
 		// A port of unknown direction counts as a reader: if a gate drives the net, it is one.
-		bool drives = cell->output(connection.first), reads = cell->input(connection.first) || !drives;
-		bool timing = is_timing_pin(cell, connection.first);
+		bool is_unknown = !cell->input(connection.first) && !cell->output(connection.first);
+		LibraryPin pin{};
+		pin.is_output = cell->output(connection.first);
+		pin.is_input = cell->input(connection.first) || is_unknown;
+		pin.is_timing = is_timing_pin(cell, connection.first);
+		pin.floats = floats;
+		bool is_supply = is_instance && library.is_supply_pin(cell, connection.first);
 		for (auto bit : connection.second) {
-			if (!sigmap(bit).wire)
-				continue;
-			// The register that holds a value names it better than a port that shows it.
-			if (drives && !reads && is_public(bit.wire->name))
-				net(bit).name = rust::String::lossy(bit_name(bit));
-			net(bit).observed |= reads;
-			net(bit).exposed |= reads && drives;
-			net(bit).other_drivers += drives && !reads;
-			net(bit).may_float |= drives && floats;
-			net(bit).on_timing_pin |= timing;
+			add_pin(cell, bit, pin, !is_instance && !floats);
+			net(bit).may_be_driven |= is_unknown || is_supply;
 		}
 	}
 	name_nets_after_readers(cell);
 	add_paths(cell);
+}
+
+// One bit on a cell that stays.
+void Export::add_pin(RTLIL::Cell *cell, RTLIL::SigBit bit, const LibraryPin &pin, bool is_firm)
+{
+	if (!sigmap(bit).wire)
+		return;
+	bool only_drives = pin.is_output && !pin.is_input, is_inout = pin.is_output && pin.is_input;
+	Net &facts = net(bit);
+	// The register that holds a value names it better than a port that shows it.
+	if (only_drives && is_public(bit.wire->name))
+		facts.name = rust::String::lossy(bit_name(bit));
+	facts.observed |= pin.is_input;
+	facts.exposed |= is_inout;
+	facts.may_be_driven |= is_inout;
+	facts.other_drivers += only_drives;
+	facts.firm_drivers += only_drives && is_firm;
+	facts.may_float |= pin.is_output && pin.floats;
+	facts.on_timing_pin |= pin.is_timing;
+	if (pin.is_input)
+		note_place(net_of(bit), cell, READER);
+}
+
+void Export::add_unknown_cell(RTLIL::Cell *cell)
+{
+	UnknownCell unknown{};
+	unknown.kind = rust::String::lossy(plain_name(cell->type));
+	for (auto &connection : cell->connections()) {
+		Connection pin{};
+		pin.port = rust::String::lossy(plain_name(connection.first));
+		for (auto bit : connection.second)
+			pin.bits.push_back(net_of(bit));
+		unknown.pins.push_back(std::move(pin));
+	}
+	source.unknown_cells.push_back(std::move(unknown));
 }
 
 void Export::add_paths(RTLIL::Cell *cell)
@@ -178,12 +315,12 @@ void Export::add_paths(RTLIL::Cell *cell)
 
 void Export::add_child(RTLIL::Cell *instance, int position)
 {
-	RTLIL::Module *module = instance->module->design->module(instance->type);
+	RTLIL::Module *inner = module->design->module(instance->type);
 	Child child{};
 	child.module = position;
-	for (auto &port : module->ports) {
+	for (auto &port : inner->ports) {
 		RTLIL::SigSpec signal = instance->hasPort(port) ? instance->getPort(port) : RTLIL::SigSpec();
-		signal.extend_u0(module->wire(port)->width);
+		signal.extend_u0(inner->wire(port)->width);
 		for (auto bit : signal)
 			child.nets.push_back(net_of(bit));
 	}

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "cpp/library.h"
 #include "cpp/lower.h"
 
 namespace renesis {
@@ -11,11 +12,23 @@ class Export
 {
 public:
 	// `positions` numbers the modules of the design. Without a `candidate`, all cells count as staying.
-	Export(RTLIL::Module *module, const Candidate *candidate, const dict<RTLIL::IdString, int> &positions);
+	Export(RTLIL::Module *module, const Candidate *candidate, const dict<RTLIL::IdString, int> &positions,
+	       const Library &library);
+
+	struct GateOutput {
+		RTLIL::Cell *cell;
+		RTLIL::IdString port;
+		int offset;
+	};
 
 	Source source{};
-	// The cell behind each of `source.gates`.
-	std::vector<RTLIL::Cell *> gates;
+	// What is behind each of `source.gates`.
+	std::vector<GateOutput> gates;
+	// Standard cells that drive nothing, such as fillers. They go with the gates.
+	std::vector<RTLIL::Cell *> unused_cells;
+
+	// The `src` of whatever is nearest to a net: its driver, a cell that reads it, its wire, or the module.
+	std::string place_of(uint32_t net) const;
 
 	// The net of a bit that the module had when it was exported.
 	uint32_t net_of(RTLIL::SigBit bit) const;
@@ -26,19 +39,29 @@ public:
 	RTLIL::SigBit driven_at(uint32_t net) const { return driven_bits.at(net); }
 
 private:
-	void add_wire(RTLIL::Wire *wire);
-	void add_port(RTLIL::Wire *wire);
+	// In the order of nearness.
+	enum Nearness { WIRE, READER, DRIVER };
+
+	void add_wire(RTLIL::Wire *wire, bool is_supply);
+	void add_port(RTLIL::Wire *wire, bool is_supply);
 	void add_gate(RTLIL::Cell *cell, std::string pins);
-	void add_fixed_cell(RTLIL::Cell *cell, bool floats);
+	void add_gate(Gate gate, const std::vector<RTLIL::SigBit> &inputs, const GateOutput &output);
+	void add_standard_cell(RTLIL::Cell *cell, const Library &library, bool may_move);
+	void add_fixed_cell(RTLIL::Cell *cell, bool floats, const Library &library);
+	void add_pin(RTLIL::Cell *cell, RTLIL::SigBit bit, const LibraryPin &pin, bool is_firm);
+	void add_unknown_cell(RTLIL::Cell *cell);
+	void note_place(uint32_t net, const RTLIL::AttrObject *object, Nearness nearness);
 	void add_paths(RTLIL::Cell *cell);
 	void add_child(RTLIL::Cell *instance, int position);
 	void name_nets_after_readers(RTLIL::Cell *cell);
 	Net &net(RTLIL::SigBit bit) { return source.nets[net_of(bit)]; }
 
+	RTLIL::Module *module;
 	Yosys::SigMap sigmap;
 	dict<RTLIL::SigBit, uint32_t> numbers;
 	std::vector<int> name_ranks;
 	dict<int, RTLIL::SigBit> read_bits, driven_bits;
+	dict<int, std::pair<Nearness, const RTLIL::AttrObject *>> places;
 };
 
 } // namespace renesis

@@ -48,12 +48,14 @@ void Hierarchy::visit(RTLIL::Module *module, pool<RTLIL::Module *> &open)
 		return;
 	if (!open.insert(module).second)
 		throw module_error(module, "instantiates itself; run `hierarchy -top NAME` first");
-	uint64_t count = instances_of.at(module).empty() ? 1 : 0;
+	uint64_t count = instances_of.at(module).empty() ? 1 : 0, in_top = 0;
 	for (auto instance : instances_of.at(module)) {
 		visit(instance->module, open);
 		count += counts.at(instance->module);
+		in_top += counts_in_top.at(instance->module);
 	}
 	counts[module] = count;
+	counts_in_top[module] = std::max<uint64_t>(in_top, module->get_bool_attribute(ID::top));
 	order.push_back(module);
 }
 
@@ -66,7 +68,7 @@ pool<RTLIL::Module *> Hierarchy::below(pool<RTLIL::Module *> roots) const
 	return roots;
 }
 
-void Hierarchy::thread_power_clocks(pool<RTLIL::Module *> &changed, const std::string &clocking) const
+void Hierarchy::thread_power_clocks(pool<RTLIL::Module *> &changed, const ClockKind &kind) const
 {
 	for (auto child = order.rbegin(); child != order.rend(); ++child) {
 		if (!changed.count(*child))
@@ -74,13 +76,13 @@ void Hierarchy::thread_power_clocks(pool<RTLIL::Module *> &changed, const std::s
 		int phases = (*child)->wire(power_clock_port())->width;
 		for (auto instance : instances_of.at(*child)) {
 			require_elaborated(instance);
-			instance->setPort(power_clock_port(), power_clocks(instance->module, phases, clocking));
+			instance->setPort(power_clock_port(), power_clocks(instance->module, phases, kind));
 			changed.insert(instance->module);
 		}
 	}
 }
 
-RTLIL::SigSpec power_clocks(RTLIL::Module *module, int phases, const std::string &clocking)
+RTLIL::SigSpec power_clocks(RTLIL::Module *module, int phases, const ClockKind &kind)
 {
 	RTLIL::Wire *port = module->wire(power_clock_port());
 	if (port ? !port->port_input || port->port_output : module->count_id(power_clock_port()) > 0)
@@ -91,11 +93,15 @@ RTLIL::SigSpec power_clocks(RTLIL::Module *module, int phases, const std::string
 		port->port_id = GetSize(module->ports) + 1;
 		module->fixup_ports();
 	}
-	std::string earlier = port->get_string_attribute(ID(renesis_clocking));
-	if (!earlier.empty() && earlier != clocking)
-		throw module_error(module, "already has " + earlier + " power clocks, which cannot drive " + clocking +
-					       " logic");
-	port->set_string_attribute(ID(renesis_clocking), clocking);
+	auto require = [&](const RTLIL::IdString &attribute, const std::string &wanted) {
+		std::string earlier = port->get_string_attribute(attribute);
+		if (!earlier.empty() && earlier != wanted)
+			throw module_error(module, "already has " + earlier + " power clocks, which cannot drive logic that needs " +
+						       wanted + " ones");
+		port->set_string_attribute(attribute, wanted);
+	};
+	require(ID(renesis_clocking), kind.clocking);
+	require(ID(renesis_waveforms), kind.waveforms);
 	port->width = std::max(port->width, phases);
 	return RTLIL::SigSpec(port, 0, phases);
 }

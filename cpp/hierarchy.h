@@ -6,6 +6,11 @@
 
 namespace renesis {
 
+// What a bus of power clocks carries.
+struct ClockKind {
+	std::string clocking, waveforms;
+};
+
 // The instances of a design at one moment. Throws if a module contains itself.
 class Hierarchy
 {
@@ -18,21 +23,24 @@ public:
 	// How often `module` occurs below the modules that have no parent; those occur once.
 	uint64_t occurrences(RTLIL::Module *module) const { return counts.at(module); }
 
+	// The same below the module that is marked as the top, if there is one.
+	uint64_t occurrences_in_top(RTLIL::Module *module) const { return counts_in_top.at(module); }
+
 	// `roots` and all that is below them.
 	pool<RTLIL::Module *> below(pool<RTLIL::Module *> roots) const;
 
 	// Connects the power clocks of the `changed` modules up to the top, and adds the modules on the way.
-	void thread_power_clocks(pool<RTLIL::Module *> &changed, const std::string &clocking) const;
+	void thread_power_clocks(pool<RTLIL::Module *> &changed, const ClockKind &kind) const;
 
 private:
 	void visit(RTLIL::Module *module, pool<RTLIL::Module *> &open);
 
 	dict<RTLIL::Module *, std::vector<RTLIL::Cell *>> instances_of;
-	dict<RTLIL::Module *, uint64_t> counts;
+	dict<RTLIL::Module *, uint64_t> counts, counts_in_top;
 	std::vector<RTLIL::Module *> order;
 };
 
 // The first `phases` power clocks of `module`, whose port is added or widened as needed.
-RTLIL::SigSpec power_clocks(RTLIL::Module *module, int phases, const std::string &clocking);
+RTLIL::SigSpec power_clocks(RTLIL::Module *module, int phases, const ClockKind &kind);
 
 } // namespace renesis

@@ -18,7 +18,7 @@ RTLIL::IdString free_id(RTLIL::Module *module, const rust::String &name)
 	return name.empty() ? anonymous_id() : module->uniquify(public_id(name));
 }
 
-void add_contents(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits)
+void add_contents(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits, const Places &places)
 {
 	std::vector<RTLIL::SigBit> bits = {RTLIL::State::S0, RTLIL::State::S1};
 	for (auto bit : port_bits)
@@ -29,6 +29,7 @@ void add_contents(RTLIL::Module *module, const Netlist &netlist, const RTLIL::Si
 	bool among_user_cells = !module->get_bool_attribute(generated_attribute());
 	for (auto &instance : netlist.instances) {
 		RTLIL::Cell *cell = module->addCell(free_id(module, instance.name), std::string(instance.kind));
+		cell->set_src_attribute(places(instance.origin));
 		if (among_user_cells)
 			cell->set_bool_attribute(generated_attribute());
 		for (auto &connection : instance.connections) {
@@ -44,10 +45,14 @@ void add_contents(RTLIL::Module *module, const Netlist &netlist, const RTLIL::Si
 
 } // namespace
 
-void add_module(RTLIL::Design *design, const Netlist &netlist)
+void add_module(RTLIL::Design *design, const Netlist &netlist, const Places &places)
 {
 	RTLIL::Module *module = design->addModule(public_id(netlist.name));
 	module->set_bool_attribute(generated_attribute());
+	module->set_src_attribute(places(0));
+	module->set_string_attribute(switches_attribute(), std::string(netlist.switches));
+	// It keeps its body, so a proof need only take the attribute off.
+	module->set_bool_attribute(ID::blackbox, netlist.is_black_box);
 	RTLIL::SigSpec port_bits;
 	int position = 0;
 	for (auto &port : netlist.ports) {
@@ -60,7 +65,7 @@ void add_module(RTLIL::Design *design, const Netlist &netlist)
 		port_bits.append(wire);
 	}
 	module->fixup_ports();
-	add_contents(module, netlist, port_bits);
+	add_contents(module, netlist, port_bits, places);
 }
 
 RTLIL::Cell *add_instance(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits)
@@ -82,7 +87,7 @@ void expand_instance(RTLIL::Cell *instance, const Netlist &netlist)
 	for (auto &port : netlist.ports)
 		port_bits.append(instance->getPort(port_id(netlist, port)));
 	module->remove(instance);
-	add_contents(module, netlist, port_bits);
+	add_contents(module, netlist, port_bits, [&](uint32_t) { return module->get_src_attribute(); });
 }
 
 } // namespace renesis

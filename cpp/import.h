@@ -6,8 +6,11 @@
 
 namespace renesis {
 
+// The `src` attribute for an instance's `origin`.
+using Places = std::function<std::string(uint32_t)>;
+
 // Adds `netlist` to the design as a module of its own.
-void add_module(RTLIL::Design *design, const Netlist &netlist);
+void add_module(RTLIL::Design *design, const Netlist &netlist, const Places &places);
 
 // Adds an instance of `netlist` to `module`, with `port_bits` on its ports, in their order.
 RTLIL::Cell *add_instance(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits);

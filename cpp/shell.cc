@@ -58,6 +58,8 @@ std::string shell_verilog(const std::vector<RTLIL::Module *> &modules)
 	for (auto original : modules) {
 		RTLIL::Module *module = original->clone();
 		shell.add(module);
+		// The cells of an earlier call with `-blackbox` still have their bodies.
+		module->set_bool_attribute(ID::blackbox, false);
 		// One that is not selected may still have processes, which the back end cannot write faithfully.
 		if (module->has_processes())
 			Pass::call_on_module(&shell, module, "proc -norom");

@@ -93,7 +93,31 @@ private:
 	dict<RTLIL::SigBit, int> assignments;
 };
 
-// Empties the module, and returns its inputs and then its outputs.
+// A standard cell with several outputs stays if one of them does, and lets go of the others.
+void remove_gates(RTLIL::Module *module, const Export &exported, const Rewrite &rewrite)
+{
+	dict<RTLIL::Cell *, int> staying_outputs;
+	for (auto &gate : exported.gates)
+		staying_outputs[gate.cell]++;
+	for (uint32_t gate : rewrite.removed_gates)
+		staying_outputs[exported.gates[gate].cell]--;
+	for (uint32_t gate : rewrite.removed_gates) {
+		auto &output = exported.gates[gate];
+		if (staying_outputs.at(output.cell) == 0)
+			continue;
+		RTLIL::SigSpec signal = output.cell->getPort(output.port);
+		signal.replace(output.offset, module->addWire(anonymous_id()));
+		output.cell->setPort(output.port, signal);
+	}
+	std::vector<RTLIL::Cell *> removed(exported.unused_cells);
+	for (auto &entry : staying_outputs)
+		if (entry.second == 0)
+			removed.push_back(entry.first);
+	for (auto cell : removed)
+		module->remove(cell);
+}
+
+// Empties the module, and returns its inputs and then its outputs. Any inout is a supply.
 RTLIL::SigSpec clear_body(RTLIL::Module *module)
 {
 	pool<RTLIL::Wire *> inner;
@@ -105,7 +129,7 @@ RTLIL::SigSpec clear_body(RTLIL::Module *module)
 
 	RTLIL::SigSpec inputs, outputs;
 	for (auto &port : module->ports)
-		if (port != power_clock_port())
+		if (port != power_clock_port() && module->wire(port)->port_input != module->wire(port)->port_output)
 			(module->wire(port)->port_output ? outputs : inputs).append(module->wire(port));
 	inputs.append(outputs);
 	return inputs;
@@ -127,8 +151,7 @@ RTLIL::SigSpec region_bits(const Export &exported, const Rewrite &rewrite)
 RTLIL::Cell *splice(RTLIL::Module *module, const Export &exported, const Rewrite &rewrite,
 		    const RTLIL::SigSpec &power_clocks)
 {
-	for (uint32_t gate : rewrite.removed_gates)
-		module->remove(exported.gates[gate]);
+	remove_gates(module, exported, rewrite);
 	RTLIL::SigSpec port_bits = rewrite.replaces_body ? clear_body(module) : region_bits(exported, rewrite);
 	port_bits.append(power_clocks);
 	RTLIL::Cell *instance = add_instance(module, rewrite.boundary, port_bits);

@@ -1,5 +1,6 @@
 #include "cpp/transaction.h"
 
+#include "cpp/deferred.h"
 #include "cpp/hierarchy.h"
 #include "cpp/import.h"
 #include "cpp/shell.h"
@@ -12,13 +13,35 @@ namespace {
 
 rust::Box<Session> start_session(RTLIL::Design *design, const std::vector<std::string> &options)
 {
-	std::vector<std::string> names, sources;
+	std::vector<std::string> names, sources(yosys_input_files.begin(), yosys_input_files.end());
+	Before before{};
 	for (auto module : design->modules()) {
 		names.push_back(plain_name(module->name));
 		std::string place = module->get_src_attribute();
 		sources.push_back(place.substr(0, place.rfind(':')));
+		rust::String name = rust::String::lossy(names.back());
+		if (module->has_attribute(switches_attribute()))
+			before.cells.push_back({name, rust::String::lossy(module->get_string_attribute(switches_attribute()))});
+		else if (module->get_bool_attribute(generated_attribute()) && module->wire(power_clock_port()))
+			before.networks.push_back(name);
 	}
-	return start(options, names, sources);
+	return start(options, names, sources, before);
+}
+
+// Copies the modules, and says whether that included building the deferred ones.
+bool copy_design(RTLIL::Design *design, RTLIL::Design *copy)
+{
+	bool any_deferred = false, all_selected = true;
+	for (auto module : design->modules()) {
+		copy->add(module->clone());
+		any_deferred |= is_deferred(module);
+		all_selected &= module->get_blackbox_attribute() || design->selected_whole_module(module->name);
+	}
+	if (any_deferred && !all_selected)
+		log_warning("some modules are not elaborated yet, and no selection reaches them; run `hierarchy` first.\n");
+	if (any_deferred && all_selected)
+		elaborate_deferred(copy);
+	return any_deferred && all_selected;
 }
 
 void log_warnings(const rust::Vec<rust::String> &warnings)
@@ -28,7 +51,8 @@ void log_warnings(const rust::Vec<rust::String> &warnings)
 }
 
 // All modules, from the top down: a loop or a clock may pass through one that is not selected.
-std::vector<Export> export_modules(const Hierarchy &hierarchy, const std::vector<Candidate> &candidates)
+std::vector<Export> export_modules(const Hierarchy &hierarchy, const std::vector<Candidate> &candidates,
+				   const Library &library)
 {
 	dict<RTLIL::IdString, int> positions;
 	for (auto module : hierarchy.top_down())
@@ -37,11 +61,15 @@ std::vector<Export> export_modules(const Hierarchy &hierarchy, const std::vector
 	for (auto &candidate : candidates)
 		candidate_at[positions.at(candidate.module->name)] = &candidate;
 
+	// A call that keeps away from the top has totals of its own.
+	bool reaches_top = std::any_of(candidates.begin(), candidates.end(),
+				       [&](const Candidate &candidate) { return hierarchy.occurrences_in_top(candidate.module) > 0; });
 	std::vector<Export> exports;
 	exports.reserve(positions.size());
 	for (auto module : hierarchy.top_down()) {
-		exports.emplace_back(module, candidate_at[exports.size()], positions);
+		exports.emplace_back(module, candidate_at[exports.size()], positions, library);
 		exports.back().source.instances = hierarchy.occurrences(module);
+		exports.back().source.counted = reaches_top ? hierarchy.occurrences_in_top(module) : hierarchy.occurrences(module);
 		exports.back().source.alone = candidates.size() == 1;
 	}
 	return exports;
@@ -61,10 +89,9 @@ class Transaction
 {
 public:
 	Transaction(RTLIL::Design *design, const std::vector<std::string> &options)
-	    : design(design), session(start_session(design, options))
+	    : design(design), is_elaborated(copy_design(design, &copy)), session(start_session(&copy, options)),
+	      library(*session)
 	{
-		for (auto module : design->modules())
-			copy.add(module->clone());
 	}
 
 	std::string run()
@@ -73,12 +100,12 @@ public:
 		std::vector<Candidate> candidates = selected_candidates(hierarchy);
 		lower(&copy, candidates);
 		log_header(design, "Mapping to dual-rail logic.\n");
-		std::vector<Export> exports = export_modules(hierarchy, candidates);
+		std::vector<Export> exports = export_modules(hierarchy, candidates, library);
 		find_hazards(exports);
 		for (size_t position = 0; position < exports.size(); position++)
 			if (exports[position].source.selected)
 				map(hierarchy.top_down()[position], exports[position]);
-		hierarchy.thread_power_clocks(changed, std::string(clocking(*session)));
+		hierarchy.thread_power_clocks(changed, clock_kind);
 		std::string verilog = writes_verilog(*session) ? surroundings(hierarchy) : "";
 		for (auto &pending : boundaries)
 			expand_instance(pending.first, pending.second);
@@ -86,9 +113,10 @@ public:
 
 		// An output may go to the terminal too, and must not overtake the log.
 		log_flush();
-		std::string summary(write_files(*session, verilog));
+		Finish finish = write_files(*session, verilog);
 		commit();
-		return summary;
+		publish(finish);
+		return std::string(finish.summary);
 	}
 
 private:
@@ -96,17 +124,19 @@ private:
 	{
 		std::vector<Candidate> candidates;
 		for (auto module : hierarchy.top_down()) {
-			if (!design->selected_module(module->name) || module->get_blackbox_attribute())
+			bool is_selected = is_elaborated || design->selected_module(module->name);
+			if (!is_selected || module->get_blackbox_attribute() || is_deferred(module))
 				continue;
 			selected.insert(module);
-			if (module->get_bool_attribute(generated_attribute()))
+			// `read_liberty` without `-lib` leaves a module for each standard cell.
+			if (module->get_bool_attribute(generated_attribute()) || library.has(module->name))
 				continue;
 			Candidate candidate{module, {}, {}};
 			for (auto cell : module->cells())
-				if (!design->selected_member(module->name, cell->name))
+				if (!is_elaborated && !design->selected_member(module->name, cell->name))
 					candidate.staying.insert(cell->name);
 			for (auto &process : module->processes)
-				if (!design->selected_member(module->name, process.first))
+				if (!is_elaborated && !design->selected_member(module->name, process.first))
 					candidate.staying.insert(process.first);
 			candidates.push_back(std::move(candidate));
 		}
@@ -125,9 +155,13 @@ private:
 		}
 		log("Module %s: %d gates move into %s.\n", plain_name(module->name).c_str(),
 		    int(rewrite.removed_gates.size()), rewrite.new_modules.back().name.c_str());
+		if (!exported.unused_cells.empty())
+			log("Module %s: %d cells that drive nothing, such as fillers and taps, are removed.\n",
+			    plain_name(module->name).c_str(), GetSize(exported.unused_cells));
 		for (auto &netlist : rewrite.new_modules)
-			add_module(&copy, netlist);
-		RTLIL::SigSpec clocks = power_clocks(module, rewrite.phases, std::string(clocking(*session)));
+			add_module(&copy, netlist, [&](uint32_t net) { return exported.place_of(net); });
+		clock_kind = {std::string(clocking(*session)), std::string(rewrite.waveforms)};
+		RTLIL::SigSpec clocks = power_clocks(module, rewrite.phases, clock_kind);
 		RTLIL::Cell *instance = splice(module, exported, rewrite, clocks);
 		boundaries.emplace_back(instance, std::move(rewrite.boundary));
 		changed.insert(module);
@@ -138,14 +172,21 @@ private:
 	{
 		std::vector<RTLIL::Module *> modules;
 		pool<RTLIL::Module *> wanted = hierarchy.below(selected);
-		for (auto module : hierarchy.top_down())
-			if (wanted.count(module) && !written_by_rust.count(module) && !module->get_blackbox_attribute())
+		for (auto module : hierarchy.top_down()) {
+			bool is_generated = module->get_bool_attribute(generated_attribute());
+			if (is_generated ? defines_cell(*session, plain_name(module->name)) : module->get_blackbox_attribute())
+				continue;
+			if (wanted.count(module) && !written_by_rust.count(module))
 				modules.push_back(module);
+		}
 		return shell_verilog(modules);
 	}
 
 	void commit()
 	{
+		if (is_elaborated)
+			for (auto module : design->modules().to_vector())
+				design->remove(module);
 		for (auto module : copy.modules()) {
 			RTLIL::Module *old = design->module(module->name);
 			if (old && !changed.count(module))
@@ -156,9 +197,31 @@ private:
 		}
 	}
 
+	// For later passes, and for Yosys's `-E`.
+	void publish(const Finish &finish)
+	{
+		log_warnings(finish.warnings);
+		std::vector<std::string> stale;
+		for (auto &entry : design->scratchpad)
+			if (entry.first.rfind("renesis.", 0) == 0)
+				stale.push_back(entry.first);
+		for (auto &name : stale)
+			design->scratchpad_unset(name);
+		for (auto &figure : finish.figures)
+			design->scratchpad_set_string("renesis." + std::string(figure.name), std::string(figure.value));
+		for (auto &file : finish.files_read)
+			yosys_input_files.insert(std::string(file));
+		for (auto &file : finish.files_written)
+			yosys_output_files.insert(std::string(file));
+	}
+
 	RTLIL::Design *design;
 	RTLIL::Design copy;
+	// Whether `copy` has other modules than `design`, all of them selected.
+	bool is_elaborated;
 	rust::Box<Session> session;
+	Library library;
+	ClockKind clock_kind;
 	// All of these point into `copy`.
 	pool<RTLIL::Module *> selected, changed, written_by_rust;
 	std::vector<std::pair<RTLIL::Cell *, Netlist>> boundaries;

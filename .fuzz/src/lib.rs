@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 
 use renesis_io::{
-    Format, Hints, ReadOptions, Recording, RecordingFormat, parse_design, parse_tgn, write_tgn,
+    Format, Hints, ReadOptions, Recording, RecordingFormat, StandardCells, parse_design, parse_tgn, write_tgn,
 };
 use renesis_net::{Family, Interface};
 
 pub fn netlist(format: Format, bytes: &[u8]) {
-    match parse_design(bytes, "input".as_ref(), &ReadOptions { top: None, format: Some(format) }) {
+    let options = ReadOptions { top: None, format: Some(format) };
+    match parse_design(bytes, "input".as_ref(), &options, &StandardCells::default()) {
         Ok(design) => {
             let distinct = |names: &[String]| names.iter().collect::<HashSet<_>>().len();
             assert_eq!(distinct(&design.interface.inputs), design.logic.input_count());
@@ -16,6 +17,16 @@ pub fn netlist(format: Format, bytes: &[u8]) {
         }
         Err(error) => assert!(error.to_string().starts_with("input:")),
     }
+}
+
+/// A library is read or refused by name, and so is a netlist that uses its cell `C`.
+pub fn liberty(bytes: &[u8]) {
+    let mut library = StandardCells::default();
+    let netlist = b"module m(input a, b, output y); C u(.A(a), .B(b), .Y(y)); endmodule";
+    let read = library
+        .add(bytes, "input".as_ref())
+        .and_then(|()| parse_design(netlist, "input.v".as_ref(), &ReadOptions::default(), &library));
+    assert!(read.err().is_none_or(|error| error.to_string().starts_with("input")));
 }
 
 /// A network that is read is also written and read again, to the same function.

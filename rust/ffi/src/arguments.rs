@@ -4,11 +4,25 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
 use clap::{Args, Command, FromArgMatches};
-use renesis::driver::MapOptions;
+use renesis::driver::{LibraryOptions, MapOptions};
+
+#[derive(Args)]
+pub struct PassOptions {
+    #[command(flatten)]
+    pub libraries: LibraryOptions,
+
+    /// Leave the adiabatic cells as black boxes, with the names that the Liberty and Verilog files give them, so
+    /// that flatten, abc and the rest of a conventional flow leave them alone
+    #[arg(long)]
+    pub blackbox: bool,
+
+    #[command(flatten)]
+    pub map: MapOptions,
+}
 
 pub fn command() -> Command {
     let bare = Command::new("renesis").no_binary_name(true).disable_help_flag(true).args_override_self(true);
-    MapOptions::augment_args(bare)
+    PassOptions::augment_args(bare)
 }
 
 /// `None` if `word` is not an option.
@@ -19,7 +33,7 @@ pub fn takes_value(word: &[u8]) -> Option<bool> {
     Some(option.get_action().takes_values())
 }
 
-pub fn parse(words: &[&[u8]]) -> Result<MapOptions, String> {
+pub fn parse(words: &[&[u8]]) -> Result<PassOptions, String> {
     let (mut respelled, mut words) = (Vec::new(), words.iter());
     while let Some(word) = words.next() {
         let mut option = OsString::from("-");
@@ -33,7 +47,7 @@ pub fn parse(words: &[&[u8]]) -> Result<MapOptions, String> {
         respelled.push(option);
     }
     let matches = command().try_get_matches_from(respelled);
-    matches.and_then(|matches| MapOptions::from_arg_matches(&matches)).map_err(|error| one_line(&error))
+    matches.and_then(|matches| PassOptions::from_arg_matches(&matches)).map_err(|error| one_line(&error))
 }
 
 /// Clap's first paragraph, which names the cause; the rest is about the command's usage.

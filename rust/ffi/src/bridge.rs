@@ -17,22 +17,33 @@ mod ffi {
     struct Net {
         /// Empty if the user never named it.
         name: String,
+        /// The names under which a workload may have it, and those of its vectors, as `name[left:right]`.
+        aliases: Vec<String>,
+        /// A state that synthesis has given another code.
+        is_recoded: bool,
         /// An output port, a keep wire, or read by a cell that stays.
         observed: bool,
         /// A keep wire or an inout: whatever drives it, its readers must read the wire itself.
         exposed: bool,
         /// Drivers other than the gates: input ports and cells that stay.
         other_drivers: u32,
+        /// Those of them that cannot let go of it.
+        firm_drivers: u32,
+        /// On an inout, or on a pin whose direction is not known.
+        may_be_driven: bool,
         /// Driven by a tri-state cell.
         may_float: bool,
         /// Read as a clock, a latch enable or an asynchronous set, reset or load.
         on_timing_pin: bool,
     }
 
-    /// A single-bit logic cell that the pass may move.
+    /// A single-bit logic cell, or one output of a standard cell, that the pass may move.
     struct Gate {
+        /// An RTLIL identifier.
         kind: String,
-        /// In the order of `gate_pins`.
+        /// Of a standard cell: the position of the output among its pins.
+        pin: u32,
+        /// In the order of `gate_pins`, or of the pins that the output follows.
         inputs: Vec<u32>,
         output: u32,
         /// Set by `mark_hazards`: it lies on a combinational loop.
@@ -68,6 +79,8 @@ mod ffi {
         port: Port,
         is_input: bool,
         is_signed: bool,
+        /// An inout that leads only to supply pins.
+        is_supply: bool,
         /// The right-hand bit first.
         nets: Vec<u32>,
     }
@@ -75,18 +88,78 @@ mod ffi {
     /// A module of the design, reduced to what decides its mapping.
     struct Source {
         name: String,
+        /// How often it occurs in the design, and how often in the totals.
         instances: u64,
+        counted: u64,
         nets: Vec<Net>,
         gates: Vec<Gate>,
         paths: Vec<Path>,
         children: Vec<Child>,
         ports: Vec<SourcePort>,
+        /// Selected instances of black boxes and of undefined modules, with the nets that they may read.
+        unknown_cells: Vec<UnknownCell>,
+        /// The inputs of standard cells that a function needs, but that nothing is connected to.
+        open_pins: Vec<String>,
         /// The pass is to map it.
         selected: bool,
         /// It has only gates, inputs and outputs, and no loop or clock runs through it.
         only_gates: bool,
         /// No other module is selected.
         alone: bool,
+    }
+
+    struct UnknownCell {
+        kind: String,
+        pins: Vec<Connection>,
+    }
+
+    /// A pin that is neither an input nor an output is a supply, or internal.
+    struct LibraryPin {
+        name: String,
+        is_input: bool,
+        is_output: bool,
+        is_timing: bool,
+        floats: bool,
+        /// The pins that it follows with no storage between them.
+        follows: Vec<u32>,
+    }
+
+    struct LibraryPort {
+        name: String,
+        /// The right-hand bit first.
+        pins: Vec<u32>,
+    }
+
+    struct LibraryCell {
+        is_combinational: bool,
+        ports: Vec<LibraryPort>,
+        pins: Vec<LibraryPin>,
+    }
+
+    /// A cell of a fixed library that an earlier call left in the design.
+    struct EarlierCell {
+        name: String,
+        switches: String,
+    }
+
+    /// The design before the call.
+    struct Before {
+        cells: Vec<EarlierCell>,
+        /// The dual-rail modules of earlier calls.
+        networks: Vec<String>,
+    }
+
+    struct Figure {
+        name: String,
+        value: String,
+    }
+
+    struct Finish {
+        summary: String,
+        warnings: Vec<String>,
+        figures: Vec<Figure>,
+        files_read: Vec<String>,
+        files_written: Vec<String>,
     }
 
     struct Connection {
@@ -100,6 +173,8 @@ mod ffi {
         /// An RTLIL identifier.
         kind: String,
         connections: Vec<Connection>,
+        /// The net of the `Source` whose place in the user's files it takes, or 0 for that of the module.
+        origin: u32,
     }
 
     struct Assignment {
@@ -116,6 +191,9 @@ mod ffi {
         wires: Vec<String>,
         instances: Vec<Instance>,
         assignments: Vec<Assignment>,
+        is_black_box: bool,
+        /// Of a cell of a fixed library: what tells it from another of the same name.
+        switches: String,
     }
 
     /// How to rewrite a `Source`.
@@ -141,6 +219,8 @@ mod ffi {
         /// The net on each bit of the boundary's other ports.
         boundary_nets: Vec<u32>,
         phases: u32,
+        /// The power clocks in words. Modules can share a bus if these are the same.
+        waveforms: String,
     }
 
     extern "Rust" {
@@ -161,13 +241,21 @@ mod ffi {
             options: &CxxVector<CxxString>,
             modules: &CxxVector<CxxString>,
             sources: &CxxVector<CxxString>,
+            before: &Before,
         ) -> Result<Box<Session>>;
+        fn has_library(session: &Session) -> bool;
+        fn has_cell(session: &Session, name: &CxxString) -> bool;
+        fn library_cell(session: &Session, name: &CxxString) -> Result<LibraryCell>;
+        /// Whether a pin that no library declares for its cell is a supply.
+        fn is_supply(session: &Session, pin: &CxxString) -> bool;
+        /// Whether the Verilog of the mapped logic has this cell, which an earlier call also left.
+        fn defines_cell(session: &Session, name: &CxxString) -> bool;
         fn clocking(session: &Session) -> &'static str;
         fn writes_verilog(session: &Session) -> bool;
         fn map_module(session: &mut Session, source: &Source) -> Result<Rewrite>;
         fn take_warnings(session: &mut Session) -> Vec<String>;
-        /// Writes all files or none, and returns the summary. `surroundings` ends the Verilog file.
-        fn write_files(session: &Session, surroundings: &CxxString) -> Result<String>;
+        /// Writes all files or none. `surroundings` ends the Verilog file.
+        fn write_files(session: &Session, surroundings: &CxxString) -> Result<Finish>;
     }
 }
 
@@ -191,10 +279,33 @@ fn start(
     options: &CxxVector<CxxString>,
     modules: &CxxVector<CxxString>,
     sources: &CxxVector<CxxString>,
+    before: &Before,
 ) -> Result<Box<Session>, Failure> {
     let [options, modules, sources] =
         [options, modules, sources].map(|words| words.iter().map(CxxString::as_bytes).collect::<Vec<_>>());
-    guard(|| Session::new(&options, &modules, &sources).map(Box::new))
+    guard(|| Session::new(&options, &modules, &sources, before).map(Box::new))
+}
+
+fn has_library(session: &Session) -> bool {
+    !session.library.files().is_empty()
+}
+
+fn has_cell(session: &Session, name: &CxxString) -> bool {
+    session.library.has(&name.to_string_lossy())
+}
+
+fn library_cell(session: &Session, name: &CxxString) -> Result<LibraryCell, Failure> {
+    guard(|| {
+        Ok(crate::library::describe(session.library.get(&name.to_string_lossy()).ok_or("no such cell")??))
+    })
+}
+
+fn is_supply(session: &Session, pin: &CxxString) -> bool {
+    session.library.is_supply(&pin.to_string_lossy())
+}
+
+fn defines_cell(session: &Session, name: &CxxString) -> bool {
+    session.defines_cell(&name.to_string_lossy())
 }
 
 fn clocking(session: &Session) -> &'static str {
@@ -213,7 +324,7 @@ fn take_warnings(session: &mut Session) -> Vec<String> {
     session.take_warnings()
 }
 
-fn write_files(session: &Session, surroundings: &CxxString) -> Result<String, Failure> {
+fn write_files(session: &Session, surroundings: &CxxString) -> Result<Finish, Failure> {
     guard(|| session.write(&surroundings.to_string_lossy()))
 }
 

@@ -34,8 +34,17 @@ pub fn cell(name: &str, network: &Network) -> Netlist {
 }
 
 /// The instances of `cells`, one name per cell of `mapped`, between two rails for each of `ports`.
-pub fn network(name: &str, ports: &[Port], mapped: &Mapped, cells: &[String], phases: u32) -> Netlist {
+/// `output_nets` are the source's nets on the outputs.
+pub fn network(
+    name: &str,
+    ports: &[Port],
+    mapped: &Mapped,
+    cells: &[String],
+    phases: u32,
+    output_nets: &[u32],
+) -> Netlist {
     let mut module = Builder::new(name);
+    let origins = origins(mapped, output_nets);
     let (mut signals, mut outputs) = (Vec::new(), Vec::new());
     for port in ports {
         let [true_bits, false_bits] = RAILS.map(|rail| module.port(rail_port(port, rail)));
@@ -56,7 +65,12 @@ pub fn network(name: &str, ports: &[Port], mapped: &Mapped, cells: &[String], ph
             connections
                 .extend(RAILS.iter().zip(bits).map(|(rail, bit)| connect(format!("{pin}_{rail}"), [bit])));
         }
-        module.instance(format!("g{index}"), &cells[gate.cell.0 as usize], connections);
+        module.instance(
+            format!("g{index}"),
+            &cells[gate.cell.0 as usize],
+            connections,
+            origins[signals.len()],
+        );
         signals.push(output);
     }
     for (targets, binding) in outputs.into_iter().zip(&mapped.outputs) {
@@ -67,6 +81,24 @@ pub fn network(name: &str, ports: &[Port], mapped: &Mapped, cells: &[String], ph
         targets.into_iter().zip(sources).for_each(|(target, source)| module.assign(target, source));
     }
     module.netlist
+}
+
+/// For each signal, the net of an output that it feeds. Restructuring leaves no closer tie to the source.
+fn origins(mapped: &Mapped, output_nets: &[u32]) -> Vec<u32> {
+    let mut origins = vec![0; mapped.input_count() + mapped.gates().len()];
+    for (binding, &net) in mapped.outputs.iter().zip(output_nets).rev() {
+        if let Binding::Rail(rail) = binding {
+            origins[rail.signal.index()] = net;
+        }
+    }
+    for (index, gate) in mapped.gates().iter().enumerate().rev() {
+        for fanin in gate.fanins.iter().map(|rail| rail.signal.index()) {
+            if origins[fanin] == 0 {
+                origins[fanin] = origins[mapped.input_count() + index];
+            }
+        }
+    }
+    origins
 }
 
 /// An instance of `dual_rail` behind single-rail `ports`: an inverter makes each false input rail, and
@@ -81,7 +113,7 @@ pub fn boundary(name: &str, ports: &[Port], dual_rail: &str, phases: u32) -> Net
         connections.push(connect(rail_port(port, RAILS[1]).name, bits.clone().map(false_rail)));
         connections.push(connect(rail_port(port, RAILS[0]).name, bits));
     }
-    module.instance("renesis_logic".to_owned(), dual_rail, connections);
+    module.instance("renesis_logic".to_owned(), dual_rail, connections, 0);
     module.netlist
 }
 
@@ -122,8 +154,8 @@ impl Builder {
         self.next_bit - 1
     }
 
-    fn instance(&mut self, name: String, module: &str, connections: Vec<Connection>) {
-        self.netlist.instances.push(Instance { name, kind: format!("\\{module}"), connections });
+    fn instance(&mut self, name: String, module: &str, connections: Vec<Connection>, origin: u32) {
+        self.netlist.instances.push(Instance { name, kind: format!("\\{module}"), connections, origin });
     }
 
     /// Adds one of Yosys's own gates, and returns its output.
@@ -131,7 +163,12 @@ impl Builder {
         let output = self.wire(String::new());
         let pins = ["A", "B"].into_iter().zip(inputs.iter().copied()).chain([("Y", output)]);
         let connections = pins.map(|(pin, bit)| connect(pin, [bit])).collect();
-        self.netlist.instances.push(Instance { name: String::new(), kind: kind.to_owned(), connections });
+        self.netlist.instances.push(Instance {
+            name: String::new(),
+            kind: kind.to_owned(),
+            connections,
+            origin: 0,
+        });
         output
     }
 

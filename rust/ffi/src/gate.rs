@@ -1,6 +1,9 @@
-//! The functions of Yosys's single-bit logic cells.
+//! The functions of Yosys's single-bit logic cells, and of the outputs of standard cells.
 
+use renesis::StandardCells;
 use renesis_net::{Lit, Logic};
+
+use crate::bridge::Gate;
 
 type Function = fn(&mut Logic, &[Lit]) -> Lit;
 
@@ -31,8 +34,16 @@ pub fn pins(kind: &str) -> Option<&'static str> {
     GATES.iter().find(|(name, ..)| *name == kind).map(|(_, pins, _)| *pins)
 }
 
-pub fn build(logic: &mut Logic, kind: &str, inputs: &[Lit]) -> Lit {
-    let (.., function) = GATES.iter().find(|(name, ..)| *name == kind).expect("only gates are exported");
+/// The name of the standard cell that `gate` belongs to, if any.
+pub fn standard_cell(gate: &Gate) -> Option<&str> {
+    gate.kind.strip_prefix('\\')
+}
+
+pub fn build(logic: &mut Logic, library: &StandardCells, gate: &Gate, inputs: &[Lit]) -> Lit {
+    if let Some(Ok(cell)) = standard_cell(gate).and_then(|name| library.get(name)) {
+        return cell.build(logic, gate.pin as usize, inputs);
+    }
+    let (.., function) = GATES.iter().find(|(name, ..)| *name == gate.kind).expect("only gates are exported");
     function(logic, inputs)
 }
 

@@ -2,11 +2,14 @@
 
 mod arguments;
 mod bridge;
+mod cell_names;
+mod doubts;
 mod dual_rail;
 mod gate;
 mod guard;
 mod hazards;
 mod help;
+mod library;
 mod movable;
 mod ports;
 mod region;

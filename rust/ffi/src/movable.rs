@@ -2,6 +2,7 @@
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+use renesis::StandardCells;
 
 use crate::bridge::{CONSTANTS, Source};
 use crate::wording::net_names;
@@ -9,7 +10,7 @@ use crate::{gate, timing};
 
 /// The positions of the gates that can move, drivers before readers. Those on a loop, on a net with
 /// several drivers, before a timing pin or in the path of a `z` stay.
-pub fn movable_gates(source: &Source, warnings: &mut Vec<String>) -> Vec<usize> {
+pub fn movable_gates(source: &Source, library: &StandardCells, warnings: &mut Vec<String>) -> Vec<usize> {
     let mut drivers: Vec<u32> = source.nets.iter().map(|net| net.other_drivers).collect();
     source.gates.iter().for_each(|gate| drivers[gate.output as usize] += 1);
     let contested = |net: u32| net < CONSTANTS || drivers[net as usize] > 1;
@@ -32,10 +33,11 @@ pub fn movable_gates(source: &Source, warnings: &mut Vec<String>) -> Vec<usize> 
         }
     }
     let cone: Vec<usize> = movable.iter().copied().filter(|&gate| source.gates[gate].drives_timing).collect();
-    let staying = timing::real_logic(source, &cone);
-    if !staying.is_empty() {
-        movable.retain(|gate| !staying.contains(gate));
+    let staying = timing::staying(source, library, &cone);
+    movable.retain(|gate| !staying.gates.contains(gate));
+    if !staying.real_logic.is_empty() {
         let ends = staying
+            .real_logic
             .into_iter()
             .map(|gate| source.gates[gate].output)
             .filter(|&net| source.nets[net as usize].observed);

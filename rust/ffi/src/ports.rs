@@ -41,7 +41,8 @@ pub fn of_region(source: &Source, region: &Region) -> Vec<Port> {
     let mut names = Namespace::default();
     names.claim(POWER_CLOCKS);
     if region.is_whole_module {
-        let mut ports: Vec<Port> = source.ports.iter().map(|port| port.port.clone()).collect();
+        let mut ports: Vec<Port> =
+            source.ports.iter().filter(|port| !port.is_supply).map(|port| port.port.clone()).collect();
         ports.sort_by_key(|port| port.is_output);
         ports.iter_mut().for_each(|port| port.name = names.claim(&port.name));
         return ports;
@@ -69,12 +70,12 @@ pub fn is_portable(name: &str) -> bool {
     portable(name) == name
 }
 
-/// Whether an [`Interface`], which lists inputs before outputs and has no signs, loses nothing of the ports.
+/// Whether an [`Interface`], which lists inputs before outputs and has no signs or supplies, loses nothing of the ports.
 pub fn survive_in_interface(source: &Source) -> bool {
     is_portable(&source.name)
         && source.ports.iter().all(|port| is_portable(&port.port.name))
         && source.ports.is_sorted_by_key(|port| port.port.is_output)
-        && !source.ports.iter().any(|port| port.is_signed)
+        && !source.ports.iter().any(|port| port.is_signed || port.is_supply)
 }
 
 pub fn interface(module: String, ports: &[Port]) -> Interface {

@@ -1,5 +1,6 @@
 //! The logic that moves out of a module, and the nets at its edge.
 
+use renesis::StandardCells;
 use renesis_net::{Lit, Logic};
 use rustc_hash::FxHashMap;
 
@@ -20,7 +21,7 @@ pub struct Region {
 
 impl Region {
     /// `movable` lists gates of `source`, drivers before readers.
-    pub fn new(source: &Source, movable: &[usize]) -> Region {
+    pub fn new(source: &Source, library: &StandardCells, movable: &[usize]) -> Region {
         let mut moved = vec![false; source.nets.len()];
         movable.iter().for_each(|&gate| moved[source.gates[gate].output as usize] = true);
         let needed = needed_outside(source, &moved);
@@ -42,7 +43,7 @@ impl Region {
                 && inputs.iter().all(|&net| net >= CONSTANTS)
                 && used.all(|net| net < CONSTANTS || driven[net as usize])
             {
-                let (mut logic, drivers) = build(source, movable, &inputs, &outputs);
+                let (mut logic, drivers) = build(source, library, movable, &inputs, &outputs);
                 drivers.into_iter().for_each(|driver| logic.push_output(driver));
                 return Region { logic, inputs, outputs, is_whole_module: true, ties: Vec::new(), dead_nets };
             }
@@ -53,7 +54,7 @@ impl Region {
             needed[output] || read[output]
         };
         let live_gates: Vec<usize> = movable.iter().copied().filter(live).collect();
-        let (logic, drivers) = build(source, &live_gates, &inputs, &outputs);
+        let (logic, drivers) = build(source, library, &live_gates, &inputs, &outputs);
         let mut region = Region {
             logic,
             inputs,
@@ -86,7 +87,7 @@ impl Region {
 }
 
 fn port_nets(source: &Source, is_output: bool) -> Vec<u32> {
-    let ports = source.ports.iter().filter(|port| port.port.is_output == is_output);
+    let ports = source.ports.iter().filter(|port| !port.is_supply && port.port.is_output == is_output);
     ports.flat_map(|port| port.nets.iter().copied()).collect()
 }
 
@@ -110,7 +111,13 @@ fn read_by_live_gates(source: &Source, movable: &[usize], needed: &[bool]) -> Ve
 }
 
 /// The network of `gates` over `inputs`, and what drives each of `outputs` in it.
-fn build(source: &Source, gates: &[usize], inputs: &[u32], outputs: &[u32]) -> (Logic, Vec<Lit>) {
+fn build(
+    source: &Source,
+    library: &StandardCells,
+    gates: &[usize],
+    inputs: &[u32],
+    outputs: &[u32],
+) -> (Logic, Vec<Lit>) {
     let mut logic = Logic::new(inputs.len());
     // The two differ on an exposed net, which leaves the region and enters it again.
     let mut as_read = vec![Lit::FALSE; source.nets.len()];
@@ -120,7 +127,7 @@ fn build(source: &Source, gates: &[usize], inputs: &[u32], outputs: &[u32]) -> (
     for gate in gates.iter().map(|&gate| &source.gates[gate]) {
         let pins: Vec<Lit> = gate.inputs.iter().map(|&net| as_read[net as usize]).collect();
         let output = gate.output as usize;
-        as_driven[output] = gate::build(&mut logic, &gate.kind, &pins);
+        as_driven[output] = gate::build(&mut logic, library, gate, &pins);
         if !source.nets[output].exposed {
             as_read[output] = as_driven[output];
         }

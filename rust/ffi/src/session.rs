@@ -2,32 +2,67 @@
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
 
+use renesis::StandardCells;
 use renesis::driver::Flow;
-use renesis_net::{CellId, Design, Network};
-use rustc_hash::FxHashMap;
+use renesis_net::{CellId, Clocking, Design, Family, Mapped};
+use rustc_hash::FxHashSet;
 
-use crate::bridge::{Rewrite, Source};
+use crate::bridge::{Before, Figure, Finish, Rewrite, Source};
+use crate::cell_names::CellModules;
 use crate::guard::Failure;
 use crate::movable::movable_gates;
 use crate::ports::{self, Namespace};
 use crate::region::Region;
-use crate::{arguments, dual_rail};
+use crate::wording::listed;
+use crate::{arguments, doubts, dual_rail};
 
 pub struct Session {
     pub flow: Flow,
+    pub library: StandardCells,
+    /// How many of the flow's inputs are files that Yosys has read.
+    source_count: usize,
     module_names: Namespace,
-    cell_names: FxHashMap<Network, String>,
+    cell_modules: CellModules,
+    /// The cells of a fixed library that this call's Verilog defines.
+    library_cells: FxHashSet<String>,
+    earlier_networks: Vec<String>,
+    has_moved_gates: bool,
+    /// The first complaint about cells that are not understood.
+    unknown_cells: Option<String>,
     warnings: Vec<String>,
 }
 
 impl Session {
-    pub fn new(options: &[&[u8]], modules: &[&[u8]], sources: &[&[u8]]) -> Result<Session, Failure> {
-        let sources = sources.iter().map(|path| OsStr::from_bytes(path).into()).collect();
-        let flow = Flow::new(arguments::parse(options)?, sources)?;
+    pub fn new(
+        options: &[&[u8]],
+        modules: &[&[u8]],
+        sources: &[&[u8]],
+        before: &Before,
+    ) -> Result<Session, Failure> {
+        let options = arguments::parse(options)?;
+        let inputs =
+            sources.iter().map(|path| OsStr::from_bytes(path).into()).chain(options.libraries.lib.clone());
+        let flow = Flow::new(options.map, inputs.collect())?;
         let mut module_names = Namespace::default();
         modules.iter().for_each(|name| drop(module_names.claim(&String::from_utf8_lossy(name))));
-        Ok(Session { flow, module_names, cell_names: FxHashMap::default(), warnings: Vec::new() })
+        Ok(Session {
+            flow,
+            library: options.libraries.read()?,
+            source_count: sources.len(),
+            module_names,
+            cell_modules: CellModules::new(options.blackbox, &before.cells),
+            library_cells: FxHashSet::default(),
+            earlier_networks: before.networks.clone(),
+            has_moved_gates: false,
+            unknown_cells: None,
+            warnings: Vec::new(),
+        })
+    }
+
+    pub fn defines_cell(&self, name: &str) -> bool {
+        self.library_cells.contains(name)
     }
 
     pub fn take_warnings(&mut self) -> Vec<String> {
@@ -36,8 +71,15 @@ impl Session {
 
     pub fn map(&mut self, source: &Source) -> Result<Rewrite, Failure> {
         self.flow.check_name(&source.name)?;
-        let movable = movable_gates(source, &mut self.warnings);
-        let region = Region::new(source, &movable);
+        self.warnings.extend(doubts::wiring(source));
+        let movable = movable_gates(source, &self.library, &mut self.warnings);
+        let region = Region::new(source, &self.library, &movable);
+        let mapped_nets: Vec<u32> = movable.iter().map(|&gate| source.gates[gate].output).collect();
+        if let Some(complaint) = doubts::unknown_cells(source, &mapped_nets, !self.library.files().is_empty())
+        {
+            self.unknown_cells.get_or_insert_with(|| complaint.clone());
+            self.warnings.push(complaint);
+        }
         // A design that is only wires stays as it is, but still gets its files.
         if region.outputs.is_empty() || movable.is_empty() && !source.alone {
             return Ok(Rewrite::default());
@@ -51,23 +93,29 @@ impl Session {
         let ports = ports::of_region(source, &region);
         let design = Design::new(ports::interface(boundary_name.clone(), &ports), region.logic);
         let family = self.flow.family().clone();
-        let mapped = self.flow.map(&source.name, &design, source.instances)?;
-        let phases = family.phases(mapped.clocking, mapped.levels());
-
-        let (mut new_modules, mut cells) = (Vec::new(), Vec::new());
-        for (network, cell) in mapped.cells().iter().zip(0..) {
-            let number = self.cell_names.len();
-            let name = self.cell_names.entry(network.clone()).or_insert_with(|| {
-                let name = self.module_names.claim(
-                    &mapped.cell_name(CellId(cell)).map_or(format!("renesis_cell{number}"), str::to_owned),
-                );
-                new_modules.push(dual_rail::cell(&name, network));
-                name
-            });
-            cells.push(name.clone());
+        if self.flow.has_workload() {
+            self.warnings.extend(doubts::recoded_state(source, &region.inputs));
+            let aliases = region.inputs.iter().map(|&net| source.nets[net as usize].aliases.clone());
+            self.flow.set_aliases(aliases.collect());
         }
+        let mapped = self.flow.map(&source.name, &design, source.counted)?;
+        let phases = family.phases(mapped.clocking, mapped.levels());
+        self.has_moved_gates |= !movable.is_empty();
+
+        let mut new_modules = Vec::new();
+        let cells =
+            self.cell_modules.assign(&source.name, mapped, &mut self.module_names, &mut new_modules)?;
+        let fixed_names = (0..cells.len() as u32).filter_map(|cell| mapped.cell_name(CellId(cell)));
+        self.library_cells.extend(fixed_names.map(str::to_owned));
         let dual_rail_name = self.module_names.claim(&format!("{}_dual_rail", source.name));
-        new_modules.push(dual_rail::network(&dual_rail_name, &ports, mapped, &cells, phases));
+        new_modules.push(dual_rail::network(
+            &dual_rail_name,
+            &ports,
+            mapped,
+            &cells,
+            phases,
+            &region.outputs,
+        ));
         let mut boundary = dual_rail::boundary(&boundary_name, &ports, &dual_rail_name, phases);
         if !ports.iter().all(|port| ports::is_portable(&port.name)) {
             boundary.ports.iter_mut().for_each(|port| port.name.clear());
@@ -83,13 +131,35 @@ impl Session {
             boundary,
             boundary_nets: [region.inputs, region.outputs].concat(),
             phases,
+            waveforms: waveforms(mapped, &family),
         })
     }
 
-    pub fn write(&self, surroundings: &str) -> Result<String, Failure> {
+    pub fn write(&self, surroundings: &str) -> Result<Finish, Failure> {
+        let mut warnings = Vec::new();
+        if !self.has_moved_gates {
+            if let (Some(complaint), true) = (&self.unknown_cells, self.earlier_networks.is_empty()) {
+                return Err(format!("nothing was mapped: {complaint}").into());
+            }
+            warnings.push("nothing was mapped: the selection has no logic that can move".to_owned());
+        }
+        if !self.earlier_networks.is_empty() && self.flow.writes_networks() {
+            warnings.push(format!(
+                "an earlier call made {}; the report and all files but the Verilog netlist leave that logic out",
+                listed(self.earlier_networks.iter().map(String::as_str))
+            ));
+        }
         let written =
             self.flow.write(|networks, family| renesis::write_verilog(networks, family) + surroundings)?;
-        Ok(written.summary)
+        let texts =
+            |paths: &[PathBuf]| paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
+        Ok(Finish {
+            summary: written.summary,
+            warnings,
+            figures: self.flow.headline().into_iter().map(|(name, value)| Figure { name, value }).collect(),
+            files_read: texts(&self.flow.inputs()[self.source_count..]),
+            files_written: texts(&written.files),
+        })
     }
 
     /// A name for the mapped logic of `module` in the Verilog file.
@@ -101,5 +171,17 @@ impl Session {
                 return name;
             }
         }
+    }
+}
+
+/// Retractile modules of any depth nest on one bus. Pipelines share one only if their pulses are alike.
+fn waveforms(mapped: &Mapped, family: &Family) -> String {
+    let mut clocks = renesis_circuit::waveforms(mapped, family);
+    clocks.retain(|clock| clock.is_power_clock);
+    match clocks.first() {
+        Some(clock) if mapped.clocking != Clocking::Retractile => {
+            format!("{}-phase (high for {} of {} ramp times)", clocks.len(), clock.hold, clock.period)
+        }
+        _ => "nested".to_owned(),
     }
 }

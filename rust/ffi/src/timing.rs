@@ -1,15 +1,22 @@
 //! Gates before a clock or a reset that amount to a piece of wire, as those that `proc` puts before a latch.
 
 use petgraph::unionfind::UnionFind;
+use renesis::StandardCells;
 use renesis_net::{Lit, Logic};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bridge::{CONSTANTS, Source};
 use crate::gate;
 
-/// Those of `gates`, which list drivers before readers, that compute something. The others may move,
-/// because a region turns an output that is a constant or a copy of an input into a tie.
-pub fn real_logic(source: &Source, gates: &[usize]) -> FxHashSet<usize> {
+pub struct Staying {
+    pub gates: FxHashSet<usize>,
+    /// Those of them that are more than a buffer tree or a tie.
+    pub real_logic: Vec<usize>,
+}
+
+/// Those of `gates`, which list drivers before readers, that compute something or that the user chose from
+/// a library. The others may move, because a region turns a constant or a copy of an input into a tie.
+pub fn staying(source: &Source, library: &StandardCells, gates: &[usize]) -> Staying {
     let gates_at = || gates.iter().map(|&position| &source.gates[position]);
     let driven: FxHashSet<u32> = gates_at().map(|gate| gate.output).collect();
     let mut leaves: Vec<u32> = gates_at().flat_map(|gate| gate.inputs.iter().copied()).collect();
@@ -25,7 +32,7 @@ pub fn real_logic(source: &Source, gates: &[usize]) -> FxHashSet<usize> {
     let mut groups = UnionFind::new(source.nets.len());
     for gate in gates_at() {
         let pins: Vec<Lit> = gate.inputs.iter().map(|net| values[net]).collect();
-        values.insert(gate.output, gate::build(&mut logic, &gate.kind, &pins));
+        values.insert(gate.output, gate::build(&mut logic, library, gate, &pins));
         for &input in gate.inputs.iter().filter(|input| driven.contains(input)) {
             groups.union(input, gate.output);
         }
@@ -39,5 +46,10 @@ pub fn real_logic(source: &Source, gates: &[usize]) -> FxHashSet<usize> {
         facts.exposed || (facts.observed || read.contains(net)) && !plain_wires.contains(&values[net])
     };
     let real: FxHashSet<u32> = driven.iter().copied().filter(computes).map(|net| groups.find(net)).collect();
-    gates.iter().copied().filter(|&gate| real.contains(&groups.find(source.gates[gate].output))).collect()
+    let chosen = gates_at().filter(|gate| gate::standard_cell(gate).is_some());
+    let chosen: FxHashSet<u32> = chosen.map(|gate| groups.find(gate.output)).collect();
+    let within = |kept: &FxHashSet<u32>| -> Vec<usize> {
+        gates.iter().copied().filter(|&gate| kept.contains(&groups.find(source.gates[gate].output))).collect()
+    };
+    Staying { gates: within(&real).into_iter().chain(within(&chosen)).collect(), real_logic: within(&real) }
 }

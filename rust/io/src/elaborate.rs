@@ -24,6 +24,8 @@ pub struct Circuit {
     pub clocks: Vec<Option<Clock<Lit>>>,
     /// How many registers had an asynchronous control folded into their next state.
     pub asynchronous: usize,
+    /// How many of the last real inputs are clocks that the source does not count among its inputs.
+    pub bare_clocks: usize,
 }
 
 pub fn elaborate(netlist: &Netlist) -> Result<Circuit> {
@@ -300,7 +302,16 @@ impl<'a> Flattener<'a> {
             Slot::Floating(index) => {
                 let (site, at) = self.undriven[index as usize];
                 let name = self.describe(site).unwrap_or_default();
-                return Err(Fault::at(at, format!("{name} is used but never driven")));
+                let module = self.scopes[site.scope].module;
+                let cause = match module.nets[site.net].label {
+                    Label::Opaque(_) => format!(
+                        "{name} is a pin of cell `{}` that can float, or whose function the library does not \
+                         give; the Yosys plugin keeps such cells",
+                        module.name
+                    ),
+                    _ => format!("{name} is used but never driven"),
+                };
+                return Err(Fault::at(at, cause));
             }
             Slot::Fresh | Slot::Open => unreachable!("the slot was just resolved"),
         }
@@ -330,10 +341,7 @@ impl<'a> Flattener<'a> {
         let (mut registers, mut clocks, mut asynchronous) = (Vec::new(), Vec::new(), 0);
         for state in std::mem::take(&mut self.states) {
             let Scope { module, path, .. } = &self.scopes[state.owner.0];
-            let name = match &module.nets[state.owner.1.net()].label {
-                Label::Name(name) => name,
-                _ => state.flip_flop.name.as_str(),
-            };
+            let name = module.name_of(state.owner.1).unwrap_or(&state.flip_flop.name);
             let (state_input, next_output) = (inputs.len(), outputs.len());
             let initial = module.initial.get(&state.owner.1).copied();
             registers.push(Register { state_input, next_output, initial });
@@ -350,7 +358,8 @@ impl<'a> Flattener<'a> {
             buses: top.buses.clone(),
         };
         let nets = self.inner_nets();
-        Ok(Circuit { design: Design { interface, logic: self.logic, registers, nets }, clocks, asynchronous })
+        let design = Design { interface, logic: self.logic, registers, nets };
+        Ok(Circuit { design, clocks, asynchronous, bare_clocks: top.bare_clocks })
     }
 
     fn inner_nets(&self) -> Vec<(String, Lit)> {
@@ -374,24 +383,30 @@ impl<'a> Flattener<'a> {
     }
 }
 
-/// Every flip-flop, scope by scope. That of a built-in cell belongs to the net on the cell's output.
+/// Every flip-flop, scope by scope. That of a cell belongs to the net on the output that shows it.
 fn states<'a>(scopes: &[Scope<'a>]) -> Vec<State<'a>> {
     let mut on_output = FxHashMap::default();
+    let mut origins: FxHashMap<*const Module, Vec<Wire>> = FxHashMap::default();
     let mut states = Vec::new();
     for (index, scope) in scopes.iter().enumerate() {
         let module = scope.module;
         for (position, net) in module.nets.iter().enumerate().filter(|_| !module.instances.is_empty()) {
             if let Driver::Wire(wire) = net.driver
-                && let Driver::Instance { instance, .. } = module.nets[wire.net()].driver
+                && let Driver::Instance { instance, output } = module.nets[wire.net()].driver
                 && let inner = scope.first_child + instance as usize
-                && scopes[inner].module.is_cell
-                && !scopes[inner].module.flip_flops.is_empty()
+                && let cell = scopes[inner].module
+                && cell.is_cell
+                && !cell.flip_flops.is_empty()
             {
-                on_output.entry(inner).or_insert(((index, Wire::of_net(position)), net.at));
+                let pin = cell.outputs[output as usize].wire;
+                let shown =
+                    origins.entry(cell).or_insert_with(|| cell.origins())[pin.net()] ^ pin.is_complemented();
+                on_output.entry((inner, shown)).or_insert(((index, Wire::of_net(position)), net.at));
             }
         }
         for flip_flop in &module.flip_flops {
-            let (owner, at) = on_output.remove(&index).unwrap_or(((index, flip_flop.state), flip_flop.at));
+            let shown = on_output.remove(&(index, flip_flop.state));
+            let (owner, at) = shown.unwrap_or(((index, flip_flop.state), flip_flop.at));
             states.push(State { scope: index, flip_flop, owner, at });
         }
     }

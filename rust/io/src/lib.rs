@@ -6,6 +6,7 @@
 mod aiger;
 mod bench;
 mod blif;
+mod cells;
 mod convert;
 mod elaborate;
 mod error;
@@ -13,6 +14,7 @@ mod format;
 mod isc;
 #[doc(hidden)]
 pub mod leftovers;
+mod liberty;
 mod name_table;
 mod names;
 mod netlist;
@@ -31,6 +33,7 @@ use renesis_net::Design;
 pub use convert::{Converted, OutputFormat, convert};
 pub use error::ReadError;
 pub use format::Format;
+pub use liberty::{PinRole, StandardCell, StandardCells, library_head};
 #[doc(hidden)]
 pub use source::decode as decode_text;
 pub use tgn::{parse_tgn, read_text, read_tgn, write_tgn};
@@ -50,21 +53,44 @@ pub struct ReadOptions {
 
 /// Reads a netlist, flattens its hierarchy and cuts its flip-flops. The path `-` is standard input.
 pub fn read_design(path: &Path, options: &ReadOptions) -> Result<Design, ReadError> {
-    read_circuit(path, options).map(|circuit| circuit.design)
+    read_design_with(path, options, &StandardCells::default())
 }
 
-/// As [`read_design`], for a file called `path` that is in memory. For the fuzz targets.
+/// As [`read_design`], for a netlist that may use the standard cells of `library`.
+pub fn read_design_with(
+    path: &Path,
+    options: &ReadOptions,
+    library: &StandardCells,
+) -> Result<Design, ReadError> {
+    read_circuit(path, &Reading { options, library, keeps_clocks: false }).map(|circuit| circuit.design)
+}
+
+/// As [`read_design_with`], for a file called `path` that is in memory.
 #[doc(hidden)]
-pub fn parse_design(bytes: &[u8], path: &Path, options: &ReadOptions) -> Result<Design, ReadError> {
-    parse_circuit(bytes.to_vec(), path, options).map(|circuit| circuit.design)
+pub fn parse_design(
+    bytes: &[u8],
+    path: &Path,
+    options: &ReadOptions,
+    library: &StandardCells,
+) -> Result<Design, ReadError> {
+    let reading = Reading { options, library, keeps_clocks: false };
+    parse_circuit(bytes.to_vec(), path, &reading).map(|circuit| circuit.design)
 }
 
-fn read_circuit(path: &Path, options: &ReadOptions) -> Result<Circuit, ReadError> {
+struct Reading<'a> {
+    options: &'a ReadOptions,
+    library: &'a StandardCells,
+    /// Whether a clock that the source does not list among its inputs becomes one.
+    keeps_clocks: bool,
+}
+
+fn read_circuit(path: &Path, reading: &Reading) -> Result<Circuit, ReadError> {
     let bytes = source::load(path).map_err(|fault| fault.locate(&source::origin(path), ""))?;
-    parse_circuit(bytes, path, options)
+    parse_circuit(bytes, path, reading)
 }
 
-fn parse_circuit(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<Circuit, ReadError> {
+fn parse_circuit(bytes: Vec<u8>, path: &Path, reading: &Reading) -> Result<Circuit, ReadError> {
+    let options = reading.options;
     let (stem, extension) = source::stem_and_extension(path);
     let stated = options.format.or_else(|| Format::from_name(&extension));
     let binary = bytes.starts_with(b"aig ") && stated.is_none_or(|format| format == Format::Aiger);
@@ -73,8 +99,8 @@ fn parse_circuit(bytes: Vec<u8>, path: &Path, options: &ReadOptions) -> Result<C
     let top = options.top.as_deref();
     let netlist = match stated.or_else(|| Format::guess(&text)) {
         _ if text.trim().is_empty() => Err(Fault::anywhere("the file is empty")),
-        Some(Format::Verilog) => verilog::read(&text, top),
-        Some(Format::Blif) => blif::read(&text, &stem, top),
+        Some(Format::Verilog) => verilog::read(&text, top, reading.library),
+        Some(Format::Blif) => blif::read(&text, &stem, reading),
         Some(Format::Bench) => bench::read(&text, &stem),
         Some(Format::Pla) => pla::read(&text, &stem),
         Some(Format::Isc) => isc::read(&text, &stem),

@@ -82,6 +82,8 @@ pub enum Label {
     /// Part of an expression or a cover. It is built only if a labelled net needs it.
     None,
     Name(Box<str>),
+    /// An output of a standard cell that is no plain function of its inputs and states. Nothing drives it.
+    Opaque(Box<str>),
     /// An AIGER literal, which messages mention but which names nothing.
     Number(u32),
 }
@@ -157,8 +159,10 @@ pub struct Module {
     /// The value at which a net starts, if it holds state.
     pub initial: FxHashMap<Wire, bool>,
     pub instances: Vec<Instance>,
-    /// A built-in cell, whose state is named after the net that it drives.
+    /// A cell, whose state is named after the net that it drives.
     pub is_cell: bool,
+    /// How many of the last inputs are clocks that the source does not count among its inputs.
+    pub bare_clocks: usize,
 }
 
 impl Module {
@@ -189,9 +193,47 @@ impl Module {
     pub fn describe(&self, net: usize, path: &str) -> Option<String> {
         match &self.nets[net].label {
             Label::None => None,
-            Label::Name(name) => Some(format!("`{path}{name}`")),
+            Label::Name(name) | Label::Opaque(name) => Some(format!("`{path}{name}`")),
             Label::Number(literal) => Some(format!("literal {literal}")),
         }
+    }
+
+    pub fn name_of(&self, wire: Wire) -> Option<&str> {
+        if let Label::Name(name) = &self.nets[wire.net()].label { Some(name) } else { None }
+    }
+
+    /// Each use of a wire, but for those as a clock.
+    pub fn wires_read(&self) -> impl Iterator<Item = Wire> {
+        let copied = self.nets.iter().filter_map(|net| match net.driver {
+            Driver::Wire(wire) => Some(wire),
+            _ => None,
+        });
+        let pins = self.instances.iter().flat_map(|instance| instance.inputs.iter().flatten());
+        let ends = self
+            .outputs
+            .iter()
+            .map(|port| port.wire)
+            .chain(self.flip_flops.iter().map(|flip_flop| flip_flop.next));
+        copied.chain(self.operands.iter().chain(pins).copied()).chain(ends)
+    }
+
+    /// What each net is a copy or a complement of, in the end.
+    pub fn origins(&self) -> Vec<Wire> {
+        let mut origins: Vec<Option<Wire>> = vec![None; self.nets.len()];
+        for first in 0..self.nets.len() {
+            let (mut way, mut net) = (Vec::new(), first);
+            // Marking a net on the way down ends a loop, which elaboration reports.
+            while origins[net].is_none() {
+                origins[net] = Some(Wire::of_net(net));
+                let Driver::Wire(source) = self.nets[net].driver else { break };
+                way.push((net, source));
+                net = source.net();
+            }
+            for (net, source) in way.into_iter().rev() {
+                origins[net] = origins[source.net()].map(|origin| origin ^ source.is_complemented());
+            }
+        }
+        origins.into_iter().flatten().collect()
     }
 
     pub fn drive(&mut self, target: Wire, driver: Driver, at: Offset) -> Result<()> {

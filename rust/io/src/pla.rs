@@ -9,12 +9,19 @@ const MAX_COMPARISONS: usize = 1 << 32;
 
 pub fn read(text: &str, name: &str) -> Result<Netlist> {
     let mut table = Table { kind: "fd", ..Table::default() };
+    // The list of labels that the line before this one belongs to.
+    let mut labelling = None;
     for line in lines(text) {
         let at = offset(text, line);
         let words: Vec<&str> =
             if line.starts_with('.') { line.split_whitespace().collect() } else { Vec::new() };
+        labelling =
+            words.first().map_or(labelling, |&first| matches!(first, ".ilb" | ".ob").then_some(first));
         match words.as_slice() {
-            [] => table.add_columns(line, at)?,
+            [] => match labelling.filter(|list| table.part(list).goes_on_in(line)) {
+                Some(list) => table.directive(list, &line.split_whitespace().collect::<Vec<_>>(), at)?,
+                None => table.add_columns(line, at)?,
+            },
             [".e" | ".end", ..] => break,
             [directive, arguments @ ..] => table.directive(directive, arguments, at)?,
         }
@@ -31,6 +38,12 @@ struct Part<'a> {
 }
 
 impl Part<'_> {
+    /// Espresso reads labels as words, wherever the lines break. A line that could be a cube is one.
+    fn goes_on_in(&self, line: &str) -> bool {
+        self.count.is_some_and(|count| self.labels.len() < count)
+            && !line.chars().all(|letter| letter.is_whitespace() || "01234-~|".contains(letter))
+    }
+
     fn names(&self, prefix: &str, side: &str) -> Result<Vec<String>> {
         let count =
             self.count.ok_or_else(|| Fault::anywhere(format!("the number of {side} is not given")))?;
@@ -60,8 +73,12 @@ struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
+    fn part(&mut self, directive: &str) -> &mut Part<'a> {
+        if directive.starts_with(".i") { &mut self.inputs } else { &mut self.outputs }
+    }
+
     fn directive(&mut self, directive: &str, arguments: &[&'a str], at: Offset) -> Result<()> {
-        let part = if directive.starts_with(".i") { &mut self.inputs } else { &mut self.outputs };
+        let part = self.part(directive);
         match (directive, arguments) {
             (".i" | ".o", _) if part.count.is_some() => {
                 return Err(Fault::at(at, format!("`{directive}` is given twice")));
@@ -73,7 +90,7 @@ impl<'a> Table<'a> {
                 part.count = Some(count.ok_or_else(expected)?);
             }
             (".ilb" | ".ob", _) => {
-                part.labels.extend(arguments);
+                part.labels.extend(arguments.iter().filter(|word| **word != "\\"));
                 part.labels_at = at;
             }
             (".type", [kind @ ("f" | "fd" | "fr" | "fdr" | "r" | "dr")]) => self.kind = kind,

@@ -31,10 +31,9 @@ pub fn stem_and_extension(path: &Path) -> (String, String) {
 }
 
 pub fn load(path: &Path) -> Result<Vec<u8>> {
-    let read =
-        if path == Path::new("-") { read_all(io::stdin()) } else { File::open(path).and_then(read_all) };
+    let read = if path == Path::new("-") { read_all(io::stdin()) } else { read_file(path) };
     let bytes = read.map_err(|cause| Fault::anywhere(format!("cannot read the file: {cause}")))?;
-    if !bytes.starts_with(&[0x1f, 0x8b]) {
+    if !is_compressed(&bytes) {
         return Ok(bytes);
     }
     let most = FREE_INFLATION.max(MAX_INFLATION * bytes.len() as u64);
@@ -47,12 +46,25 @@ pub fn load(path: &Path) -> Result<Vec<u8>> {
     Ok(plain)
 }
 
+pub fn is_compressed(bytes: &[u8]) -> bool {
+    bytes.starts_with(&[0x1f, 0x8b])
+}
+
+fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    check_size(file.metadata()?.len())?;
+    read_all(file)
+}
+
+/// A pipe does not tell its size beforehand.
 fn read_all(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    if reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
-        return Err(io::Error::other("it is larger than the limit of 1 GiB"));
-    }
+    check_size(reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64)?;
     Ok(bytes)
+}
+
+fn check_size(bytes: u64) -> io::Result<()> {
+    if bytes > MAX_BYTES { Err(io::Error::other("it is larger than the limit of 1 GiB")) } else { Ok(()) }
 }
 
 /// The text of a file, with no byte-order mark and with `\n` for every line end.

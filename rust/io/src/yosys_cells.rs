@@ -20,11 +20,6 @@ pub fn module(name: &str, at: Offset) -> Option<Module> {
     Some(module)
 }
 
-/// What to add to the message about an unknown cell.
-pub fn hint(name: &str) -> &'static str {
-    if name.starts_with('$') { "; run Yosys's `synth` first, or use the Yosys plugin" } else { "" }
-}
-
 fn input(module: &mut Module, pin: &str, at: Offset) -> Option<Wire> {
     let wire = module.net(Label::Name(pin.into()));
     module.add_input(pin, wire, at).ok().map(|()| wire)
@@ -101,14 +96,25 @@ fn gate(kind: &str) -> Option<(&'static str, Function)> {
         "XNOR" => ("AB", |module, pins| !module.xor(pins)),
         "ANDNOT" => ("AB", |module, pins| module.and(&[pins[0], !pins[1]])),
         "ORNOT" => ("AB", |module, pins| module.or(&[pins[0], !pins[1]])),
-        "MUX" => ("ABS", |module, pins| module.mux(pins[2], pins[1], pins[0])),
-        "NMUX" => ("ABS", |module, pins| !module.mux(pins[2], pins[1], pins[0])),
+        "MUX" => ("ABS", mux),
+        "NMUX" => ("ABS", |module, pins| !mux(module, pins)),
+        "MUX4" => ("ABCDST", mux),
+        "MUX8" => ("ABCDEFGHSTU", mux),
+        "MUX16" => ("ABCDEFGHIJKLMNOPSTUV", mux),
         "AOI3" => ("ABC", |module, pins| !in_pairs(module, pins, Module::and, Module::or)),
         "AOI4" => ("ABCD", |module, pins| !in_pairs(module, pins, Module::and, Module::or)),
         "OAI3" => ("ABC", |module, pins| !in_pairs(module, pins, Module::or, Module::and)),
         "OAI4" => ("ABCD", |module, pins| !in_pairs(module, pins, Module::or, Module::and)),
         _ => return None,
     })
+}
+
+/// Of 2^n data pins, then n selects.
+fn mux(module: &mut Module, pins: &[Wire]) -> Wire {
+    let (data, selects) = pins.split_at(1 << pins.len().ilog2());
+    let halve =
+        |data: Vec<Wire>, &select| data.chunks(2).map(|pair| module.mux(select, pair[1], pair[0])).collect();
+    selects.iter().fold(data.to_vec(), halve)[0]
 }
 
 fn in_pairs(module: &mut Module, pins: &[Wire], inner: Function, outer: Function) -> Wire {

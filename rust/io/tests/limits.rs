@@ -40,7 +40,7 @@ fn converted(verilog: &str, format: &str) -> Vec<u8> {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(verilog.as_bytes()).unwrap();
     let format = OutputFormat::from_name(format).unwrap();
-    convert(file.path(), &ReadOptions::default(), "-".as_ref(), format).unwrap().bytes
+    convert(file.path(), &ReadOptions::default(), &Default::default(), "-".as_ref(), format).unwrap().bytes
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //!
 //! | step | functions |
 //! |---|---|
-//! | read | [`read_design`], or build a [`Logic`] network and its [`Interface`]; [`Family::load`], [`read_cells`] |
+//! | read | [`read_design`], [`read_design_with`] for [`StandardCells`], or build a [`Logic`] network and its [`Interface`]; [`Family::load`], [`read_cells`] |
 //! | map | [`map`] with [`Params`], which proves its [`Outcome`]; [`certify`] also bounds the best cover |
 //! | write | [`write_verilog`], [`write_tgn`] and [`deck`] return text; [`read_tgn`] reads a network back |
 //!
@@ -31,7 +31,10 @@ pub mod driver;
 
 pub use cells::{CellsError, read_cells};
 pub use renesis_circuit::{Deck, DeckError, DeckParams, Process, ProcessError, deck};
-pub use renesis_io::{Format, ReadError, ReadOptions, read_design, read_tgn, write_tgn, write_verilog};
+pub use renesis_io::{
+    Format, ReadError, ReadOptions, StandardCells, read_design, read_design_with, read_tgn, write_tgn,
+    write_verilog,
+};
 pub use renesis_map::{
     Accept, Activity, Bill, Cells, Certificate, CertifyParams, CoverSpace, Effort, Goal, MapError, MaxSat,
     Outcome, Params, Pass, Progress, Receipt, Standing, Verification, certify, map,

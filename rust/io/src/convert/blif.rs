@@ -15,7 +15,8 @@ pub fn write(circuit: &Circuit, out: &mut Converted) {
     let (design, signals) = (&circuit.design, Signals::flat(circuit, legal, out));
     let (inputs, outputs) = real_ports(design);
     writeln!(out, ".model {}", legal(&design.interface.module));
-    for (keyword, names) in [("inputs", &signals.inputs[..inputs]), ("outputs", &signals.outputs[..outputs])]
+    let (inputs, clocks) = signals.inputs[..inputs].split_at(inputs - circuit.bare_clocks);
+    for (keyword, names) in [("inputs", inputs), ("outputs", &signals.outputs[..outputs]), ("clock", clocks)]
     {
         let lines: Vec<String> = names.chunks(NAMES_PER_LINE).map(|names| names.join(" ")).collect();
         if !lines.is_empty() {

@@ -21,7 +21,7 @@ use flate2::write::GzEncoder;
 
 use crate::elaborate::Circuit;
 use crate::error::Result;
-use crate::{Format, ReadError, ReadOptions, source};
+use crate::{Format, ReadError, ReadOptions, Reading, StandardCells, source};
 
 /// Renamed ports that a warning lists.
 const RENAMED_SHOWN: usize = 3;
@@ -80,10 +80,12 @@ pub struct Converted {
 pub fn convert(
     input: &Path,
     options: &ReadOptions,
+    library: &StandardCells,
     output: &Path,
     format: OutputFormat,
 ) -> std::result::Result<Converted, ReadError> {
-    let circuit = crate::read_circuit(input, options)?;
+    let keeps_clocks = matches!(format, OutputFormat::Verilog | OutputFormat::Blif);
+    let circuit = crate::read_circuit(input, &Reading { options, library, keeps_clocks })?;
     let mut converted = write(&circuit, format).map_err(|fault| fault.locate(&source::origin(input), ""))?;
     if source::names_compressed_file(output) {
         let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::default());

@@ -53,7 +53,7 @@ fn circuit(awkward: bool, random: &mut Rng) -> Circuit {
         initial: random.bool().then(|| random.bool()),
     };
     let registers = (0..states).map(register).collect();
-    Circuit { design: Design { interface, logic, registers, nets }, clocks, asynchronous: 0 }
+    Circuit { design: Design { interface, logic, registers, nets }, clocks, asynchronous: 0, bare_clocks: 0 }
 }
 
 /// Every vector of up to six inputs.
@@ -75,7 +75,8 @@ fn random_circuits_survive_every_format() {
             let written = write(&source, format).unwrap();
             let text = String::from_utf8_lossy(&written.bytes).into_owned();
             let options = ReadOptions { top: None, format: Format::from_name(name) };
-            let found = crate::parse_circuit(written.bytes, "f".as_ref(), &options)
+            let reading = Reading { options: &options, library: &Default::default(), keeps_clocks: false };
+            let found = crate::parse_circuit(written.bytes, "f".as_ref(), &reading)
                 .unwrap_or_else(|error| panic!("{error}\n{text}"));
             let function = |of: &Circuit| truth_tables(of, of.design.logic.outputs().iter().copied());
             assert_eq!(function(&found), function(&source), "{text}");

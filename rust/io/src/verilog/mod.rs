@@ -2,18 +2,22 @@
 //!
 //! Reading goes from tokens (`lexer`) to a syntax tree (`parser`, `syntax`) to one-bit nets (`lower`).
 //! `scope` holds a module's names, `expression` the width rules, and `words` the operators' circuits.
-//! `storage` makes flip-flops and latches of `always` blocks.
+//! `storage` makes flip-flops and latches of `always` blocks, and `switches` of pass transistors.
+//! `instance` and `primitive` connect modules and gates.
 
 mod cell;
 mod expression;
 pub mod identifier;
+mod instance;
 mod lexer;
 mod lower;
 mod number;
 mod parser;
 pub mod port;
+mod primitive;
 mod scope;
 mod storage;
+mod switches;
 mod syntax;
 mod words;
 mod write;
@@ -21,6 +25,7 @@ mod write;
 pub use cell::{VerilogCell, cell_identifier};
 pub use write::{VerilogFile, write_verilog};
 
+use crate::StandardCells;
 use crate::error::Result;
 use crate::netlist::Netlist;
 use crate::stack::with_large_stack;
@@ -30,6 +35,6 @@ const MAX_NESTING: usize = 2048;
 /// The widest vector.
 const MAX_WIDTH: usize = 1 << 20;
 
-pub fn read(text: &str, top: Option<&str>) -> Result<Netlist> {
-    with_large_stack(|| lower::lower(&parser::parse(text)?, top))
+pub fn read(text: &str, top: Option<&str>, library: &StandardCells) -> Result<Netlist> {
+    with_large_stack(|| lower::lower(&parser::parse(text)?, top, library))
 }

@@ -47,8 +47,12 @@ fn is_primitive(word: &str) -> bool {
     matches!(word, "and" | "nand" | "or" | "nor" | "xor" | "xnor" | "buf" | "not")
 }
 
+pub fn is_switch(word: &str) -> bool {
+    matches!(word, "nmos" | "pmos" | "cmos" | "rnmos" | "rpmos" | "rcmos")
+}
+
 fn is_net_type(word: &str) -> bool {
-    matches!(word, "wire" | "reg" | "tri" | "uwire" | "logic" | "supply0" | "supply1")
+    matches!(word, "wire" | "reg" | "tri" | "trireg" | "uwire" | "logic" | "supply0" | "supply1")
 }
 
 /// What a keyword stands for, if it begins something that is not structural.
@@ -158,17 +162,16 @@ impl<'a> Parser<'a> {
         if self.accept("(")? && !self.accept(")")? {
             let mut is_register = false;
             self.list(")", |parser| {
-                if let Some(direction) = parser.direction()? {
+                if let Some(role) = parser.direction()? {
                     is_register = parser.keyword() == "reg";
                     let kind = parser.net_type()?;
-                    module.declarations.push(Declaration {
-                        direction: Some(direction),
-                        kind,
-                        names: Vec::new(),
-                    });
+                    module.declarations.push(Declaration { role, kind, names: Vec::new() });
+                }
+                if module.declarations.is_empty() {
+                    return parser.port().map(|port| module.ports.push(port));
                 }
                 let name = parser.name()?;
-                module.ports.push(name);
+                module.ports.push(Port { name, nets: None });
                 if is_register && parser.accept("=")? {
                     module.items.push(initial_value(name, parser.expression()?));
                 }
@@ -183,6 +186,30 @@ impl<'a> Parser<'a> {
         self.expect(";")
     }
 
+    /// A port in a list without directions: a net, a part of one, or `.name(nets)`.
+    fn port(&mut self) -> Result<Port<'a>> {
+        if self.accept(".")? {
+            let name = self.name()?;
+            self.expect("(")?;
+            let nets = Some(Box::new(self.expression()?));
+            return self.expect(")").map(|()| Port { name, nets });
+        }
+        if self.keyword() != "{" && !self.at_name() {
+            return Err(self.expected("a name"));
+        }
+        let nets = self.operand()?;
+        // One without a name of its own takes that of its first net.
+        let mut first = &nets;
+        while let Form::Concatenation(parts) = &first.form {
+            first = &parts[0];
+        }
+        let Form::Name(text, _) = first.form else {
+            return Err(Fault::at(first.at, "a port must consist of nets"));
+        };
+        let name = Name { text, at: nets.at };
+        Ok(Port { name, nets: (!matches!(nets.form, Form::Name(_, None))).then(|| Box::new(nets)) })
+    }
+
     fn body(&mut self, module: &mut Definition<'a>) -> Result<()> {
         loop {
             match self.keyword() {
@@ -192,22 +219,24 @@ impl<'a> Parser<'a> {
                 "parameter" | "localparam" => self.parameters(module, ";")?,
                 "assign" => self.assignments(module)?,
                 "always" | "always_ff" | "always_latch" | "initial" => self.storage(module)?,
-                word if is_net_type(word) || word == "input" || word == "output" => {
+                word if is_net_type(word) || matches!(word, "input" | "output" | "inout") => {
                     self.declaration(module)?
                 }
-                word if is_primitive(word) => self.primitives(module)?,
+                word if is_primitive(word) || is_switch(word) => self.primitives(module)?,
                 _ if self.at_name() => self.instances(module)?,
                 _ => return Err(self.expected("a declaration, an assignment, an instance or `endmodule`")),
             }
         }
     }
 
-    fn direction(&mut self) -> Result<Option<Direction>> {
-        Ok(if self.accept("input")? {
-            Some(Direction::Input)
-        } else {
-            self.accept("output")?.then_some(Direction::Output)
-        })
+    fn direction(&mut self) -> Result<Option<Role>> {
+        let role = match self.keyword() {
+            "input" => Role::Port(Direction::Input),
+            "output" => Role::Port(Direction::Output),
+            "inout" => Role::Inout,
+            _ => return Ok(None),
+        };
+        self.advance().map(|_| Some(role))
     }
 
     fn net_type(&mut self) -> Result<Type<'a>> {
@@ -277,7 +306,8 @@ impl<'a> Parser<'a> {
             let (size, rest) = value.split_at(value.find('\'')?);
             Number::based(Some(size), rest).ok()
         });
-        let direction = self.direction()?;
+        let role =
+            self.direction()?.unwrap_or(if self.keyword() == "trireg" { Role::Storage } else { Role::Net });
         let is_register = self.keyword() == "reg";
         let supply = self.keyword().strip_prefix("supply").filter(|_| is_net_type(self.keyword()));
         let (kind, mut names) = (self.net_type()?, Vec::new());
@@ -305,7 +335,7 @@ impl<'a> Parser<'a> {
             Ok(())
         })?;
         let names = exact(names);
-        module.declarations.push(Declaration { direction, kind, names });
+        module.declarations.push(Declaration { role, kind, names });
         Ok(())
     }
 
@@ -341,35 +371,46 @@ impl<'a> Parser<'a> {
     fn instances(&mut self, module: &mut Definition<'a>) -> Result<()> {
         let kind = self.name()?;
         let parameters: Rc<[Argument]> =
-            if self.accept("#")? { self.arguments()?.into() } else { Rc::default() };
+            if self.accept("#")? { self.arguments()?.0.into() } else { Rc::default() };
         self.list(";", |parser| {
             let name = if parser.keyword() == "(" { kind.text } else { parser.name()?.text };
-            let (array, connections) = (parser.range()?, parser.arguments()?);
+            let (array, (connections, wildcard)) = (parser.range()?, parser.arguments()?);
             let instance =
-                Instance { module: kind, name, array, parameters: parameters.clone(), connections };
+                Instance { module: kind, name, array, parameters: parameters.clone(), connections, wildcard };
             module.items.push(Item::Instance(Box::new(instance)));
             Ok(())
         })
     }
 
-    fn arguments(&mut self) -> Result<Vec<Argument<'a>>> {
+    /// Also returns the place of any `.*`.
+    fn arguments(&mut self) -> Result<(Vec<Argument<'a>>, Option<Offset>)> {
         self.expect("(")?;
-        let mut arguments = Vec::new();
+        let (mut arguments, mut wildcard) = (Vec::new(), None);
         if self.accept(")")? {
-            return Ok(arguments);
+            return Ok((arguments, wildcard));
         }
         self.list(")", |parser| {
-            let at = parser.token.at;
-            let name = if parser.accept(".")? { Some(parser.name()?.text) } else { None };
-            if arguments.first().is_some_and(|first: &Argument| first.name.is_some() != name.is_some()) {
+            let (at, is_named) = (parser.token.at, parser.accept(".")?);
+            if arguments.first().is_some_and(|first: &Argument| first.name.is_some() != is_named) {
                 return Err(Fault::at(at, "connections by name and by position cannot be mixed"));
+            } else if is_named && parser.accept("*")? {
+                wildcard = Some(at);
+                return Ok(());
             }
-            name.map_or(Ok(()), |_| parser.expect("("))?;
-            let value = if let "," | ")" = parser.keyword() { None } else { Some(parser.expression()?) };
+            let name = if is_named { Some(parser.name()?.text) } else { None };
+            let value = match name {
+                Some(text) if !parser.accept("(")? => Some(Expression { form: Form::Name(text, None), at }),
+                _ => {
+                    let value =
+                        if let "," | ")" = parser.keyword() { None } else { Some(parser.expression()?) };
+                    name.map_or(Ok(()), |_| parser.expect(")"))?;
+                    value
+                }
+            };
             arguments.push(Argument { name, value, at });
-            name.map_or(Ok(()), |_| parser.expect(")"))
+            Ok(())
         })?;
-        Ok(exact(arguments))
+        Ok((exact(arguments), wildcard))
     }
 }
 

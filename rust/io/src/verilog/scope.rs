@@ -4,7 +4,9 @@ use renesis_net::{Bus, Direction};
 
 use super::MAX_WIDTH;
 use super::expression::{Value, too_wide};
-use super::syntax::{Declaration, Definition, Expression, Form, Name, Parameter, Range, Select};
+use super::parser::needs_yosys;
+use super::switches::Switch;
+use super::syntax::{Declaration, Definition, Expression, Form, Name, Parameter, Port, Range, Role, Select};
 use super::words::{self, Word};
 use crate::error::{Fault, Offset, Result};
 use crate::name_table::NameTable;
@@ -42,7 +44,9 @@ struct Symbol {
     bits: Bits,
     signed: bool,
     bounds: Option<Bounds>,
-    direction: Option<Direction>,
+    role: Role,
+    /// Whether the port list has it.
+    is_listed: bool,
     at: Offset,
 }
 
@@ -84,6 +88,7 @@ pub struct Scope<'a> {
     /// Bits handled so far, in the whole file.
     pub work: usize,
     pub missed_a_name: bool,
+    pub switches: Vec<Switch>,
     symbols: NameTable<'a, Symbol>,
 }
 
@@ -93,7 +98,7 @@ impl<'a> Scope<'a> {
         let count = definition.declarations.iter().map(|declaration| declaration.names.len()).sum();
         let symbols = NameTable::with_capacity(count);
         let mut scope =
-            Scope { module: Module::new(definition.name.text), work, missed_a_name: false, symbols };
+            Scope { module: Module::new(definition.name.text), work, symbols, ..Scope::default() };
         scope.spend(naming_cost(definition.name.text, None) + definition.items.len(), definition.name.at)?;
         for (parameter, given) in definition.parameters.iter().zip(overrides) {
             scope.declare_parameter(parameter, given.clone())?;
@@ -141,20 +146,29 @@ impl<'a> Scope<'a> {
         }
         self.spend(value.bits.len(), at)?;
         let (bits, signed) = (Bits::Parameter(value.bits.into()), value.signed);
-        self.symbols.get_or_insert(text, || Symbol { bits, signed, bounds, direction: None, at });
+        self.symbols.get_or_insert(text, || Symbol {
+            bits,
+            signed,
+            bounds,
+            role: Role::Net,
+            is_listed: false,
+            at,
+        });
         Ok(())
     }
 
     fn declare_nets(&mut self, declaration: &Declaration<'a>, bounds: Option<Bounds>) -> Result<()> {
-        let direction = declaration.direction;
         for &name in &declaration.names {
             let symbol = self.net(name, bounds);
-            let redirected = symbol.direction.zip(direction).is_some_and(|(old, new)| old != new);
+            let redirected =
+                ![Role::Net, symbol.role].contains(&declaration.role) && symbol.role != Role::Net;
             if symbol.bounds != bounds || redirected || matches!(symbol.bits, Bits::Parameter(_)) {
                 let cause = format!("`{}` is declared twice, in different ways", name.text);
                 return Err(Fault::at(name.at, cause).see("the other", symbol.at));
             }
-            symbol.direction = symbol.direction.or(direction);
+            if declaration.role != Role::Net {
+                symbol.role = declaration.role;
+            }
             symbol.signed |= declaration.kind.signed;
         }
         Ok(())
@@ -167,7 +181,7 @@ impl<'a> Scope<'a> {
             for bit in bit_names(name.text, bounds) {
                 self.module.net(Label::Name(bit.into()));
             }
-            Symbol { bits, signed: false, bounds, direction: None, at: name.at }
+            Symbol { bits, signed: false, bounds, role: Role::Net, is_listed: false, at: name.at }
         })
     }
 
@@ -180,34 +194,18 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Makes the nets in the port list of `definition` the module's ports.
-    pub fn declare_ports(&mut self, definition: &Definition<'a>) -> Result<Vec<(&'a str, PortBits)>> {
+    /// Makes the nets in the port list of `definition` the module's ports. An `inout` becomes none.
+    pub fn declare_ports(&mut self, definition: &Definition<'a>) -> Result<Vec<(&'a str, Option<PortBits>)>> {
+        let mut seen = rustc_hash::FxHashSet::default();
         let mut ports = Vec::new();
-        for &Name { text, at } in &definition.ports {
-            let symbol = self.symbols.get_mut(text);
-            let Some((direction, symbol)) =
-                symbol.and_then(|symbol| Some((symbol.direction.take()?, symbol)))
-            else {
-                return Err(Fault::at(
-                    at,
-                    format!("port `{text}` is listed twice, or is neither an input nor an output"),
-                ));
-            };
-            let module = &mut self.module;
-            let first =
-                if direction == Direction::Input { module.inputs.len() } else { module.outputs.len() };
-            for (name, wire) in bit_names(text, symbol.bounds).iter().zip(symbol.word()) {
-                match direction {
-                    Direction::Input => module.add_input(name, wire, symbol.at)?,
-                    Direction::Output => module.add_output(name, wire, symbol.at),
-                }
+        for port @ &Port { name: Name { text, at }, .. } in &definition.ports {
+            if !seen.insert(text) {
+                return Err(Fault::at(at, format!("port `{text}` is listed twice")));
             }
-            if let Some(Bounds { left, right }) = symbol.bounds {
-                module.buses.push(Bus { name: text.to_owned(), direction, left, right, first_port: first });
-            }
-            ports.push((text, PortBits { direction, first, width: symbol.width(), signed: symbol.signed }));
+            ports.push((text, self.declare_port(port)?));
         }
-        let unlisted = self.symbols.iter().filter(|(_, symbol)| symbol.direction.is_some());
+        let is_port = |symbol: &Symbol| matches!(symbol.role, Role::Port(_) | Role::Inout);
+        let unlisted = self.symbols.iter().filter(|(_, symbol)| is_port(symbol) && !symbol.is_listed);
         match unlisted.min_by_key(|(_, symbol)| symbol.at) {
             Some((name, symbol)) => {
                 Err(Fault::at(symbol.at, format!("`{name}` is not in the module's port list")))
@@ -216,10 +214,72 @@ impl<'a> Scope<'a> {
         }
     }
 
+    fn declare_port(&mut self, port: &Port<'a>) -> Result<Option<PortBits>> {
+        let Name { text, at } = port.name;
+        let own = Expression { form: Form::Name(text, None), at };
+        let Role::Port(direction) = self.list_as_port(port.nets.as_deref().unwrap_or(&own))? else {
+            return Ok(None);
+        };
+        let (wires, bounds, signed, at) = match &port.nets {
+            None => self
+                .symbol(text, at)
+                .map(|symbol| (symbol.word(), symbol.bounds, symbol.signed, symbol.at))?,
+            Some(nets) => {
+                let wires = self.target(nets)?;
+                let bounds = (wires.len() > 1).then(|| Bounds { left: wires.len() as i64 - 1, right: 0 });
+                self.spend(naming_cost(text, bounds), at)?;
+                (wires, bounds, false, at)
+            }
+        };
+        let module = &mut self.module;
+        let first = if direction == Direction::Input { module.inputs.len() } else { module.outputs.len() };
+        for (name, &wire) in bit_names(text, bounds).iter().zip(&wires) {
+            match direction {
+                Direction::Input => module.add_input(name, wire, at)?,
+                Direction::Output => module.add_output(name, wire, at),
+            }
+        }
+        if let Some(Bounds { left, right }) = bounds {
+            module.buses.push(Bus { name: text.to_owned(), direction, left, right, first_port: first });
+        }
+        Ok(Some(PortBits { direction, first, width: wires.len(), signed }))
+    }
+
+    /// Notes that the port list has `nets`, and returns the role that they share.
+    fn list_as_port(&mut self, nets: &Expression<'a>) -> Result<Role> {
+        match &nets.form {
+            Form::Name(name, _) => match self.symbols.get_mut(name) {
+                Some(symbol) if matches!(symbol.role, Role::Port(_) | Role::Inout) => {
+                    symbol.is_listed = true;
+                    Ok(symbol.role)
+                }
+                _ => Err(Fault::at(nets.at, format!("port `{name}` is neither an input nor an output"))),
+            },
+            Form::Concatenation(parts) => {
+                let roles =
+                    parts.iter().map(|part| self.list_as_port(part)).collect::<Result<Vec<Role>>>()?;
+                let shared = roles.iter().all(|role| *role == roles[0]).then_some(roles[0]);
+                shared.ok_or_else(|| Fault::at(nets.at, "the nets of this port differ in direction"))
+            }
+            _ => Err(Fault::at(nets.at, "a port must consist of nets")),
+        }
+    }
+
+    /// Whether `nets` is a `trireg`, or a part of one.
+    pub fn keeps_charge(&self, nets: &Expression) -> bool {
+        let Form::Name(name, _) = nets.form else { return false };
+        self.symbols.get(name).is_some_and(|symbol| symbol.role == Role::Storage)
+    }
+
     fn symbol(&mut self, name: &str, at: Offset) -> Result<&Symbol> {
         let symbol = self.symbols.get(name);
         self.missed_a_name |= symbol.is_none();
-        symbol.ok_or_else(|| Fault::at(at, format!("`{name}` is not declared")))
+        match symbol {
+            Some(Symbol { role: Role::Inout, .. }) => {
+                Err(needs_yosys(at, &format!("tri-state logic (a use of the `inout` port `{name}`)")))
+            }
+            _ => symbol.ok_or_else(|| Fault::at(at, format!("`{name}` is not declared"))),
+        }
     }
 
     pub fn read(&mut self, name: &str, select: Option<&Select<'a>>, at: Offset) -> Result<Value> {

@@ -6,7 +6,7 @@ use super::parser::behavioural;
 use super::scope::Scope;
 use super::syntax::{Block, Condition, Statement, Trigger};
 use crate::error::{Fault, Offset, Result};
-use crate::netlist::{Clock, FlipFlop, Label, Wire};
+use crate::netlist::{Clock, FlipFlop, Wire};
 
 /// The work that recording one written bit counts for.
 const WRITE_COST: usize = 16;
@@ -35,9 +35,7 @@ impl<'a> Scope<'a> {
                 None if enable == Wire::HIGH => return Err(behavioural(block.at)),
                 None => (value, Clock { signal: enable, level: true }),
             };
-            let Label::Name(name) = &self.module.nets[state.net()].label else {
-                return Err(Fault::at(at, "only a net can be driven"));
-            };
+            let name = self.module.name_of(state).ok_or_else(|| Fault::at(at, "only a net can be driven"))?;
             let flip_flop = FlipFlop { clock: Some(clock), asynchronous, ..FlipFlop::new(name, next, at) };
             self.module.add_flip_flop(state, flip_flop)?;
         }

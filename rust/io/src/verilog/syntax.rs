@@ -53,8 +53,19 @@ pub struct Type<'a> {
     pub range: Option<Range<'a>>,
 }
 
+/// What a declaration makes of its nets.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Net,
+    Port(Direction),
+    /// Such a port may only carry a supply, which no logic reads.
+    Inout,
+    /// A `trireg`, which keeps its charge.
+    Storage,
+}
+
 pub struct Declaration<'a> {
-    pub direction: Option<Direction>,
+    pub role: Role,
     pub kind: Type<'a>,
     pub names: Vec<Name<'a>>,
 }
@@ -79,6 +90,8 @@ pub struct Instance<'a> {
     pub array: Option<Range<'a>>,
     pub parameters: std::rc::Rc<[Argument<'a>]>,
     pub connections: Vec<Argument<'a>>,
+    /// The place of a `.*`, which connects each other port to the net of its name.
+    pub wildcard: Option<Offset>,
 }
 
 /// One bit or its complement. As an edge, its rise.
@@ -113,9 +126,15 @@ pub enum Item<'a> {
     Block(Box<Block<'a>>),
 }
 
+pub struct Port<'a> {
+    pub name: Name<'a>,
+    /// The nets behind it, unless they are the one of that name.
+    pub nets: Option<Box<Expression<'a>>>,
+}
+
 pub struct Definition<'a> {
     pub name: Name<'a>,
-    pub ports: Vec<Name<'a>>,
+    pub ports: Vec<Port<'a>>,
     pub parameters: Vec<Parameter<'a>>,
     pub declarations: Vec<Declaration<'a>>,
     pub items: Vec<Item<'a>>,

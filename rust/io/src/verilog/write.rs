@@ -28,6 +28,7 @@ pub struct VerilogFile<'a> {
     family: &'a Family,
     names: UniqueNames,
     cells: Vec<VerilogCell<'a>>,
+    library_cells: FxHashSet<&'a str>,
     writers: Vec<Writer<'a>>,
 }
 
@@ -40,7 +41,9 @@ impl<'a> VerilogFile<'a> {
         let ids = |mapped: &Mapped| (0..mapped.cells().len() as u32).map(CellId);
         let mut names = UniqueNames::default();
         // The names of a library are fixed, so they choose first.
-        for name in networks.iter().flat_map(|mapped| ids(mapped).filter_map(|id| mapped.cell_name(id))) {
+        let library_cells: FxHashSet<&str> =
+            networks.iter().flat_map(|&mapped| ids(mapped).filter_map(|id| mapped.cell_name(id))).collect();
+        for name in &library_cells {
             names.reserve(name);
         }
         let tops = legalise(networks.iter().map(|mapped| mapped.interface.module.as_str()), &mut names);
@@ -58,7 +61,7 @@ impl<'a> VerilogFile<'a> {
             }
             writers.push(Writer::new(mapped, family, [&top, &dual_rail], types));
         }
-        VerilogFile { family, names, cells, writers }
+        VerilogFile { family, names, cells, library_cells, writers }
     }
 
     /// Each cell once.
@@ -110,7 +113,14 @@ impl<'a> VerilogFile<'a> {
             self.writers.iter().map(Writer::resume).max().unwrap_or_default()
         )?;
         for cell in &self.cells {
-            writeln!(out, "\n{}{}endmodule", cell.header(), cell.logic(RTL, ["y_t", "y_f"]))?;
+            let text = format!("{}{}endmodule", cell.header(), cell.logic(RTL, ["y_t", "y_f"]));
+            if self.library_cells.contains(cell.name.as_str()) {
+                // Blocks that were mapped apart share these. Another cell of the same name still clashes.
+                let guard = format!("RENESIS_CELL_{}_{:08X}", cell.name, checksum(&text));
+                writeln!(out, "\n`ifndef {guard}\n`define {guard}\n{text}\n`endif")?;
+            } else {
+                writeln!(out, "\n{text}")?;
+            }
         }
         writeln!(out, "\n`endif")?;
         for writer in &self.writers {
@@ -119,6 +129,12 @@ impl<'a> VerilogFile<'a> {
         }
         Ok(())
     }
+}
+
+fn checksum(text: &str) -> u32 {
+    let mut sum = flate2::Crc::new();
+    sum.update(text.as_bytes());
+    sum.sum()
 }
 
 struct Writer<'a> {

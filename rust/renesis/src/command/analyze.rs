@@ -14,7 +14,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    let (written, warnings) = analyze(&options, source.path.clone(), &source.read()?)?;
+    let (written, warnings) = analyze(&options, source.files(), &source.read()?)?;
     terminal::conclude(&written, warnings);
     Ok(())
 }

@@ -27,7 +27,7 @@ pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
     if let Err(cause) = caught.and_then(|_| flag::register(SIGINT, interrupt.clone())) {
         terminal::warn(&format!("Ctrl-C will end the run without a result: {cause}"));
     }
-    let (written, warnings) = certify(options, source.path, &design, interrupt)?;
+    let (written, warnings) = certify(options, source.files(), &design, interrupt)?;
     terminal::conclude(&written, warnings);
     Ok(())
 }

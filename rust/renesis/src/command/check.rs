@@ -15,7 +15,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { options, source }: Arguments) -> Result<(), Error> {
-    let (written, warnings) = check(&options, source.path.clone(), &source.read()?)?;
+    let (written, warnings) = check(&options, source.files(), &source.read()?)?;
     terminal::conclude(&written, warnings);
     Ok(())
 }

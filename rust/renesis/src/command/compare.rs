@@ -14,7 +14,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    let (written, warning) = compare(&options, source.path.clone(), &source.read()?)?;
+    let (written, warning) = compare(&options, source.files(), &source.read()?)?;
     terminal::conclude(&written, warning);
     Ok(())
 }

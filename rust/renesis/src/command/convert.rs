@@ -15,7 +15,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    let (written, warnings) = convert(&source.path, &source.options(), &options)?;
+    let (written, warnings) = convert(&source.path, &source.options(), &source.libraries.read()?, &options)?;
     terminal::conclude(&written, warnings);
     Ok(())
 }

@@ -17,7 +17,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    let mut flow = Flow::of_file(options, source.path.clone())?;
+    let mut flow = Flow::of_file(options, source.files())?;
     let design = source.read()?;
     if !design.registers.is_empty() {
         terminal::warn(&format!(

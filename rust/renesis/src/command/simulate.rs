@@ -17,7 +17,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    let simulation = Simulation::prepare(options, &source.path, &source.read()?)?;
+    let simulation = Simulation::prepare(options, &source.files(), &source.read()?)?;
     simulation.warnings().iter().for_each(|warning| terminal::warn(warning));
     let (written, verdict) = simulation.run()?;
     terminal::summarise(&written);

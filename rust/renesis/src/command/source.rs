@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use renesis::driver::LibraryOptions;
 use renesis::{Design, Format, ReadError, ReadOptions};
 
 #[derive(clap::Args)]
@@ -18,6 +19,9 @@ pub struct Source {
     /// The format of the netlist [default: what its extension says, or else its first line]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = format_parser())]
     format: Option<Format>,
+
+    #[command(flatten)]
+    pub libraries: LibraryOptions,
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {
@@ -32,6 +36,11 @@ impl Source {
     }
 
     pub fn read(&self) -> Result<Design, ReadError> {
-        renesis::read_design(&self.path, &self.options())
+        renesis::read_design_with(&self.path, &self.options(), &self.libraries.read()?)
+    }
+
+    /// What no output may replace.
+    pub fn files(&self) -> Vec<PathBuf> {
+        [&self.path].into_iter().chain(&self.libraries.lib).cloned().collect()
     }
 }

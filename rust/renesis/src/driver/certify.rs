@@ -37,10 +37,10 @@ pub struct CertifyOptions {
     map: MapOptions,
 }
 
-/// Certifies `design`, which was read from `source`, until `interrupt` is set. Also returns any warnings.
+/// Certifies `design`, which was read from `sources`, until `interrupt` is set. Also returns any warnings.
 pub fn certify(
     options: CertifyOptions,
-    source: PathBuf,
+    sources: Vec<PathBuf>,
     design: &Design,
     interrupt: Arc<AtomicBool>,
 ) -> Result<(Written, Vec<String>), Error> {
@@ -49,7 +49,7 @@ pub fn certify(
     }
     let time_limit = options.map.search.time_limit.unwrap_or(DEFAULT_LIMIT);
     let wcnf = options.wcnf.as_deref().map(Destination::resolve).transpose()?;
-    let mut flow = Flow::of_file(options.map, source)?;
+    let mut flow = Flow::of_file(options.map, sources)?;
     flow.check_destinations(&wcnf)?;
 
     let (bar, module) = (spinner(), &design.interface.module);

@@ -31,13 +31,14 @@ pub struct CheckOptions {
     report: Option<PathBuf>,
 }
 
-/// Checks the network against `design`, which was read from `source`. Also returns any warnings.
+/// Checks the network against `design`, which was read from `sources`. Also returns any warnings.
 pub fn check(
     options: &CheckOptions,
-    source: PathBuf,
+    sources: Vec<PathBuf>,
     design: &Design,
 ) -> Result<(Written, Vec<String>), Error> {
-    let inputs = [source, options.mapped.clone()].into_iter().chain(options.family.iter().map(PathBuf::from));
+    let inputs =
+        sources.into_iter().chain([options.mapped.clone()]).chain(options.family.iter().map(PathBuf::from));
     let report_file = SingleReport::new(options.report.as_deref(), inputs.collect())?;
     let mapped = renesis_io::read_tgn(&options.mapped)?;
     let failure = |cause: String| Error::Check { path: options.mapped.clone(), cause };

@@ -75,15 +75,15 @@ enum RowResult<'a> {
     },
 }
 
-/// Maps `design`, which was read from `source`, in every family asked for. Also returns any warning.
+/// Maps `design`, which was read from `sources`, in every family asked for. Also returns any warning.
 pub fn compare(
     options: &CompareOptions,
-    source: PathBuf,
+    sources: Vec<PathBuf>,
     design: &Design,
 ) -> Result<(Written, Option<String>), Error> {
     let mut names = options.family.clone();
     let (process, tgate) = (Process::load(&options.models)?, Family::load("tgate")?);
-    let named: Vec<PathBuf> = names.iter().map(PathBuf::from).chain([source]).collect();
+    let named: Vec<PathBuf> = names.iter().map(PathBuf::from).chain(sources).collect();
     let inputs = [&named, process.files(), &options.search.files()].concat();
     let report = SingleReport::with_page(options.report.as_deref(), options.html.as_deref(), inputs)?;
     if names.is_empty() {

@@ -8,7 +8,7 @@ use renesis_io::OutputFormat;
 
 use super::destination::Destination;
 use super::{Error, Written, staging};
-use crate::ReadOptions;
+use crate::{ReadOptions, StandardCells};
 
 #[derive(clap::Args)]
 pub struct ConvertOptions {
@@ -30,6 +30,7 @@ fn format_parser() -> impl TypedValueParser<Value = OutputFormat> {
 pub fn convert(
     input: &Path,
     reading: &ReadOptions,
+    library: &StandardCells,
     options: &ConvertOptions,
 ) -> Result<(Written, Vec<String>), Error> {
     let ConvertOptions { output, to } = options;
@@ -41,8 +42,8 @@ pub fn convert(
         ))
     })?;
     let destination = Destination::resolve(output)?;
-    Destination::check_distinct([&destination], &[input.to_owned()])?;
-    let converted = renesis_io::convert(input, reading, output, format)?;
+    Destination::check_distinct([&destination], &[&[input.to_owned()], library.files()].concat())?;
+    let converted = renesis_io::convert(input, reading, library, output, format)?;
     let summary = converted.embedding.map_or_else(String::new, |circuit| {
         let bound = match garbage_bound(&circuit.logic) {
             [least, most] if least == most => format!("{least} (exact)"),

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 
 use super::Error;
 
+/// How every library that Renesis has written begins.
+pub const OWN_LIBERTY: &str = "/* Dual-rail adiabatic cells written by Renesis.";
 /// The kernel's own limit on a chain of symbolic links.
 const MAX_LINKS: usize = 40;
 
@@ -34,7 +36,7 @@ impl Destination {
         Ok(Destination { path: path.to_owned(), target: target_of(path).map_err(Error::writing(path))? })
     }
 
-    /// Refuses two outputs in one file, and an output that would replace one of `inputs`.
+    /// Refuses two outputs in one file, and an output that would replace one of `inputs` or a kit's library.
     pub fn check_distinct<'a>(
         destinations: impl IntoIterator<Item = &'a Destination>,
         inputs: &[PathBuf],
@@ -46,6 +48,13 @@ impl Destination {
             let path = path.display();
             if inputs.contains(file) {
                 return Err(Error::Usage(format!("{path} is an input of this run; write to another file")));
+            }
+            // Yosys's own passes take their library as `-liberty`, so that slip is easy to make.
+            if renesis_io::library_head(file).is_some_and(|head| !head.starts_with(OWN_LIBERTY)) {
+                return Err(Error::Usage(format!(
+                    "{path} is a Liberty library that Renesis did not write, and stays as it is; \
+                     the option that reads a library is `lib`"
+                )));
             }
             if !taken.insert(file) {
                 return Err(Error::Usage(format!("{path} is named for two outputs; give each its own file")));

@@ -26,6 +26,7 @@ pub struct Flow {
     inputs: Vec<PathBuf>,
     /// Whether more than one module may come, so that a workload need not fit each.
     takes_hierarchy: bool,
+    aliases: Vec<Vec<String>>,
     modules: Vec<MappedModule>,
     warnings: Vec<String>,
 }
@@ -91,6 +92,7 @@ impl Flow {
             workload,
             inputs,
             takes_hierarchy: true,
+            aliases: Vec::new(),
             modules: Vec::new(),
             warnings,
         };
@@ -98,9 +100,9 @@ impl Flow {
         Ok(flow)
     }
 
-    /// As [`Flow::new`], for the one design in `source`.
-    pub fn of_file(options: MapOptions, source: PathBuf) -> Result<Flow, Error> {
-        Ok(Flow { takes_hierarchy: false, ..Flow::new(options, vec![source])? })
+    /// As [`Flow::new`], for the one design in `sources`.
+    pub fn of_file(options: MapOptions, sources: Vec<PathBuf>) -> Result<Flow, Error> {
+        Ok(Flow { takes_hierarchy: false, ..Flow::new(options, sources)? })
     }
 
     /// Refuses outputs, `others` among them, that would replace each other or an input.
@@ -126,6 +128,27 @@ impl Flow {
 
     pub fn writes_verilog(&self) -> bool {
         self.options.outputs.verilog.is_some()
+    }
+
+    /// The files that the run reads.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.inputs
+    }
+
+    pub fn has_workload(&self) -> bool {
+        self.workload.is_some()
+    }
+
+    /// Whether a file other than the Verilog netlist is written, which then has only this run's networks.
+    pub fn writes_networks(&self) -> bool {
+        let outputs = &self.options.outputs;
+        [&outputs.tgn, &outputs.spice, &outputs.report].iter().any(|path| path.is_some())
+            || !(self.options.handoff.paths().is_empty() && self.options.views.paths().is_empty())
+    }
+
+    /// Other names under which a workload may have each input of the design that is mapped next.
+    pub fn set_aliases(&mut self, aliases: Vec<Vec<String>>) {
+        self.aliases = aliases;
     }
 
     /// The warnings that have arisen since the last call.
@@ -186,7 +209,8 @@ impl Flow {
     /// Sets the drives of the search and of the deck for this module.
     fn apply_workload(&mut self, module: &str, design: &Design) -> Result<Option<Applied>, Error> {
         let Some(workload) = &self.workload else { return Ok(None) };
-        let applied = workload.try_apply(&design.interface, &[], &mut self.warnings)?;
+        let applied =
+            workload.try_apply(&design.interface, &std::mem::take(&mut self.aliases), &mut self.warnings)?;
         self.params.drives = Some(match &applied {
             Some(applied) => applied.drives.clone(),
             None if self.takes_hierarchy => {
@@ -205,6 +229,28 @@ impl Flow {
         self.modules.iter().map(|module| &module.outcome.mapped).collect()
     }
 
+    fn report(&self) -> Report<'_> {
+        let modules = self.modules.iter().map(|module| {
+            let mapped = &module.outcome.mapped;
+            let built = renesis_circuit::built(mapped, &self.family, &self.deck_params.process);
+            ModuleReport {
+                name: &module.name,
+                instances: module.instances,
+                inputs: mapped.input_count(),
+                outputs: mapped.outputs.len(),
+                figures: Figures::new(&module.outcome, &self.family, &built),
+                workload: module.workload.as_ref(),
+                deck: module.deck.as_ref().map(|(_, figures)| *figures),
+            }
+        });
+        Report::new(&self.family, &self.params, modules.collect())
+    }
+
+    /// The totals of the report as text, each under its path there, such as `energy.total_pj`.
+    pub fn headline(&self) -> Vec<(String, String)> {
+        self.report().headline()
+    }
+
     /// Writes every output that was asked for, or none. `verilog` makes the text of the netlist.
     pub fn write(&self, verilog: impl FnOnce(&[&Mapped], &Family) -> String) -> Result<Written, Error> {
         self.write_with(verilog, Extras::default())
@@ -220,20 +266,7 @@ impl Flow {
         {
             return Err(workload.mismatch(&first.outcome.mapped.interface.inputs));
         }
-        let modules = self.modules.iter().map(|module| {
-            let mapped = &module.outcome.mapped;
-            let built = renesis_circuit::built(mapped, &self.family, &self.deck_params.process);
-            ModuleReport {
-                name: &module.name,
-                instances: module.instances,
-                inputs: mapped.input_count(),
-                outputs: mapped.outputs.len(),
-                figures: Figures::new(&module.outcome, &self.family, &built),
-                workload: module.workload.as_ref(),
-                deck: module.deck.as_ref().map(|(_, figures)| *figures),
-            }
-        });
-        let mut report = Report::new(&self.family, &self.params, modules.collect());
+        let mut report = self.report();
         report.extras = extras.fields;
 
         let paths = &self.options.outputs;
@@ -310,8 +343,13 @@ fn unique_tag(module: &str, taken: &mut HashSet<String>) -> String {
     candidates.find(|tag| taken.insert(tag.to_lowercase())).expect("the candidates never end")
 }
 
-/// `out.sp` becomes `out.TAG.sp`.
+/// `out.sp` becomes `out.TAG.sp`, and `out.sp.gz` becomes `out.TAG.sp.gz`.
 fn tagged(path: &Path, tag: &str) -> PathBuf {
+    if let Some(packing) = path.extension().filter(|extension| extension.eq_ignore_ascii_case("gz")) {
+        let mut name = tagged(&path.with_extension(""), tag).into_os_string();
+        name.extend([".".as_ref(), packing]);
+        return name.into();
+    }
     let mut extension = OsString::from(tag);
     if let Some(old) = path.extension() {
         extension.push(".");

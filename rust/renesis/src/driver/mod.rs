@@ -31,7 +31,7 @@ pub use compare::{CompareOptions, compare};
 pub use convert::{ConvertOptions, convert};
 pub use error::Error;
 pub use flow::Flow;
-pub use options::MapOptions;
+pub use options::{LibraryOptions, MapOptions};
 pub use pitm::{PitmOptions, pitm};
 pub use simulate::{SimulateOptions, Simulation};
 pub use staging::{Written, write_files, write_to};

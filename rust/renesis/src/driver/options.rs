@@ -14,7 +14,9 @@ use super::handoff::HandoffOptions;
 use super::time::{parse_limit, parse_seconds};
 use super::views::ViewOptions;
 use super::workload::WorkloadOptions;
-use crate::{Accept, Clocking, DeckParams, Effort, Family, Goal, Params, Pass, Process};
+use crate::{
+    Accept, Clocking, DeckParams, Effort, Family, Goal, Params, Pass, Process, ReadError, StandardCells,
+};
 
 const EFFORTS: [(&str, Effort); 3] =
     [("low", Effort::Low), ("default", Effort::Default), ("high", Effort::High)];
@@ -41,6 +43,20 @@ pub struct MapOptions {
     pub(super) stimulus: StimulusOptions,
     #[command(flatten)]
     pub(super) workload: WorkloadOptions,
+}
+
+#[derive(Args, Clone, Debug)]
+pub struct LibraryOptions {
+    /// A Liberty library, gzipped or not, that tells what the standard cells in the design do. Give it once
+    /// for each library
+    #[arg(long, value_name = "FILE")]
+    pub lib: Vec<PathBuf>,
+}
+
+impl LibraryOptions {
+    pub fn read(&self) -> Result<StandardCells, ReadError> {
+        StandardCells::read(&self.lib)
+    }
 }
 
 #[derive(Args, Clone, Debug)]

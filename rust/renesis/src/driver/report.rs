@@ -2,12 +2,15 @@
 
 use renesis_circuit::Built;
 use serde::Serialize;
+use serde_json::Value;
 
 use super::workload::Applied;
 use crate::{Accept, Clocking, Deck, Effort, Family, Goal, Outcome, Params, Receipt, Verification};
 
 /// Raised when a field changes its meaning or goes away; new fields do not raise it.
 const SCHEMA: u32 = 1;
+/// The verdict of a run without any logic, which must not read as a proof.
+pub const NOTHING_MAPPED: &str = "nothing was mapped";
 
 #[derive(Serialize)]
 pub struct Report<'a> {
@@ -178,6 +181,26 @@ impl<'a> Report<'a> {
         }
     }
 
+    /// Each single value outside the lists, under its path.
+    pub fn headline(&self) -> Vec<(String, String)> {
+        let report = serde_json::to_value(self).expect("the report has only string keys");
+        let (mut found, mut open) = (Vec::new(), vec![(String::new(), report)]);
+        while let Some((path, value)) = open.pop() {
+            match value {
+                Value::Object(fields) => {
+                    let dot = if path.is_empty() { "" } else { "." };
+                    open.extend(
+                        fields.into_iter().rev().map(|(name, field)| (format!("{path}{dot}{name}"), field)),
+                    );
+                }
+                Value::Array(_) => {}
+                Value::String(text) => found.push((path, text)),
+                _ => found.push((path, value.to_string())),
+            }
+        }
+        found
+    }
+
     pub fn to_json(&self) -> String {
         serde_json::to_string_pretty(self).expect("the report has only string keys") + "\n"
     }
@@ -193,9 +216,9 @@ fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
         tidy(modules.iter().fold(0.0, |sum, module| sum + module.instances as f64 * field(&module.figures)))
     };
     let energy = |field: fn(&Energy) -> f64| sum(&|figures| field(&figures.energy));
-    let each_built = || modules.iter().map(|module| &module.figures.built);
-    let most =
-        |field: fn(&Figures) -> u32| modules.iter().map(|module| field(&module.figures)).max().unwrap_or(0);
+    let used = || modules.iter().filter(|module| module.instances > 0).map(|module| &module.figures);
+    let each_built = || used().map(|figures| &figures.built);
+    let most = |field: fn(&Figures) -> u32| used().map(field).max().unwrap_or(0);
     let proved = Verification::Proved.to_string();
     let unproved = modules.iter().find(|module| module.figures.verification != proved);
     Figures {
@@ -224,7 +247,11 @@ fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
             latency_s: each_built().map(|built| built.latency_s).fold(0.0, f64::max),
             vectors_per_s: each_built().map(|built| built.vectors_per_s).reduce(f64::min).unwrap_or(0.0),
         },
-        verification: unproved.map_or(proved, |module| module.figures.verification.clone()),
+        verification: match unproved {
+            Some(module) => module.figures.verification.clone(),
+            None if modules.is_empty() => NOTHING_MAPPED.to_owned(),
+            None => proved,
+        },
         cut_short: modules.iter().any(|module| module.figures.cut_short),
         receipts: modules.iter().flat_map(|module| module.figures.receipts.iter().copied()).collect(),
     }

@@ -22,6 +22,8 @@ pub struct Written {
     pub summary: String,
     /// Whether an output went to standard output, which the summary should then leave alone.
     pub used_stdout: bool,
+    /// The regular files, as the user named them.
+    pub files: Vec<std::path::PathBuf>,
 }
 
 /// Stages every file beside its place, writes the streams, which cannot be taken back, and then renames.
@@ -41,7 +43,12 @@ pub fn write_all(outputs: &[(Destination, impl AsRef<[u8]>)], summary: String) -
     }
     uninterrupted(|| rename_all(&staged))?;
     let used_stdout = outputs.iter().any(|(destination, _)| destination.target == Target::Stdout);
-    Ok(Written { summary, used_stdout })
+    let files = outputs.iter().filter(|(destination, _)| matches!(destination.target, Target::File(_)));
+    Ok(Written {
+        summary,
+        used_stdout,
+        files: files.map(|(destination, _)| destination.path.clone()).collect(),
+    })
 }
 
 /// As [`write_all`], for files that are given by their paths.

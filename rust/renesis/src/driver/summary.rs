@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::report::{Figures, ModuleReport, Report};
+use super::report::{Figures, ModuleReport, NOTHING_MAPPED, Report};
 use super::time::format_seconds;
 use crate::{Activity, Pass, Receipt};
 
@@ -19,6 +19,7 @@ pub fn render<'a>(
         lines.push("all instances together".to_owned());
         lines.extend(cost_lines(&report.total));
     }
+    lines.extend(report.modules.is_empty().then(|| NOTHING_MAPPED.to_owned()));
     lines.extend(last_lines);
     lines.extend(written.map(|path| format!("wrote {}", path.display())));
     lines.iter().flat_map(|line| [line, "\n"]).collect()
@@ -28,8 +29,11 @@ fn module_lines(report: &Report, module: &ModuleReport) -> Vec<String> {
     let figures = &module.figures;
     let name: String =
         module.name.chars().map(|letter| if letter.is_control() { '?' } else { letter }).collect();
-    let copies =
-        if module.instances == 1 { String::new() } else { format!(" (each of {})", module.instances) };
+    let copies = match module.instances {
+        0 => " (outside the top, and so the totals)".to_owned(),
+        1 => String::new(),
+        count => format!(" (each of {count})"),
+    };
     let mut lines = vec![
         format!("{name}{copies}: {}, {}, series cap {}", report.family, report.clocking, report.cap),
         row(

@@ -45,6 +45,9 @@ impl<'a> Parser<'a> {
     fn statement(&mut self, trigger: &Trigger) -> Result<Statement<'a>> {
         let inner = |parser: &mut Self| parser.nested(|parser| parser.statement(trigger));
         if self.accept("begin")? {
+            if self.accept(":")? {
+                self.name()?;
+            }
             let mut statements = Vec::new();
             while !self.accept("end")? {
                 statements.push(inner(self)?);
@@ -57,8 +60,8 @@ impl<'a> Parser<'a> {
         }
         if self.accept("if")? {
             self.expect("(")?;
-            let inverted = self.accept("!")? || self.accept("~")?;
-            let condition = Condition { signal: self.plain()?, inverted };
+            let tested = self.nested(Self::expression)?;
+            let condition = condition(&tested).ok_or_else(|| self.expected("a signal"))?;
             self.expect(")")?;
             let then = inner(self)?;
             let otherwise = if self.accept("else")? { inner(self)? } else { Statement::Sequence(Vec::new()) };
@@ -77,6 +80,29 @@ impl<'a> Parser<'a> {
         let operand = self.nested(Self::operand)?;
         if is_plain(&operand) { Ok(operand) } else { Err(self.expected("a signal or a constant")) }
     }
+}
+
+/// A signal, perhaps negated or compared with 0 or 1.
+fn condition<'a>(tested: &Expression<'a>) -> Option<Condition<'a>> {
+    let bit = |side: &Expression| match &side.form {
+        Form::Number(number) if number.bits().skip(1).all(|bit| !bit) => number.bits().next(),
+        _ => None,
+    };
+    let (inner, inverted) = match &tested.form {
+        Form::Unary("!" | "~", inner) => (&**inner, true),
+        Form::Chain(left, rest) => {
+            let [(operator @ ("==" | "===" | "!=" | "!=="), right)] = &rest[..] else { return None };
+            let (signal, value) =
+                bit(right).map(|value| (&**left, value)).or_else(|| Some((right, bit(left)?)))?;
+            // `~` would act on the signal once it is as wide as the number.
+            if matches!(signal.form, Form::Unary("~", _)) {
+                return None;
+            }
+            (signal, value == operator.starts_with('!'))
+        }
+        _ => return is_plain(tested).then(|| Condition { signal: tested.clone(), inverted: false }),
+    };
+    condition(inner).map(|inner| Condition { inverted: inner.inverted ^ inverted, ..inner })
 }
 
 fn is_plain(expression: &Expression) -> bool {

@@ -64,13 +64,14 @@ struct Section {
     warnings: Vec<String>,
 }
 
-/// Analyses `design`, which was read from `source`. Also returns any warnings.
+/// Analyses `design`, which was read from `sources`. Also returns any warnings.
 pub fn analyze(
     options: &AnalyzeOptions,
-    source: PathBuf,
+    sources: Vec<PathBuf>,
     design: &Design,
 ) -> Result<(Written, Vec<String>), Error> {
-    let inputs = [source, options.circuit.family.clone().into()].into_iter().chain(options.workload.files());
+    let inputs =
+        sources.into_iter().chain([options.circuit.family.clone().into()]).chain(options.workload.files());
     let inputs: Vec<PathBuf> =
         inputs.chain(options.search.files()).chain(options.tags.stimulus.clone()).collect();
     let resolve = |path: &Option<PathBuf>| path.as_deref().map(Destination::resolve).transpose();

@@ -7,6 +7,7 @@ use renesis_io::VerilogCell;
 use renesis_net::{Graph, Junction, Pin, Topology};
 
 use super::rounded;
+use crate::driver::destination::OWN_LIBERTY;
 use crate::{Clocking, Family, Process};
 
 /// The part of a ramp between the slew thresholds.
@@ -36,7 +37,7 @@ impl Library<'_> {
         let [slews, loads] = [SLEWS_NS, LOADS_FF].map(row);
         writeln!(
             out,
-            r#"/* Dual-rail adiabatic cells written by Renesis. Nothing here is characterised.
+            r#"{OWN_LIBERTY} Nothing here is characterised.
    Pin capacitances come from the family record {name}: {switch_ff} fF for each switch.
    A delay is the load times {kohm} kilohms for each switch in series, the estimate of the process {process}.
    An area is a count of switches. */

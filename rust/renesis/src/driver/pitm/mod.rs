@@ -55,15 +55,15 @@ fn parse_bias(text: &str) -> Result<Bias, String> {
     }
 }
 
-/// Analyses `design`, which was read from `source`. Also returns any warnings.
+/// Analyses `design`, which was read from `sources`. Also returns any warnings.
 pub fn pitm(
     options: &PitmOptions,
-    source: PathBuf,
+    sources: Vec<PathBuf>,
     design: &Design,
 ) -> Result<(Written, Vec<String>), Error> {
     let resolve = |path: &Option<PathBuf>| path.as_deref().map(Destination::resolve).transpose();
     let (report_file, saif_file) = (resolve(&options.report)?, resolve(&options.saif)?);
-    Destination::check_distinct(report_file.iter().chain(&saif_file), &[source])?;
+    Destination::check_distinct(report_file.iter().chain(&saif_file), &sources)?;
     let on_stdout = report_file.iter().chain(&saif_file).filter(|file| file.target == Target::Stdout).count();
     if on_stdout > 1 {
         return Err(Error::Usage("--report and --saif cannot both go to standard output".to_owned()));

@@ -5,7 +5,7 @@ mod report;
 mod summary;
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
@@ -102,8 +102,12 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// Maps `design`, which was read from `source`, and makes its decks.
-    pub fn prepare(options: SimulateOptions, source: &Path, design: &Design) -> Result<Simulation, Error> {
+    /// Maps `design`, which was read from `sources`, and makes its decks.
+    pub fn prepare(
+        options: SimulateOptions,
+        sources: &[PathBuf],
+        design: &Design,
+    ) -> Result<Simulation, Error> {
         let SimulateOptions { sweep: options, circuit, search, workload } = options;
         let (family, mut params) = circuit.resolve(&search)?;
         let mut deck_params = options.bench.deck_params()?;
@@ -116,8 +120,8 @@ impl Simulation {
         if let Some(keep) = &options.keep {
             std::fs::create_dir_all(keep).map_err(Error::writing(keep))?;
         }
-        let named = [source.to_owned(), circuit.family.into()];
-        let inputs = [&named, deck_params.process.files(), &workload.files(), &search.files()].concat();
+        let named = [sources, &[circuit.family.into()]].concat();
+        let inputs = [&named[..], deck_params.process.files(), &workload.files(), &search.files()].concat();
         let destination =
             SingleReport::with_page(options.report.as_deref(), options.html.as_deref(), inputs)?;
 

@@ -1,22 +1,22 @@
 //! Berkeley Logic Interchange Format.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+mod link;
 
+use rustc_hash::FxHashMap;
+
+use crate::Reading;
 use crate::error::{Fault, Offset, Result};
-use crate::netlist::{
-    Clock, FlipFlop, Instance, MAX_SIZE, Module, Netlist, NetsByName, Port, Wire, no_such_top, too_large,
-};
+use crate::netlist::{Clock, FlipFlop, Module, Netlist, NetsByName, Wire, no_such_top};
 use crate::source::{lines, offset};
-use crate::yosys_cells;
 
 /// Timing, area and annotations, which carry no logic.
-const SKIPPED: &str = ".area .attr .attrib .clock .clock_event .cname .cycle .default_input_arrival \
+const SKIPPED: &str = ".area .attr .attrib .clock_event .cname .cycle .default_input_arrival \
     .default_input_drive .default_max_input_load .default_output_load .default_output_required .delay \
     .input_arrival .input_drive .latch_order .max_input_load .no_merge .output_load .output_required .param \
     .wire .wire_load_slope";
 
-/// The first model is the top unless `top` names another. A model with no name is called `default_name`.
-pub fn read(text: &str, default_name: &str, top: Option<&str>) -> Result<Netlist> {
+/// The first model is the top unless the options name another. A model with no name is called `default_name`.
+pub fn read(text: &str, default_name: &str, reading: &Reading) -> Result<Netlist> {
     let mut models: Vec<Model> = Vec::new();
     for words in statements(text) {
         let at = offset(text, words[0]);
@@ -37,12 +37,13 @@ pub fn read(text: &str, default_name: &str, top: Option<&str>) -> Result<Netlist
         }
     }
     let names = models.iter().map(|model| model.module.name.as_str());
-    let top = match top {
+    let top = match reading.options.top.as_deref() {
         _ if models.is_empty() => return Err(Fault::anywhere("the file defines no model")),
         Some(name) => *indices.get(name).ok_or_else(|| no_such_top(name, names))?,
         None => 0,
     };
-    link(text, models, indices, top)
+    models.iter_mut().try_for_each(Model::close_cover)?;
+    link::link(text, models, indices, top, reading)
 }
 
 /// The words of each line, joined across a closing backslash.
@@ -91,6 +92,10 @@ struct Model<'a> {
     cover: Option<Cover<'a>>,
     subcircuits: Vec<Subcircuit<'a>>,
     black_box: bool,
+    /// The nets that `.clock` lists.
+    clocks: Vec<Wire>,
+    lists_inputs: bool,
+    lists_outputs: bool,
 }
 
 impl<'a> Model<'a> {
@@ -105,6 +110,9 @@ impl<'a> Model<'a> {
             cover,
             subcircuits,
             black_box,
+            clocks: Vec::new(),
+            lists_inputs: false,
+            lists_outputs: false,
         }
     }
 
@@ -129,12 +137,20 @@ impl<'a> Model<'a> {
     fn directive(&mut self, words: &[&'a str]) -> Result<()> {
         match *words {
             [".inputs", ref names @ ..] => {
+                self.lists_inputs = true;
                 for name in names {
                     let wire = self.net(name);
                     self.module.add_input(name, wire, offset(self.text, name))?;
                 }
             }
+            [".clock", ref names @ ..] => {
+                for name in names {
+                    let wire = self.net(name);
+                    self.clocks.push(wire);
+                }
+            }
             [".outputs", ref names @ ..] => {
+                self.lists_outputs = true;
                 for name in names {
                     let wire = self.net(name);
                     self.module.add_output(name, wire, offset(self.text, name));
@@ -230,83 +246,4 @@ impl<'a> Model<'a> {
         let (target, sum) = (self.net(cover.name), self.module.or(&cover.cubes));
         self.module.assign(target, sum ^ (cover.lists_off_set == Some(true)), offset(self.text, cover.name))
     }
-}
-
-/// The position of each pin among a model's inputs, and among its outputs.
-struct Pins {
-    inputs: FxHashMap<String, usize>,
-    outputs: FxHashMap<String, usize>,
-}
-
-impl Pins {
-    fn of(module: &Module) -> Pins {
-        let positions = |ports: &[Port]| ports.iter().map(|port| port.name.clone()).zip(0..).collect();
-        Pins { inputs: positions(&module.inputs), outputs: positions(&module.outputs) }
-    }
-}
-
-/// Connects the subcircuits under `top`, now that every model's pins are known.
-fn link<'a>(
-    text: &'a str,
-    mut models: Vec<Model<'a>>,
-    mut indices: FxHashMap<String, usize>,
-    top: usize,
-) -> Result<Netlist> {
-    models.iter_mut().try_for_each(Model::close_cover)?;
-    let mut pins: Vec<Pins> = models.iter().map(|model| Pins::of(&model.module)).collect();
-    let (mut pending, mut size) = (vec![top], 0);
-    while let Some(outer) = pending.pop() {
-        for (position, subcircuit) in std::mem::take(&mut models[outer].subcircuits).into_iter().enumerate() {
-            let (kind, at) = (subcircuit.model, offset(text, subcircuit.model));
-            if !indices.contains_key(kind) {
-                let undefined =
-                    || Fault::at(at, format!("model `{kind}` is not defined{}", yosys_cells::hint(kind)));
-                let module = yosys_cells::module(kind, at).ok_or_else(undefined)?;
-                indices.insert(kind.to_owned(), models.len());
-                pins.push(Pins::of(&module));
-                models.push(Model { module, ..Model::new(text, kind, at) });
-            }
-            let inner = indices[kind];
-            size += pins[inner].inputs.len();
-            if models[inner].black_box {
-                return Err(Fault::at(
-                    at,
-                    format!("model `{kind}` is a black box; the Yosys plugin keeps those"),
-                ));
-            } else if size > MAX_SIZE {
-                return Err(too_large(at));
-            }
-            let inputs = connect(text, &mut models[outer].module, &subcircuit, &pins[inner])?;
-            let name = format!("{kind}_{position}");
-            models[outer].module.instances.push(Instance { name, module: inner, inputs, at });
-            pending.push(inner);
-        }
-    }
-    Ok(Netlist { modules: models.into_iter().map(|model| model.module).collect(), top })
-}
-
-/// Drives the nets on a subcircuit's outputs, and returns the wires on its inputs.
-fn connect(
-    text: &str,
-    outer: &mut Module,
-    subcircuit: &Subcircuit,
-    pins: &Pins,
-) -> Result<Vec<Option<Wire>>> {
-    let (mut inputs, mut seen) = (vec![None; pins.inputs.len()], FxHashSet::default());
-    for &(pin, wire) in &subcircuit.pins {
-        let at = offset(text, pin);
-        // A pin that is both an input and an output is listed once for each.
-        match (pins.inputs.get(pin).filter(|&&input| inputs[input].is_none()), pins.outputs.get(pin)) {
-            (Some(&input), _) => inputs[input] = Some(wire),
-            (None, Some(&output)) if seen.insert(output) => {
-                let value = outer.next_instance_output(output);
-                outer.assign(wire, value, at)?;
-            }
-            (None, None) if !pins.inputs.contains_key(pin) => {
-                return Err(Fault::at(at, format!("model `{}` has no pin `{pin}`", subcircuit.model)));
-            }
-            _ => return Err(Fault::at(at, format!("pin `{pin}` is connected twice"))),
-        }
-    }
-    Ok(inputs)
 }

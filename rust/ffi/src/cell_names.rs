@@ -1,0 +1,77 @@
+//! The modules that the pass makes for its cells, and their names.
+
+use renesis_io::cell_identifier;
+use renesis_net::{CellId, Mapped, Network};
+use rustc_hash::FxHashMap;
+
+use crate::bridge::{EarlierCell, Netlist};
+use crate::dual_rail;
+use crate::guard::Failure;
+use crate::ports::{self, Namespace};
+
+pub struct CellModules {
+    /// Black boxes have the names of the Liberty and Verilog files, in which each network has its own cells.
+    are_black_boxes: bool,
+    shared: FxHashMap<Network, String>,
+    /// The cells of a fixed library that the design has, each with its switches.
+    fixed: FxHashMap<String, String>,
+}
+
+impl CellModules {
+    pub fn new(are_black_boxes: bool, earlier: &[EarlierCell]) -> CellModules {
+        let fixed = earlier.iter().map(|cell| (cell.name.clone(), cell.switches.clone())).collect();
+        CellModules { are_black_boxes, shared: FxHashMap::default(), fixed }
+    }
+
+    /// The module of each cell of `mapped`, the logic of `module`. Those that are new go into `new_modules`.
+    pub fn assign(
+        &mut self,
+        module: &str,
+        mapped: &Mapped,
+        names: &mut Namespace,
+        new_modules: &mut Vec<Netlist>,
+    ) -> Result<Vec<String>, Failure> {
+        let mut assigned = Vec::new();
+        for (network, id) in mapped.cells().iter().zip((0..).map(CellId)) {
+            let switches = mapped.cell_name(id).map(|_| fingerprint(network));
+            let known = match mapped.cell_name(id).and_then(|name| self.fixed.get_key_value(name)) {
+                Some((name, earlier)) if Some(earlier) != switches.as_ref() => {
+                    let cause = "was mapped by an earlier call, and has other switches in this library";
+                    return Err(format!("cell `{name}` {cause}; rename it").into());
+                }
+                Some((name, _)) => Some(name),
+                None => self.shared.get(network).filter(|_| !self.are_black_boxes),
+            };
+            if let Some(name) = known {
+                assigned.push(name.clone());
+                continue;
+            }
+            // With the module in the name, blocks that were mapped apart can be read together.
+            let name = names.claim(&if self.are_black_boxes || switches.is_some() {
+                cell_identifier(mapped, id)
+            } else {
+                format!("renesis_cell{}_{}", self.shared.len(), ports::portable(module))
+            });
+            self.shared.insert(network.clone(), name.clone());
+            self.fixed.extend(switches.clone().map(|switches| (name.clone(), switches)));
+            let (is_black_box, switches) = (self.are_black_boxes, switches.unwrap_or_default());
+            new_modules.push(Netlist { is_black_box, switches, ..dual_rail::cell(&name, network) });
+            assigned.push(name);
+        }
+        Ok(assigned)
+    }
+}
+
+fn fingerprint(network: &Network) -> String {
+    let graph = network.to_graph();
+    let switches = graph.edges.iter().map(|edge| {
+        format!(
+            "{}:{}:{}{}",
+            edge.from.0,
+            edge.to.0,
+            if edge.pin.positive { '+' } else { '-' },
+            edge.pin.index
+        )
+    });
+    switches.collect::<Vec<_>>().join(" ")
+}
