@@ -32,12 +32,17 @@ std::vector<RTLIL::IdString> roots(RTLIL::Design *design)
 
 void elaborate_deferred(RTLIL::Design *design)
 {
-	// Without a top, a module that is only used with other parameters would stay, and count as a design.
 	std::vector<RTLIL::IdString> tops = roots(design);
 	if (tops.size() == 1)
-		Pass::call(design, std::vector<std::string>{"hierarchy", "-top", plain_name(tops[0])});
-	else
-		Pass::call(design, "hierarchy");
+		return Pass::call(design, std::vector<std::string>{"hierarchy", "-top", plain_name(tops[0])});
+	// Only the roots: a module that is used with other parameters alone would count as a design of its own.
+	for (auto &top : tops)
+		if (!design->module(top) && design->module("$abstract" + top.str()))
+			design->module("$abstract" + top.str())->derive(design, dict<RTLIL::IdString, RTLIL::Const>());
+	Pass::call(design, "hierarchy");
+	for (auto module : design->modules().to_vector())
+		if (is_deferred(module))
+			design->remove(module);
 }
 
 } // namespace renesis

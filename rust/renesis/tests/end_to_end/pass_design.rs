@@ -37,7 +37,7 @@ fn the_examples_stay_equivalent_in_every_family() {
 fn the_proof_of_these_tests_sees_swapped_rails() {
     let sandbox = Sandbox::with(&["counter.v"]);
     let before = "read_verilog counter.v; synth";
-    let swap = "cd renesis_cell0; rename y_t y; rename y_f y_t; rename y y_f; cd";
+    let swap = "cd renesis_cell0_counter; rename y_t y; rename y_f y_t; rename y y_f; cd";
     let refuted =
         std::panic::catch_unwind(|| sandbox.prove("counter", before, &format!("{before}; renesis; {swap}")));
     assert!(refuted.unwrap_err().downcast_ref::<String>().unwrap().contains("unproven"));

@@ -46,7 +46,8 @@ impl Sandbox {
     pub fn with(files: &[&str]) -> Sandbox {
         let sandbox = Sandbox(tempfile::tempdir().unwrap());
         for file in files {
-            let places = ["examples", "tests/rtl"].map(|folder| repository().join(folder).join(file));
+            let places =
+                ["examples", "tests/rtl", "tests/field"].map(|folder| repository().join(folder).join(file));
             let source = places.iter().find(|place| place.exists()).expect("the fixture exists");
             fs::copy(source, sandbox.path(file)).unwrap();
         }
