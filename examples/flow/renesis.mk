@@ -1,7 +1,7 @@
 # From RTL to a checked adiabatic netlist. Set RENESIS_TOP and RENESIS_RTL, then include this file.
 #
 #   renesis-map       synthesise and map, in Yosys
-#   renesis-prove     prove the mapped netlist against the synthesised one, in Yosys
+#   renesis-prove     prove the mapped netlist against the synthesised one, in Yosys and ABC
 #   renesis-icarus    run the phase-accurate testbench
 #   renesis-sta       time the netlist in OpenSTA
 #   renesis-spice     simulate the transistors in ngspice
@@ -13,11 +13,18 @@ RENESIS_FAMILY ?= tgate
 RENESIS_OPTIONS ?=
 # Options of read_verilog, such as -sv -Iinclude -DWIDTH=8.
 RENESIS_READ_OPTIONS ?=
-# The Yosys commands between reading and mapping. They must leave one flat module.
-RENESIS_SYNTH ?= synth -flatten -top $(RENESIS_TOP)
+# The Liberty files of the standard cells that the RTL or the synthesis instantiates.
+RENESIS_LIB ?=
+# The Yosys commands between reading and mapping. They must leave one flat module. Without `tribuf`, a z is lost.
+RENESIS_SYNTH ?= hierarchy -top $(RENESIS_TOP); proc; tribuf; synth -flatten -top $(RENESIS_TOP)
 RENESIS_BUILD ?= build
 
 YOSYS ?= yosys
+# The ABC that came with that Yosys.
+ifndef YOSYS_ABC
+YOSYS_ABC := $(firstword $(shell for name in $(firstword $(YOSYS))-abc yosys-abc berkeley-abc; do \
+	command -v "$$name"; done) abc)
+endif
 IVERILOG ?= iverilog
 VVP ?= vvp
 STA ?= sta
@@ -38,50 +45,118 @@ $(if $(RENESIS_RTL),,$(error set RENESIS_RTL to the Verilog files before includi
 renesis_out := $(RENESIS_BUILD)/$(RENESIS_TOP)
 renesis_mapped := $(addprefix $(renesis_out).,v structural.v lib sdc tb.v sp json)
 renesis_checks := prove icarus sta spice
-renesis_scripts := synth.ys map.ys prove.ys icarus.sh sta.tcl spice.sh
+renesis_scripts := synth.ys map.ys prove.ys prove.awk prove.sh icarus.sh sta.tcl spice.sh
+renesis_proof := $(addprefix $(renesis_out).,gold.v $(foreach side,gold gate,$(side).blif $(side).cut.blif $(side).cells))
+# Also those that the options name.
+renesis_libraries = $(RENESIS_LIB) $(patsubst -lib=%,%,$(filter -lib=%,$(subst -lib ,-lib=,$(strip $(RENESIS_OPTIONS)))))
 
 .PHONY: renesis-check renesis-map $(addprefix renesis-,$(renesis_checks)) renesis-clean renesis-changed
 
 renesis-check: $(addprefix renesis-,$(renesis_checks))
 	@echo PASS
-renesis-map: $(renesis_mapped)
+renesis-map: $(renesis_mapped) $(renesis_out).map.ok
 $(addprefix renesis-,$(renesis_checks)): renesis-%: $(renesis_out).%.ok
 
 renesis-clean:
-	rm -f $(renesis_mapped) $(addprefix $(renesis_out).,il il.part d d.part vvp $(renesis_scripts) \
-		$(addsuffix .log,$(basename $(renesis_scripts))) $(addsuffix .ok,$(renesis_checks)))
+	rm -f $(renesis_mapped) $(renesis_proof) $(addprefix $(renesis_out).,il il.part d d.part vvp $(renesis_scripts) \
+		$(addsuffix .log,$(basename $(renesis_scripts))) $(addsuffix .ok,map $(renesis_checks)))
 	@rmdir $(RENESIS_BUILD) 2>/dev/null || true
 
 # The script of each step. Its file is rewritten when the text changes, and so a new setting reruns the step.
 
+# Assertions are no hardware. The proof cuts at registers, instances and loops, which need names that Verilog keeps.
 define renesis_synth.ys
 # $(YOSYS) -s
+$(foreach library,$(renesis_libraries),read_liberty -lib -nooverwrite $(library);)
 read_verilog $(RENESIS_READ_OPTIONS) $(RENESIS_RTL)
 $(RENESIS_SYNTH)
+chformal -remove; delete t:$$print; memory_nordff; opt_clean
 setundef -zero
+scc -set_attr renesis_loop 1; setattr -set renesis_loop 1 a:renesis_loop %co:+[Y] w:* %i
+rename -enumerate -pattern unnamed% t:* %co:+[Q] a:renesis_loop %u w:* %i t:* t:$$* %d
 write_rtlil $(renesis_out).il.part
 endef
 
 define renesis_map.ys
 # $(YOSYS) -m $(RENESIS_PLUGIN) -s
 read_rtlil $(renesis_out).il
-renesis -family $(RENESIS_FAMILY) $(RENESIS_OPTIONS) \
+renesis -family $(RENESIS_FAMILY) $(addprefix -lib ,$(RENESIS_LIB)) $(RENESIS_OPTIONS) \
     -verilog $(renesis_out).v -structural $(renesis_out).structural.v -liberty $(renesis_out).lib \
     -sdc $(renesis_out).sdc -testbench $(renesis_out).tb.v -spice $(renesis_out).sp -report $(renesis_out).json
 endef
 
-# Flip-flops are matched by name, and proved by induction.
+renesis_registers := t:$$_*DFF* t:$$_DLATCH* %u t:$$_SR_* %u
+
+# $(call renesis_flatten,VERILOG,BLIF): gates, instances, and registers that are named after their outputs.
+# A net that floats takes the value of one more input, so a z differs from both 0 and 1.
+# `expose -cut` loses the driver of a wire that has an alias, so the aliases are purged first.
+define renesis_flatten
+design -reset
+$(foreach library,$(renesis_libraries),read_liberty -ignore_miss_func -nooverwrite $(library);)
+read_verilog -icells $1
+hierarchy -top $(RENESIS_TOP); proc -norom -noopt; opt_expr -keepdc -noclkinv
+setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy; flatten
+delete -port w:renesis_phi; memory_collect; memory_map
+tribuf -merge; techmap
+rename -wire $(renesis_registers)
+setattr -set keep 1 $(renesis_registers) c:$$* %d a:renesis_loop
+opt_clean -purge; expose -cut a:renesis_loop; splitnets -ports
+setattr -set init 0 a:init=1'b0 %a %ci:+[Q] c:* %i
+setattr -set init 1 a:init=1'b1 %a %ci:+[Q] c:* %i
+read_verilog <<END
+module renesis_tristate (input A, E, renesis_float, output Y); assign Y = E ? A : renesis_float; endmodule
+END
+chtype -map $$_TBUF_ renesis_tristate; add -global_input renesis_float 1
+hierarchy -top $(RENESIS_TOP); flatten; techmap; opt_clean -purge
+write_blif -noalias -cname -iname -param -attr $2
+endef
+
+# Both sides are read from Verilog, which gives their registers the same form.
 define renesis_prove.ys
 # $(YOSYS) -s
 read_rtlil $(renesis_out).il
-memory; async2sync; rename $(RENESIS_TOP) gold; design -stash gold
-read_verilog $(renesis_out).v
-hierarchy -check -top $(RENESIS_TOP); proc; flatten; memory; async2sync
-delete -port $(RENESIS_TOP)/renesis_phi; opt_clean; rename $(RENESIS_TOP) gate
-design -copy-from gold gold
-equiv_make gold gate equiv; hierarchy -top equiv
-select -assert-min 1 t:$$equiv
-equiv_simple; equiv_induct; equiv_status -assert
+write_verilog $(renesis_out).gold.v
+$(call renesis_flatten,$(renesis_out).gold.v,$(renesis_out).gold.blif)
+$(call renesis_flatten,$(renesis_out).v,$(renesis_out).gate.blif)
+endef
+
+define renesis_prove.awk
+# Cuts the registers and instances out of a BLIF file. Each of their pins, and each port, becomes an output, and
+# also an input if no gate drives it. Their types, parameters and initial values go to the file `cells`.
+function pin(label, net) { if (!(label in nets)) nets[labels[++count] = label] = net }
+BEGIN { print ".model cut"; printf "" >cells }
+/^\.(inputs|outputs)/ { for (i = 2; i <= NF; i++) pin($$i, $$i) }
+/^\.inputs/ { for (i = 2; i <= NF; i++) outside[$$i] }
+# What is read from an inout need not be what was driven.
+/^\.names/ && $$NF in outside { $$NF = $$NF ":driven"; pin($$NF, $$NF) }
+/^\.names/ { driven[$$NF]; words = 0 }
+/^(\.names|[-01])/ { print }
+/^\.latch/ { words = split(". " $$4 ",init=" $$6 " D=" $$2 " Q=" $$3 " C=" $$5, cell) }
+/^\.subckt/ { words = split($$0, cell) }
+/^\.cname/ && words {
+    print (name = $$2), cell[2] >cells
+    for (i = 3; i <= words; i++) { split(cell[i], ends, "="); pin(name ":" ends[1], ends[2]) }
+}
+/^\.(param|attr init) / { print name, $$0 >cells }
+END {
+    for (i = 1; i <= count; i++) {
+        net = nets[label = labels[i]]
+        if (!(net in driven)) print ".inputs " label ":in\n.names " label ":in " net "\n1 1"
+        driven[net]
+        print ".outputs " label ":out\n.names " net " " label ":out\n1 1"
+    }
+    print ".end"
+}
+endef
+
+define renesis_prove.sh
+$(YOSYS) -s $(renesis_out).prove.ys
+for side in $(renesis_out).gold $(renesis_out).gate; do
+    awk -v cells=$$side.cells -f $(renesis_out).prove.awk $$side.blif >$$side.cut.blif
+    sort -o $$side.cells $$side.cells
+done
+diff $(renesis_out).gold.cells $(renesis_out).gate.cells || { echo 'Error: the registers or instances differ'; exit 1; }
+$(YOSYS_ABC) -s -c 'cec -T 3600 -C 1000000 $(renesis_out).gold.cut.blif $(renesis_out).gate.cut.blif'
 endef
 
 define renesis_icarus.sh
@@ -125,7 +200,7 @@ renesis_says_pass = grep -qx ' *PASS *' $(renesis_out).$1.log
 renesis_show_warnings = @grep '^Warning:' $(renesis_out).$1.log >&2 || true
 
 # Yosys lists the files that it read, `include files too. Those that are gone, such as ABC's, are left out.
-$(renesis_out).il: $(RENESIS_RTL) $(renesis_out).synth.ys
+$(renesis_out).il: $(RENESIS_RTL) $(renesis_libraries) $(renesis_out).synth.ys
 	$(call renesis_run,synth,$(YOSYS) -E $(renesis_out).d.part -s $(renesis_out).synth.ys)
 	$(call renesis_show_warnings,synth)
 	@for file in $$(sed 's/^[^:]*://' $(renesis_out).d.part); do \
@@ -143,8 +218,17 @@ $(renesis_mapped) &: $(renesis_out).il $(renesis_out).map.ys $(renesis_inputs)
 	$(call renesis_show_warnings,map)
 	@touch -c $(renesis_mapped)
 
-$(renesis_out).prove.ok: $(renesis_out).prove.ys $(renesis_out).il $(renesis_out).v
-	$(call renesis_run,prove,$(YOSYS) -s $<)
+# The pass only warns when its proof runs out of budget.
+$(renesis_out).map.ok: $(renesis_out).json
+	@rm -f $@; verdicts=$$(grep -o '"verification": *"[^"]*"' $< | cut -d'"' -f4 | sort -u); \
+	[ "$$verdicts" = proved ] || { echo "Error: the verification is not 'proved':" $$verdicts >&2; \
+		echo "FAIL: map, see $<" >&2; exit 1; }
+	@touch $@
+$(renesis_checks:%=$(renesis_out).%.ok): | $(renesis_out).map.ok
+
+# ABC exits with 0 whatever it finds.
+$(renesis_out).prove.ok: $(addprefix $(renesis_out).,prove.sh prove.ys prove.awk il v)
+	$(call renesis_run,prove,sh -e $<,grep -q '^Networks are equivalent' $(renesis_out).prove.log)
 	@touch $@
 
 $(renesis_out).icarus.ok: $(renesis_out).icarus.sh $(renesis_out).tb.v $(renesis_out).structural.v

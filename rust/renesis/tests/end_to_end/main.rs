@@ -15,6 +15,7 @@ mod html;
 mod icarus;
 mod install;
 mod make_flow;
+mod make_proof;
 mod manual;
 mod models;
 mod names;
