@@ -15,8 +15,8 @@ RENESIS_OPTIONS ?=
 RENESIS_READ_OPTIONS ?=
 # The Liberty files of the standard cells that the RTL or the synthesis instantiates.
 RENESIS_LIB ?=
-# The Yosys commands between reading and mapping. They must leave one flat module. Without `tribuf`, a z is lost.
-RENESIS_SYNTH ?= hierarchy -top $(RENESIS_TOP); proc; tribuf; synth -flatten -top $(RENESIS_TOP)
+# The Yosys commands between reading and mapping. They must leave one flat module.
+RENESIS_SYNTH ?= $(renesis_keep_z); synth -flatten -top $(RENESIS_TOP)
 RENESIS_BUILD ?= build
 
 YOSYS ?= yosys
@@ -64,12 +64,42 @@ renesis-clean:
 
 # The script of each step. Its file is rewritten when the text changes, and so a new setting reruns the step.
 
+# `synth` takes a z for a free choice. So each z gets a tri-state driver, also in a `case`, and the multiplexers
+# that hand it on are black boxes until synthesis is over.
+renesis_after_z := t:$$tribuf %co*:+$$tribuf,$$mux,$$pmux,$$_MUX_[A,B,Y]:@ports
+define renesis_keep_z
+design -push
+read_verilog <<END
+(* techmap_celltype = "$$pmux" *)
+module case_with_z (A, B, S, Y);
+  parameter WIDTH = 1, S_WIDTH = 1, _TECHMAP_CONSTVAL_A_ = 0, _TECHMAP_CONSTVAL_B_ = 0;
+  input [WIDTH-1:0] A; input [WIDTH*S_WIDTH-1:0] B; input [S_WIDTH-1:0] S; output [WIDTH-1:0] Y;
+  localparam WORDS = {_TECHMAP_CONSTVAL_B_, _TECHMAP_CONSTVAL_A_};
+  wire _TECHMAP_FAIL_ = WORDS === ~(~WORDS); // Inverting turns a z into an x.
+  wire [WIDTH*S_WIDTH-1:0] chain;
+  assign chain[0 +: WIDTH] = B[0 +: WIDTH], Y = |S ? chain[WIDTH*(S_WIDTH-1) +: WIDTH] : A;
+  genvar k;
+  for (k = 1; k < S_WIDTH; k = k + 1)
+    assign chain[WIDTH*k +: WIDTH] = S[k] ? B[WIDTH*k +: WIDTH] : chain[WIDTH*(k-1) +: WIDTH];
+endmodule
+END
+design -stash case_with_z; design -pop
+read_verilog <<END
+(* blackbox *) module renesis_floating (input A, B, S, output Y); endmodule
+END
+hierarchy -top $(RENESIS_TOP); proc; flatten; techmap -map %case_with_z; opt_clean; tribuf
+select -set ports x:*
+pmuxtree $(renesis_after_z); simplemap $(renesis_after_z) t:$$mux %i
+chtype -map $$_MUX_ renesis_floating $(renesis_after_z)
+endef
+
 # Assertions are no hardware. The proof cuts at registers, instances and loops, which need names that Verilog keeps.
 define renesis_synth.ys
 # $(YOSYS) -s
 $(foreach library,$(renesis_libraries),read_liberty -lib -nooverwrite $(library);)
 read_verilog $(RENESIS_READ_OPTIONS) $(RENESIS_RTL)
 $(RENESIS_SYNTH)
+chtype -map renesis_floating $$_MUX_; delete =N:renesis_floating
 chformal -remove; delete t:$$print; memory_nordff; opt_clean
 setundef -zero
 scc -set_attr renesis_loop 1; setattr -set renesis_loop 1 a:renesis_loop %co:+[Y] w:* %i

@@ -129,14 +129,30 @@ fn a_tri_state_still_floats() {
         "",
     );
     assert_caught(&sandbox, &[("from_a ?", "to_p ?"), ("to_q ? p", "to_q ? q")]);
+}
 
-    let unoptimised = "RENESIS_SYNTH = hierarchy -top top; proc; flatten; pmuxtree; tribuf";
-    let by_default = "module top (input [1:0] s, input a, b, output reg y);
-                        always @* case (s) 0: y = a & b; 1: y = a ^ b; default: y = 1'bz; endcase
-                      endmodule";
-    for nested in [&fixture("rtl/nested_tristate.v"), &fixture("rtl/floating_case.v"), by_default] {
-        assert_caught(&proved(nested, unoptimised), &[("1'bz", "1'h0")]);
-    }
+#[test]
+fn a_z_floats_in_the_netlist_whenever_it_does_in_the_source() {
+    let source =
+        "module top (input [1:0] s, input a, b, output reg [1:0] last, item, output reg nested, output y);
+          always @* case (s) 0: last = {a, b}; 1: last = a + b; default: last = 2'bzz; endcase
+          always @* case (s) 0: item = 1; 1: item = 2'bzz; 2: item = a - b; default: item = {b, a}; endcase
+          always @* if (s[0]) nested = 1; else if (s[1]) nested = a ^ b; else nested = 1'bz;
+          pad pad (s[1], a & b, y);
+        endmodule
+        module pad (input enable, value, output y); bufif0 (y, value, enable); endmodule";
+    let sandbox = proved(source, "");
+    let trace = |file: &str, clocks: &str| {
+        let bench = format!(
+            "module bench; integer x; wire [5:0] y; top dut (x[1:0], x[2], x[3], y[1:0], y[3:2], y[4], y[5]{clocks});
+             initial for (x = 0; x < 16; x = x + 1) #1 $display(\"%b\", y); endmodule"
+        );
+        sandbox.write("bench.v", &bench);
+        Run::of(sandbox.command("iverilog").args(["-o", "sim", "bench.v", file])).succeeds();
+        Run::of(sandbox.command("vvp").arg("sim")).succeeds()
+    };
+    assert_eq!(trace("build/top.v", ", 1'b0"), trace("design.v", ""));
+    assert_caught(&sandbox, &[("1'bz", "1'b0")]);
 }
 
 #[test]
@@ -184,5 +200,7 @@ fn a_result_that_the_pass_did_not_prove_stops_the_flow() {
 #[test]
 fn a_processor_is_proved() {
     let rtl = third_party().serv_rtl;
-    proved("", &format!("RENESIS_TOP = serv_rf_top\nRENESIS_RTL = $(wildcard {}/*.v)", rtl.display()));
+    let settings = format!("RENESIS_TOP = serv_rf_top\nRENESIS_RTL = $(wildcard {}/*.v)", rtl.display());
+    let run = make(&project("", &settings), "renesis-prove");
+    assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
 }
