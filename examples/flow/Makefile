@@ -1,4 +1,4 @@
-# `make` maps the RTL, checks the result in Yosys, Icarus, OpenSTA and ngspice, and prints PASS.
+# `make` maps the RTL, checks the result in ABC, Icarus, OpenSTA and ngspice, and prints PASS.
 # For a design of your own, change the two lines below. renesis.mk lists the other settings.
 
 RENESIS_TOP = mac

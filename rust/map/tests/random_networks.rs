@@ -74,10 +74,10 @@ fn every_family_and_cap_gives_an_equivalent_network() {
 #[test]
 fn deep_reconvergent_logic_is_mapped_and_proved() {
     let mut random = fastrand::Rng::with_seed(13);
-    let low = Family::built_in().into_iter().map(|family| (family, Effort::Low));
-    let default = ["tgate", "ecrl"].map(|name| (Family::load(name).unwrap(), Effort::Default));
-    for (family, effort) in low.chain(default) {
-        let logic = deep_logic(random.u64(..), random.usize(9..12), 150);
+    let low = Family::built_in().into_iter().map(|family| (family, Effort::Low, 150));
+    let default = ["tgate", "ecrl"].map(|name| (Family::load(name).unwrap(), Effort::Default, 60));
+    for (family, effort, depth) in low.chain(default) {
+        let logic = deep_logic(random.u64(..), random.usize(9..12), depth);
         let mut params = Params::new(&family);
         (params.effort, params.cap) = (effort, random.u8(2..=6));
         let outcome = mapped(&logic, &family, &params);

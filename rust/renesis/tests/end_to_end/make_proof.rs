@@ -199,8 +199,7 @@ fn a_result_that_the_pass_did_not_prove_stops_the_flow() {
 
 #[test]
 fn a_processor_is_proved() {
-    let rtl = third_party().serv_rtl;
-    let settings = format!("RENESIS_TOP = serv_rf_top\nRENESIS_RTL = $(wildcard {}/*.v)", rtl.display());
+    let settings = format!("RENESIS_TOP = picorv32\nRENESIS_RTL = {}", third_party().picorv32.display());
     let run = make(&project("", &settings), "renesis-prove");
     assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
 }
