@@ -68,27 +68,27 @@ pool<RTLIL::Module *> Hierarchy::below(pool<RTLIL::Module *> roots) const
 	return roots;
 }
 
-void Hierarchy::thread_power_clocks(pool<RTLIL::Module *> &changed, const ClockKind &kind) const
+void Hierarchy::thread(const Bus &bus, pool<RTLIL::Module *> &changed) const
 {
 	for (auto child = order.rbegin(); child != order.rend(); ++child) {
 		if (!changed.count(*child))
 			continue;
-		int phases = (*child)->wire(power_clock_port())->width;
+		int phases = (*child)->wire(bus.port)->width;
 		for (auto instance : instances_of.at(*child)) {
 			require_elaborated(instance);
-			instance->setPort(power_clock_port(), power_clocks(instance->module, phases, kind));
+			instance->setPort(bus.port, bus_bits(instance->module, bus, phases));
 			changed.insert(instance->module);
 		}
 	}
 }
 
-RTLIL::SigSpec power_clocks(RTLIL::Module *module, int phases, const ClockKind &kind)
+RTLIL::SigSpec bus_bits(RTLIL::Module *module, const Bus &bus, int phases)
 {
-	RTLIL::Wire *port = module->wire(power_clock_port());
-	if (port ? !port->port_input || port->port_output : module->count_id(power_clock_port()) > 0)
-		throw module_error(module, "uses the name `renesis_phi`, which the power clocks need; rename it");
+	RTLIL::Wire *port = module->wire(bus.port);
+	if (port ? !port->port_input || port->port_output : module->count_id(bus.port) > 0)
+		throw module_error(module, "uses the name `" + plain_name(bus.port) + "`, which the power clocks need; rename it");
 	if (!port) {
-		port = module->addWire(power_clock_port(), phases);
+		port = module->addWire(bus.port, phases);
 		port->port_input = true;
 		port->port_id = GetSize(module->ports) + 1;
 		module->fixup_ports();
@@ -100,8 +100,8 @@ RTLIL::SigSpec power_clocks(RTLIL::Module *module, int phases, const ClockKind &
 						       wanted + " ones");
 		port->set_string_attribute(attribute, wanted);
 	};
-	require(ID(renesis_clocking), kind.clocking);
-	require(ID(renesis_waveforms), kind.waveforms);
+	require(ID(renesis_clocking), bus.clocking);
+	require(ID(renesis_waveforms), bus.waveforms);
 	port->width = std::max(port->width, phases);
 	return RTLIL::SigSpec(port, 0, phases);
 }

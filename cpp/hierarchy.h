@@ -6,8 +6,9 @@
 
 namespace renesis {
 
-// What a bus of power clocks carries.
-struct ClockKind {
+// A port with a bit for each phase, and what it carries: the power clocks, or a control pulse.
+struct Bus {
+	RTLIL::IdString port;
 	std::string clocking, waveforms;
 };
 
@@ -29,8 +30,8 @@ public:
 	// `roots` and all that is below them.
 	pool<RTLIL::Module *> below(pool<RTLIL::Module *> roots) const;
 
-	// Connects the power clocks of the `changed` modules up to the top, and adds the modules on the way.
-	void thread_power_clocks(pool<RTLIL::Module *> &changed, const ClockKind &kind) const;
+	// Connects that bus of the `changed` modules up to the top, and adds the modules on the way.
+	void thread(const Bus &bus, pool<RTLIL::Module *> &changed) const;
 
 private:
 	void visit(RTLIL::Module *module, pool<RTLIL::Module *> &open);
@@ -40,7 +41,7 @@ private:
 	std::vector<RTLIL::Module *> order;
 };
 
-// The first `phases` power clocks of `module`, whose port is added or widened as needed.
-RTLIL::SigSpec power_clocks(RTLIL::Module *module, int phases, const ClockKind &kind);
+// The first `phases` bits of that bus in `module`, whose port is added or widened as needed.
+RTLIL::SigSpec bus_bits(RTLIL::Module *module, const Bus &bus, int phases);
 
 } // namespace renesis

@@ -18,7 +18,8 @@ RTLIL::IdString free_id(RTLIL::Module *module, const rust::String &name)
 	return name.empty() ? anonymous_id() : module->uniquify(public_id(name));
 }
 
-void add_contents(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits, const Places &places)
+// Returns the last cell.
+RTLIL::Cell *add_contents(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits, const Places &places)
 {
 	std::vector<RTLIL::SigBit> bits = {RTLIL::State::S0, RTLIL::State::S1};
 	for (auto bit : port_bits)
@@ -27,8 +28,9 @@ void add_contents(RTLIL::Module *module, const Netlist &netlist, const RTLIL::Si
 		bits.push_back(module->addWire(free_id(module, name)));
 
 	bool among_user_cells = !module->get_bool_attribute(generated_attribute());
+	RTLIL::Cell *cell = nullptr;
 	for (auto &instance : netlist.instances) {
-		RTLIL::Cell *cell = module->addCell(free_id(module, instance.name), std::string(instance.kind));
+		cell = module->addCell(free_id(module, instance.name), std::string(instance.kind));
 		cell->set_src_attribute(places(instance.origin));
 		if (among_user_cells)
 			cell->set_bool_attribute(generated_attribute());
@@ -41,6 +43,7 @@ void add_contents(RTLIL::Module *module, const Netlist &netlist, const RTLIL::Si
 	}
 	for (auto &assignment : netlist.assignments)
 		module->connect(bits.at(assignment.target), bits.at(assignment.source));
+	return cell;
 }
 
 } // namespace
@@ -80,14 +83,14 @@ RTLIL::Cell *add_instance(RTLIL::Module *module, const Netlist &netlist, const R
 	return instance;
 }
 
-void expand_instance(RTLIL::Cell *instance, const Netlist &netlist)
+RTLIL::Cell *expand_instance(RTLIL::Cell *instance, const Netlist &netlist)
 {
 	RTLIL::Module *module = instance->module;
 	RTLIL::SigSpec port_bits;
 	for (auto &port : netlist.ports)
 		port_bits.append(instance->getPort(port_id(netlist, port)));
 	module->remove(instance);
-	add_contents(module, netlist, port_bits, [&](uint32_t) { return module->get_src_attribute(); });
+	return add_contents(module, netlist, port_bits, [&](uint32_t) { return module->get_src_attribute(); });
 }
 
 } // namespace renesis

@@ -15,7 +15,7 @@ void add_module(RTLIL::Design *design, const Netlist &netlist, const Places &pla
 // Adds an instance of `netlist` to `module`, with `port_bits` on its ports, in their order.
 RTLIL::Cell *add_instance(RTLIL::Module *module, const Netlist &netlist, const RTLIL::SigSpec &port_bits);
 
-// Replaces such an instance by the contents of `netlist`.
-void expand_instance(RTLIL::Cell *instance, const Netlist &netlist);
+// Replaces such an instance by the contents of `netlist`, and returns the last cell of those.
+RTLIL::Cell *expand_instance(RTLIL::Cell *instance, const Netlist &netlist);
 
 } // namespace renesis

@@ -105,10 +105,12 @@ public:
 		for (size_t position = 0; position < exports.size(); position++)
 			if (exports[position].source.selected)
 				map(hierarchy.top_down()[position], exports[position]);
-		hierarchy.thread_power_clocks(changed, clock_kind);
+		hierarchy.thread(power_clocks, changed);
 		std::string verilog = writes_verilog(*session) ? surroundings(hierarchy) : "";
 		for (auto &pending : boundaries)
-			expand_instance(pending.first, pending.second);
+			connect_controls(expand_instance(pending.first, pending.second));
+		for (auto &bus : controls)
+			hierarchy.thread(bus, changed);
 		copy.check();
 
 		// An output may go to the terminal too, and must not overtake the log.
@@ -160,11 +162,22 @@ private:
 			    plain_name(module->name).c_str(), GetSize(exported.unused_cells));
 		for (auto &netlist : rewrite.new_modules)
 			add_module(&copy, netlist, [&](uint32_t net) { return exported.place_of(net); });
-		clock_kind = {std::string(clocking(*session)), std::string(rewrite.waveforms)};
-		RTLIL::SigSpec clocks = power_clocks(module, rewrite.phases, clock_kind);
+		std::string scheme(clocking(*session));
+		power_clocks = {power_clock_port(), scheme, std::string(rewrite.waveforms)};
+		controls.clear();
+		for (auto &control : rewrite.controls)
+			controls.push_back({public_id(control.name), scheme, std::string(control.waveforms)});
+		RTLIL::SigSpec clocks = bus_bits(module, power_clocks, rewrite.phases);
 		RTLIL::Cell *instance = splice(module, exported, rewrite, clocks);
 		boundaries.emplace_back(instance, std::move(rewrite.boundary));
 		changed.insert(module);
+	}
+
+	// After the Verilog is made, in which the single-rail view of the logic has no such ports.
+	void connect_controls(RTLIL::Cell *dual_rail) const
+	{
+		for (auto &bus : controls)
+			dual_rail->setPort(bus.port, bus_bits(dual_rail->module, bus, GetSize(dual_rail->getPort(bus.port))));
 	}
 
 	// The Verilog of all that stays around the mapped logic, while each boundary is still one instance.
@@ -221,7 +234,8 @@ private:
 	bool is_elaborated;
 	rust::Box<Session> session;
 	Library library;
-	ClockKind clock_kind;
+	Bus power_clocks;
+	std::vector<Bus> controls;
 	// All of these point into `copy`.
 	pool<RTLIL::Module *> selected, changed, written_by_rust;
 	std::vector<std::pair<RTLIL::Cell *, Netlist>> boundaries;

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use renesis_io::{
     Format, Hints, ReadOptions, Recording, RecordingFormat, StandardCells, parse_design, parse_tgn, write_tgn,
 };
-use renesis_net::{Family, Interface};
+use renesis_net::Interface;
+use renesis_tech::Family;
 
 pub fn netlist(format: Format, bytes: &[u8]) {
     let options = ReadOptions { top: None, format: Some(format) };

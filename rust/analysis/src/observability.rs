@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
-use renesis_net::{Binding, Drive, Family, Gate, Mapped};
+use renesis_net::{Binding, Drive, Gate, Mapped};
+use renesis_tech::Family;
 
 use crate::tags::Sampling;
 
@@ -101,12 +102,9 @@ pub fn observability(
 fn charges_pj(mapped: &Mapped, family: &Family) -> (Vec<f64>, f64) {
     let record = &family.bill;
     let pj_per_ff = record.pj_per_ff();
-    let mut loads = vec![0u32; mapped.signal_count()];
-    loads[mapped.input_count()..].fill(record.self_load + record.clock_load);
-    for gate in mapped.gates() {
-        mapped.network(gate).for_each_switch(|pin| loads[gate.control(pin).signal.index()] += 1);
-    }
-    let charges = loads.into_iter().map(|load| f64::from(load) * record.switch_ff * pj_per_ff).collect();
+    let loads = renesis_tech::signal_loads(mapped, family);
+    let charges =
+        loads.into_iter().map(|load| f64::from(load.switches()) * record.switch_ff * pj_per_ff).collect();
     (charges, mapped.outputs.len() as f64 * record.pad_ff * pj_per_ff)
 }
 

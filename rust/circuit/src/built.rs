@@ -1,13 +1,10 @@
 //! The size and speed of the circuit that a deck holds, found without building it.
 
-use std::collections::HashMap;
+use renesis_net::Mapped;
+use renesis_tech::{Family, Process, safe_ramp_s};
 
-use renesis_net::{Family, Mapped};
-
-use crate::circuit::Cell;
-use crate::process::Process;
+use crate::dual_rail;
 use crate::quad_rail::Pipeline;
-use crate::{dual_rail, ramp};
 
 /// The circuit that is really built, as opposed to the one that the bill prices. A tick is one ramp.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,7 +15,7 @@ pub struct Built {
     ///
     /// It counts the transistor gates, junctions, wires and pads on every rail (the inputs' too) at
     /// half their value, since one rail of two fires, and those on clocks and control pulses in full.
-    /// What `cal` swings twice per vector counts twice. It leaves out the junctions inside switch
+    /// What a shared clock swings several times per vector counts as often. It leaves out the junctions inside switch
     /// networks, whose swing depends on the data, and whatever sits on a steady supply.
     pub switched_ff: f64,
     /// `switched_ff` times the square of the process's supply.
@@ -38,45 +35,30 @@ pub struct Built {
 /// A reversible family has one circuit only, its pipeline, whatever the clocking of `mapped`.
 pub fn built(mapped: &Mapped, family: &Family, process: &Process) -> Built {
     let process = process.for_family(family);
-    let (tally, schedule) = if family.topology.is_reversible() {
+    let (totals, schedule) = if family.topology.is_reversible() {
         let pipeline = Pipeline::new(mapped, family);
-        (pipeline.tally(process), pipeline.schedule)
+        (pipeline.totals(process), pipeline.schedule)
     } else {
         let wiring = dual_rail::Wiring::new(mapped, family);
-        (wiring.tally(process), wiring.schedule)
+        (wiring.totals(process), wiring.schedule)
     };
     // Rounded, so that reports do not show binary noise.
-    let switched_ff = (tally.switched_ff * 1e3).round() / 1e3;
+    let switched_ff = (totals.switched_ff * 1e3).round() / 1e3;
     Built {
-        transistors: tally.transistors,
+        transistors: totals.transistors,
         switched_ff,
         switched_pj: (switched_ff * process.supply_v * process.supply_v * 1e6).round() / 1e9,
         ticks_per_vector: schedule.period(),
         latency_ticks: schedule.latency(),
         latency_cycles: if mapped.gates().is_empty() { 0 } else { schedule.latency_cycles() },
-        safe_ramp_s: ramp::safe_ramp_s(tally.slowest_ff, family.topology, process),
+        safe_ramp_s: safe_ramp_s(totals.slowest_switch_ff, family.topology, process),
     }
 }
 
 #[derive(Default)]
-pub struct Tally {
+pub struct Totals {
     pub transistors: u64,
     pub switched_ff: f64,
-    /// The longest Elmore delay of any gate, in units of one switch's resistance.
-    pub slowest_ff: f64,
-}
-
-/// The capacitance that `cell` puts on each of `nodes`.
-pub fn loads_ff(cell: &Cell, nodes: &[String], process: &Process) -> Vec<f64> {
-    let positions: HashMap<&String, usize> = nodes.iter().zip(0..).collect();
-    let (gate_ff, junction_ff) = (process.estimates.gate_ff, process.estimates.junction_ff);
-    let terminals = (cell.fets.iter())
-        .flat_map(|fet| [(&fet.gate, gate_ff), (&fet.drain, junction_ff), (&fet.source, junction_ff)]);
-    let mut loads = vec![0.0; nodes.len()];
-    for (node, load_ff) in terminals.chain(cell.wires.iter().map(|node| (node, process.wire_ff))) {
-        if let Some(&position) = positions.get(node) {
-            loads[position] += load_ff;
-        }
-    }
-    loads
+    /// The longest Elmore delay of any gate, as the capacitance that one switch would charge in that time.
+    pub slowest_switch_ff: f64,
 }

@@ -1,31 +1,26 @@
 //! Wires the cells of a dual-rail family to each other, to the power clocks and to the stimulus.
 
-use renesis_io::cell_identifier;
-use renesis_net::{Binding, CellId, Family, Gate, Mapped, Rail, Signal};
+use renesis_net::{Binding, CellId, Gate, Mapped, Network, Rail, Signal};
+use renesis_tech::{Cell, CellModel, Delay, Family, GROUND, Process, Role, SUPPLY, Schedule, Wave};
 
-use crate::built::{Tally, loads_ff};
-use crate::cell::{Control, Recipe};
-use crate::circuit::{Cell, Circuit, GROUND, Instance, Port, Probe, SUPPLY, Source, Wave};
-use crate::process::Process;
-use crate::ramp::Delay;
-use crate::schedule::Schedule;
+use crate::built::Totals;
+use crate::circuit::{Circuit, Instance, Port, Probe, Source};
 use crate::stimulus::Stimulus;
 
 pub struct Wiring<'a> {
     mapped: &'a Mapped,
     family: &'a Family,
-    recipe: Recipe,
     pub schedule: Schedule,
 }
 
 impl<'a> Wiring<'a> {
     pub fn new(mapped: &'a Mapped, family: &'a Family) -> Wiring<'a> {
         let schedule = Schedule::new(family, mapped.clocking, mapped.levels());
-        Wiring { mapped, family, recipe: Recipe::of(family.topology), schedule }
+        Wiring { mapped, family, schedule }
     }
 
     pub fn circuit(&self, stimulus: &Stimulus) -> Circuit {
-        let Wiring { mapped, family, recipe, schedule } = self;
+        let Wiring { mapped, family, schedule } = self;
         let inputs: Vec<Port> = (mapped.interface.inputs.iter().zip(0..))
             .map(|(name, input)| Port { label: name.clone(), rails: self.rails(Signal(input).true_rail()) })
             .collect();
@@ -34,13 +29,9 @@ impl<'a> Wiring<'a> {
         for (phase, wave) in schedule.clocks().into_iter().enumerate() {
             sources.push(Source { node: clock_node(phase), wave });
         }
-        for level in schedule.first_levels() {
-            let wave = match recipe.control {
-                Some(Control::Enable) => schedule.enable(level),
-                Some(Control::Discharge) => schedule.discharge(level),
-                None => break,
-            };
-            sources.push(Source { node: self.control_node(level), wave });
+        for (name, waves) in schedule.controls() {
+            let phases = waves.into_iter().enumerate();
+            sources.extend(phases.map(|(phase, wave)| Source { node: control_node(name, phase), wave }));
         }
         for (input, port) in inputs.iter().enumerate() {
             for (node, value) in port.rails.iter().zip([true, false]) {
@@ -49,16 +40,15 @@ impl<'a> Wiring<'a> {
             }
         }
 
+        let cells: Vec<Cell> = (mapped.cells().iter().zip(0..))
+            .map(|(network, id)| self.model(network).transistors().named(mapped.cell_identifier(CellId(id))))
+            .collect();
+        let instances = mapped.gates().iter().enumerate().map(|(at, gate)| self.instance(at, gate, &cells));
         Circuit {
             label: mapped.interface.module.clone(),
             kind: format!("{}, {}", family.name, mapped.clocking),
-            cells: (mapped.cells().iter().zip(0..))
-                .map(|(network, id)| Cell {
-                    name: cell_identifier(mapped, CellId(id)),
-                    ..recipe.cell(network)
-                })
-                .collect(),
-            instances: mapped.gates().iter().enumerate().map(|(at, gate)| self.instance(at, gate)).collect(),
+            instances: instances.collect(),
+            cells,
             sources,
             inputs,
             outputs: (mapped.interface.outputs.iter().zip(&mapped.outputs))
@@ -69,30 +59,30 @@ impl<'a> Wiring<'a> {
         }
     }
 
-    pub fn tally(&self, process: &Process) -> Tally {
-        let Wiring { mapped, family, recipe, schedule } = self;
-        let fets = 1 + u8::from(recipe.transmission_gates);
-        let enables = u8::from(recipe.control == Some(Control::Enable));
-        let cells: Vec<(u64, Vec<f64>, Delay)> = (mapped.cells().iter())
-            .map(|network| {
-                let cell = recipe.cell(network);
-                let delay = Delay::of(network, fets, enables, process);
-                (cell.fets.len() as u64, loads_ff(&cell, &cell.ports, process), delay)
+    pub fn totals(&self, process: &Process) -> Totals {
+        let Wiring { mapped, family, schedule } = self;
+        let cells: Vec<(Cell, Vec<f64>, Delay)> = (mapped.cells().iter().map(|network| self.model(network)))
+            .map(|model| {
+                let cell = model.transistors();
+                let loads_ff = cell.loads_ff(cell.ports(), process);
+                (cell, loads_ff, model.delay(process))
             })
             .collect();
+        let is_pulsed: Vec<bool> =
+            schedule.controls().map(|(_, waves)| !matches!(waves[0], Wave::High)).collect();
 
-        let (mut tally, mut clock_ff, mut control_ff) = (Tally::default(), 0.0, 0.0);
+        let (mut totals, mut clock_ff, mut control_ff) = (Totals::default(), 0.0, 0.0);
         let mut rails_ff = vec![[0.0; 2]; mapped.signal_count()];
         for (position, gate) in mapped.gates().iter().enumerate() {
-            let (transistors, ports_ff, _) = &cells[gate.cell.0 as usize];
-            let (on_clocks, on_rails) = ports_ff.split_at(1 + usize::from(recipe.control.is_some()));
-            tally.transistors += transistors;
-            clock_ff += on_clocks[0];
-            control_ff += on_clocks.get(1).unwrap_or(&0.0);
-            for (rail, pair) in self.signals(position, gate).zip(on_rails.chunks(2)) {
-                let loads = &mut rails_ff[rail.signal.index()];
-                loads[usize::from(!rail.positive)] += pair[0];
-                loads[usize::from(rail.positive)] += pair[1];
+            let (cell, ports_ff, _) = &cells[gate.cell.0 as usize];
+            totals.transistors += cell.fets().len() as u64;
+            for (&port, load_ff) in cell.ports().iter().zip(ports_ff) {
+                match (self.rail_on(position, gate, cell.role(port)), cell.role(port)) {
+                    (Some(rail), _) => rails_ff[rail.signal.index()][usize::from(!rail.positive)] += load_ff,
+                    (None, Role::Control(control)) if is_pulsed[control] => control_ff += load_ff,
+                    (None, Role::PowerClock) => clock_ff += load_ff,
+                    (None, _) => {}
+                }
             }
         }
         let pad_ff = family.bill.pad_ff;
@@ -105,20 +95,25 @@ impl<'a> Wiring<'a> {
 
         let (inputs_ff, gates_ff) = rails_ff.split_at(mapped.input_count());
         let firing_ff = |rails: &[[f64; 2]]| rails.as_flattened().iter().sum::<f64>() / 2.0;
-        let pulses = if schedule.has_enables() { 2.0 } else { 1.0 };
-        let control_is_steady = recipe.control == Some(Control::Enable) && !schedule.has_enables();
-        tally.switched_ff = firing_ff(inputs_ff)
-            + pulses * (firing_ff(gates_ff) + clock_ff)
-            + if control_is_steady { 0.0 } else { control_ff };
-        tally.slowest_ff = (mapped.gates().iter().zip(gates_ff))
+        let pulses = f64::from(schedule.pulses_per_vector());
+        totals.switched_ff = firing_ff(inputs_ff) + pulses * (firing_ff(gates_ff) + clock_ff) + control_ff;
+        totals.slowest_switch_ff = (mapped.gates().iter().zip(gates_ff))
             .map(|(gate, &[on_true, on_false])| cells[gate.cell.0 as usize].2.driving(on_true.max(on_false)))
             .fold(0.0, f64::max);
-        tally
+        totals
     }
 
-    /// The signals on the ports of a gate's cell: its own, then its fanins.
-    fn signals(&self, position: usize, gate: &'a Gate) -> impl Iterator<Item = Rail> + use<'a> {
-        std::iter::once(self.mapped.gate_signal(position).true_rail()).chain(gate.fanins.iter().copied())
+    fn model(&self, network: &'a Network) -> CellModel<'a> {
+        CellModel { family: self.family, network }
+    }
+
+    /// The rail on a port of the gate at `position`, unless the port takes a clock or a control.
+    fn rail_on(&self, position: usize, gate: &Gate, port: Role) -> Option<Rail> {
+        match port {
+            Role::Output { positive } => Some(Rail { signal: self.mapped.gate_signal(position), positive }),
+            Role::Input(pin) => Some(gate.control(pin)),
+            _ => None,
+        }
     }
 
     /// The node that fires when `value` is true, and the one that fires when it is false.
@@ -127,15 +122,16 @@ impl<'a> Wiring<'a> {
         [value, !value].map(|rail| format!("{stem}_{}", if rail.positive { 't' } else { 'f' }))
     }
 
-    fn control_node(&self, level: u32) -> String {
-        format!("ctl{}", self.schedule.phase_of(level))
-    }
-
-    fn instance(&self, position: usize, gate: &'a Gate) -> Instance {
-        let mut nodes = vec![clock_node(self.schedule.clock_of(gate.level))];
-        nodes.extend(self.recipe.control.map(|_| self.control_node(gate.level)));
-        nodes.extend(self.signals(position, gate).flat_map(|value| self.rails(value)));
-        Instance { cell: gate.cell.0 as usize, nodes }
+    fn instance(&self, position: usize, gate: &Gate, cells: &[Cell]) -> Instance {
+        let cell = &cells[gate.cell.0 as usize];
+        let node = |&port| match (self.rail_on(position, gate, cell.role(port)), cell.role(port)) {
+            (Some(rail), _) => self.rails(rail)[0].clone(),
+            (None, Role::Control(_)) => {
+                control_node(cell.node_name(port), self.schedule.phase_of(gate.level))
+            }
+            (None, _) => clock_node(self.schedule.clock_of(gate.level)),
+        };
+        Instance { cell: gate.cell.0 as usize, nodes: cell.ports().iter().map(node).collect() }
     }
 
     fn probe(&self, name: &str, binding: Binding) -> Probe {
@@ -149,6 +145,10 @@ impl<'a> Wiring<'a> {
 
 pub fn clock_node(phase: usize) -> String {
     format!("phi{phase}")
+}
+
+pub fn control_node(control: &str, phase: usize) -> String {
+    format!("{control}{phase}")
 }
 
 /// What the names of a signal's nodes begin with.

@@ -5,15 +5,11 @@
 //! and a ramp time, and appends the check against the source function.
 
 mod built;
-mod cell;
 mod circuit;
 mod cmos;
 mod dual_rail;
 pub mod measure;
-mod process;
 mod quad_rail;
-mod ramp;
-mod schedule;
 mod spice;
 mod stimulus;
 mod timing;
@@ -21,16 +17,16 @@ mod waveforms;
 
 use std::ops::RangeInclusive;
 
-use renesis_net::{Clocking, Drive, Family, Logic, Mapped};
+use renesis_net::{Clocking, Drive, Logic, Mapped};
+use renesis_tech::Family;
+pub use renesis_tech::{Process, ProcessError, Pulse};
 
 pub use crate::built::{Built, built};
-pub use crate::circuit::Pulse;
 use crate::dual_rail::Wiring;
-pub use crate::process::{Process, ProcessError};
 use crate::quad_rail::Pipeline;
 use crate::spice::Style;
 use crate::stimulus::Stimulus;
-pub use crate::timing::{Timing, Trial, switch_kohm};
+pub use crate::timing::{Timing, Trial};
 pub use crate::waveforms::{Waveform, waveforms};
 
 const VECTORS: RangeInclusive<usize> = 1..=10_000;

@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use renesis_net::{Family, Logic, Mapped, Topology};
+use renesis_net::{Logic, Mapped};
+use renesis_tech::{Family, Pulse, Schedule, Wave};
 
-use crate::cell::{Control, Recipe};
-use crate::circuit::{Pulse, Wave};
-use crate::schedule::Schedule;
 use crate::stimulus::Stimulus;
-use crate::{DeckError, DeckParams, Process, RAMP_S, built, validate};
+use crate::{DeckError, DeckParams, RAMP_S, built, validate};
 
 /// When the ports of a dual-rail netlist pulse for the vector of cycle 0. Times are in ticks of one ramp.
 ///
@@ -23,8 +21,8 @@ pub struct Timing {
     pub clocks: Vec<Pulse>,
     /// From one pulse of a power clock to the next.
     pub clock_period: u32,
-    /// The enable or the discharge pulse of each phase, once per vector, if the family has them.
-    pub controls: Vec<Pulse>,
+    /// The name of each control, and its pulse for each phase, once per vector.
+    pub controls: Vec<(&'static str, Vec<Pulse>)>,
     pub inputs: Pulse,
     /// When the outputs are read.
     pub read: f64,
@@ -49,27 +47,25 @@ impl Timing {
         let schedule = Schedule::new(family, mapped.clocking, mapped.levels());
         let waves = schedule.clocks();
         let clock = |level| waves[schedule.clock_of(level)].clone();
-        let control =
-            if family.topology.is_reversible() { None } else { Recipe::of(family.topology).control };
-        let controls = schedule.first_levels().filter_map(|level| match control? {
-            Control::Enable => first_pulse(schedule.enable(level)),
-            Control::Discharge => first_pulse(schedule.discharge(level)),
-        });
-        // The rest of a long pulse serves only the erasing drivers, which the netlist does not have.
-        let forward = |level| match family.topology {
-            Topology::S2lal => Pulse { hold: 1.0, ..schedule.pulse(level) },
-            _ => schedule.pulse(level),
-        };
+        let controls = schedule
+            .controls()
+            .map(|(name, waves)| (name, waves.into_iter().filter_map(first_pulse).collect()));
         Ok(Timing {
             ramp_s: params.ramp_s.unwrap_or_else(|| built(mapped, family, &params.process).safe_ramp_s),
             period: schedule.period(),
             clocks: schedule.first_levels().map(clock).filter_map(first_pulse).collect(),
-            clock_period: schedule.period() / if schedule.has_enables() { 2 } else { 1 },
+            clock_period: schedule.period() / schedule.pulses_per_vector(),
             controls: controls.collect(),
-            inputs: forward(0),
-            read: forward(mapped.levels()).mid_hold(),
+            inputs: schedule.forward_pulse(0),
+            read: schedule.forward_pulse(mapped.levels()).mid_hold(),
             fill_cycles: schedule.fill_cycles(),
         })
+    }
+
+    /// The power clocks, then each control: the name of its pin, its pulse for each phase, and their period.
+    pub fn buses(&self) -> impl Iterator<Item = (&'static str, &[Pulse], u32)> {
+        let controls = self.controls.iter().map(|(name, pulses)| (*name, &pulses[..], self.period));
+        [("phi", &self.clocks[..], self.clock_period)].into_iter().chain(controls)
     }
 
     /// The vectors that a deck would apply.
@@ -82,14 +78,9 @@ impl Timing {
     }
 }
 
-/// The resistance of one switch of `family`, as the default ramp assumes it.
-pub fn switch_kohm(family: &Family, process: &Process) -> f64 {
-    process.for_family(family).estimates.on_kohm
-}
-
 fn first_pulse(wave: Wave) -> Option<Pulse> {
     match wave {
-        Wave::Clock(pulse) | Wave::DoubleClock(pulse) => Some(pulse),
+        Wave::Clock(pulse, _) => Some(pulse),
         _ => None,
     }
 }

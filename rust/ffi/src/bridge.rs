@@ -221,6 +221,13 @@ mod ffi {
         phases: u32,
         /// The power clocks in words. Modules can share a bus if these are the same.
         waveforms: String,
+        /// The buses of control pulses that must reach the top, as the power clocks do.
+        controls: Vec<ControlBus>,
+    }
+
+    struct ControlBus {
+        name: String,
+        waveforms: String,
     }
 
     extern "Rust" {

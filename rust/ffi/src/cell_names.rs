@@ -1,7 +1,7 @@
 //! The modules that the pass makes for its cells, and their names.
 
-use renesis_io::cell_identifier;
 use renesis_net::{CellId, Mapped, Network};
+use renesis_tech::{CellModel, Family};
 use rustc_hash::FxHashMap;
 
 use crate::bridge::{EarlierCell, Netlist};
@@ -28,15 +28,16 @@ impl CellModules {
         &mut self,
         module: &str,
         mapped: &Mapped,
+        family: &Family,
         names: &mut Namespace,
         new_modules: &mut Vec<Netlist>,
     ) -> Result<Vec<String>, Failure> {
         let mut assigned = Vec::new();
         for (network, id) in mapped.cells().iter().zip((0..).map(CellId)) {
-            let switches = mapped.cell_name(id).map(|_| fingerprint(network));
+            let switches = mapped.cell_name(id).map(|_| fingerprint(network, family));
             let known = match mapped.cell_name(id).and_then(|name| self.fixed.get_key_value(name)) {
                 Some((name, earlier)) if Some(earlier) != switches.as_ref() => {
-                    let cause = "was mapped by an earlier call, and has other switches in this library";
+                    let cause = "was mapped by an earlier call, and has other switches or pins here";
                     return Err(format!("cell `{name}` {cause}; rename it").into());
                 }
                 Some((name, _)) => Some(name),
@@ -48,21 +49,25 @@ impl CellModules {
             }
             // With the module in the name, blocks that were mapped apart can be read together.
             let name = names.claim(&if self.are_black_boxes || switches.is_some() {
-                cell_identifier(mapped, id)
+                mapped.cell_identifier(id)
             } else {
                 format!("renesis_cell{}_{}", self.shared.len(), ports::portable(module))
             });
             self.shared.insert(network.clone(), name.clone());
             self.fixed.extend(switches.clone().map(|switches| (name.clone(), switches)));
             let (is_black_box, switches) = (self.are_black_boxes, switches.unwrap_or_default());
-            new_modules.push(Netlist { is_black_box, switches, ..dual_rail::cell(&name, network) });
+            new_modules.push(Netlist {
+                is_black_box,
+                switches,
+                ..dual_rail::cell(&name, CellModel { family, network })
+            });
             assigned.push(name);
         }
         Ok(assigned)
     }
 }
 
-fn fingerprint(network: &Network) -> String {
+fn fingerprint(network: &Network, family: &Family) -> String {
     let graph = network.to_graph();
     let switches = graph.edges.iter().map(|edge| {
         format!(
@@ -73,5 +78,5 @@ fn fingerprint(network: &Network) -> String {
             edge.pin.index
         )
     });
-    switches.collect::<Vec<_>>().join(" ")
+    switches.chain(family.topology.control_names().map(str::to_owned)).collect::<Vec<_>>().join(" ")
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use renesis_net::{Binding, Junction, Mapped, Network, Rail};
+use renesis_net::{Binding, Junction, Mapped, Rail};
+use renesis_tech::{CellModel, CellPin, Family, Role};
 
 use crate::bridge::{Assignment, CONSTANTS, Connection, Instance, Netlist, Port};
 use crate::ports::POWER_CLOCKS;
@@ -10,15 +11,22 @@ use crate::ports::POWER_CLOCKS;
 const RAILS: [&str; 2] = ["t", "f"];
 
 /// A cell whose body is the logic of its switches: a rail is 1 when a path to it conducts.
-pub fn cell(name: &str, network: &Network) -> Netlist {
+pub fn cell(name: &str, model: CellModel) -> Netlist {
     let mut cell = Builder::new(name);
-    cell.port(Port::scalar("phi", false));
-    let inputs: Vec<[u32; 2]> = (0..network.input_count())
-        .map(|pin| RAILS.map(|rail| cell.port(Port::scalar(format!("a{pin}_{rail}"), false)).start))
-        .collect();
-    let outputs = RAILS.map(|rail| cell.port(Port::scalar(format!("y_{rail}"), true)).start);
+    let (mut inputs, mut outputs) = (vec![[0; 2]; model.network.input_count()], [0; 2]);
+    // As in the Verilog netlist, the control pulses come last.
+    let mut pins = model.pins();
+    pins.sort_by_key(|pin| matches!(pin.role, Role::Control(_)));
+    for CellPin { name, role, .. } in pins {
+        let bit = cell.port(Port::scalar(name, matches!(role, Role::Output { .. }))).start;
+        match role {
+            Role::Input(pin) => inputs[pin.index as usize][usize::from(!pin.positive)] = bit,
+            Role::Output { positive } => outputs[usize::from(!positive)] = bit,
+            _ => {}
+        }
+    }
 
-    let graph = network.to_graph();
+    let graph = model.network.to_graph();
     let mut reached = vec![0; graph.junction_count()];
     for edge in &graph.edges {
         let mut path = inputs[edge.pin.index as usize][usize::from(!edge.pin.positive)];
@@ -39,10 +47,11 @@ pub fn network(
     name: &str,
     ports: &[Port],
     mapped: &Mapped,
+    family: &Family,
     cells: &[String],
-    phases: u32,
     output_nets: &[u32],
 ) -> Netlist {
+    let phases = family.phases(mapped.clocking, mapped.levels());
     let mut module = Builder::new(name);
     let origins = origins(mapped, output_nets);
     let (mut signals, mut outputs) = (Vec::new(), Vec::new());
@@ -51,20 +60,26 @@ pub fn network(
         let pairs = true_bits.zip(false_bits).map(<[u32; 2]>::from);
         if port.is_output { outputs.extend(pairs) } else { signals.extend(pairs) }
     }
-    let clocks = module.port(clock_port(phases));
+    let clocks = module.port(bus_port(POWER_CLOCKS, phases));
+    let controls: Vec<Range<u32>> =
+        control_buses(family).iter().map(|bus| module.port(bus_port(bus, phases))).collect();
+    let pins: Vec<Vec<CellPin>> =
+        mapped.cells().iter().map(|network| CellModel { family, network }.pins()).collect();
     let rails_of = |signals: &[[u32; 2]], rail: Rail| {
         let [high, low] = signals[rail.signal.index()];
         if rail.positive { [high, low] } else { [low, high] }
     };
     for (index, gate) in mapped.gates().iter().enumerate() {
         let output = RAILS.map(|rail| module.wire(format!("g{index}_{rail}")));
-        let mut connections = vec![connect("phi", [clocks.start + (gate.level - 1) % phases])];
-        let inputs =
-            gate.fanins.iter().enumerate().map(|(pin, &rail)| (format!("a{pin}"), rails_of(&signals, rail)));
-        for (pin, bits) in inputs.chain([("y".to_owned(), output)]) {
-            connections
-                .extend(RAILS.iter().zip(bits).map(|(rail, bit)| connect(format!("{pin}_{rail}"), [bit])));
-        }
+        let phase = (gate.level - 1) % phases;
+        let bit = |role| match role {
+            Role::Input(pin) => rails_of(&signals, gate.control(pin))[0],
+            Role::Output { positive } => output[usize::from(!positive)],
+            Role::Control(control) => controls[control].start + phase,
+            _ => clocks.start + phase,
+        };
+        let connections =
+            pins[gate.cell.0 as usize].iter().map(|pin| connect(&pin.name, [bit(pin.role)])).collect();
         module.instance(
             format!("g{index}"),
             &cells[gate.cell.0 as usize],
@@ -102,11 +117,12 @@ fn origins(mapped: &Mapped, output_nets: &[u32]) -> Vec<u32> {
 }
 
 /// An instance of `dual_rail` behind single-rail `ports`: an inverter makes each false input rail, and
-/// each output is its true rail.
-pub fn boundary(name: &str, ports: &[Port], dual_rail: &str, phases: u32) -> Netlist {
+/// each output is its true rail. The `controls` are tied low, as in the Verilog netlist.
+pub fn boundary(name: &str, ports: &[Port], dual_rail: &str, controls: &[String], phases: u32) -> Netlist {
     let mut module = Builder::new(name);
     let true_rails: Vec<Range<u32>> = ports.iter().map(|port| module.port(port.clone())).collect();
-    let mut connections = vec![connect(POWER_CLOCKS, module.port(clock_port(phases)))];
+    let mut connections = vec![connect(POWER_CLOCKS, module.port(bus_port(POWER_CLOCKS, phases)))];
+    connections.extend(controls.iter().map(|bus| connect(bus, vec![0; phases as usize])));
     for (port, bits) in ports.iter().zip(true_rails) {
         let false_rail =
             |bit| if port.is_output { module.wire(String::new()) } else { module.gate("$_NOT_", &[bit]) };
@@ -121,8 +137,12 @@ fn rail_port(port: &Port, rail: &str) -> Port {
     Port { name: format!("{}_{rail}", port.name), ..*port }
 }
 
-fn clock_port(phases: u32) -> Port {
-    Port { left: phases as i32 - 1, ..Port::scalar(POWER_CLOCKS, false) }
+pub fn control_buses(family: &Family) -> Vec<String> {
+    family.topology.control_names().map(|name| format!("renesis_{name}")).collect()
+}
+
+fn bus_port(name: &str, phases: u32) -> Port {
+    Port { left: phases as i32 - 1, ..Port::scalar(name, false) }
 }
 
 fn connect(port: impl Into<String>, bits: impl IntoIterator<Item = u32>) -> Connection {

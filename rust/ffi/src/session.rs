@@ -6,10 +6,11 @@ use std::path::PathBuf;
 
 use renesis::StandardCells;
 use renesis::driver::Flow;
-use renesis_net::{CellId, Clocking, Design, Family, Mapped};
+use renesis_net::{CellId, Clocking, Design, Mapped};
+use renesis_tech::{Family, Schedule, Wave};
 use rustc_hash::FxHashSet;
 
-use crate::bridge::{Before, Figure, Finish, Rewrite, Source};
+use crate::bridge::{Before, ControlBus, Figure, Finish, Rewrite, Source};
 use crate::cell_names::CellModules;
 use crate::guard::Failure;
 use crate::movable::movable_gates;
@@ -28,6 +29,8 @@ pub struct Session {
     /// The cells of a fixed library that this call's Verilog defines.
     library_cells: FxHashSet<String>,
     earlier_networks: Vec<String>,
+    /// With `-blackbox` the design becomes the real circuit, so its control pulses need ports.
+    is_onward: bool,
     has_moved_gates: bool,
     /// The first complaint about cells that are not understood.
     unknown_cells: Option<String>,
@@ -55,6 +58,7 @@ impl Session {
             cell_modules: CellModules::new(options.blackbox, &before.cells),
             library_cells: FxHashSet::default(),
             earlier_networks: before.networks.clone(),
+            is_onward: options.blackbox,
             has_moved_gates: false,
             unknown_cells: None,
             warnings: Vec::new(),
@@ -103,8 +107,13 @@ impl Session {
         self.has_moved_gates |= !movable.is_empty();
 
         let mut new_modules = Vec::new();
-        let cells =
-            self.cell_modules.assign(&source.name, mapped, &mut self.module_names, &mut new_modules)?;
+        let cells = self.cell_modules.assign(
+            &source.name,
+            mapped,
+            &family,
+            &mut self.module_names,
+            &mut new_modules,
+        )?;
         let fixed_names = (0..cells.len() as u32).filter_map(|cell| mapped.cell_name(CellId(cell)));
         self.library_cells.extend(fixed_names.map(str::to_owned));
         let dual_rail_name = self.module_names.claim(&format!("{}_dual_rail", source.name));
@@ -112,11 +121,12 @@ impl Session {
             &dual_rail_name,
             &ports,
             mapped,
+            &family,
             &cells,
-            phases,
             &region.outputs,
         ));
-        let mut boundary = dual_rail::boundary(&boundary_name, &ports, &dual_rail_name, phases);
+        let controls = dual_rail::control_buses(&family);
+        let mut boundary = dual_rail::boundary(&boundary_name, &ports, &dual_rail_name, &controls, phases);
         if !ports.iter().all(|port| ports::is_portable(&port.name)) {
             boundary.ports.iter_mut().for_each(|port| port.name.clear());
         }
@@ -132,6 +142,7 @@ impl Session {
             boundary_nets: [region.inputs, region.outputs].concat(),
             phases,
             waveforms: waveforms(mapped, &family),
+            controls: if self.is_onward { control_buses(mapped, &family) } else { Vec::new() },
         })
     }
 
@@ -184,4 +195,17 @@ fn waveforms(mapped: &Mapped, family: &Family) -> String {
         }
         _ => "nested".to_owned(),
     }
+}
+
+fn control_buses(mapped: &Mapped, family: &Family) -> Vec<ControlBus> {
+    let schedule = Schedule::new(family, mapped.clocking, mapped.levels());
+    let shapes = schedule.controls().map(|(_, waves)| match waves[0] {
+        Wave::Clock(pulse, _) => format!("(from {:.2}, high for {} ramp times)", pulse.start, pulse.hold),
+        _ => "steady".to_owned(),
+    });
+    dual_rail::control_buses(family)
+        .into_iter()
+        .zip(shapes)
+        .map(|(name, waveforms)| ControlBus { name, waveforms })
+        .collect()
 }

@@ -34,10 +34,9 @@ pub use convert::{Converted, OutputFormat, convert};
 pub use error::ReadError;
 pub use format::Format;
 pub use liberty::{PinRole, StandardCell, StandardCells, library_head};
-#[doc(hidden)]
-pub use source::decode as decode_text;
+pub use names::UniqueNames;
 pub use tgn::{parse_tgn, read_text, read_tgn, write_tgn};
-pub use verilog::{VerilogCell, VerilogFile, cell_identifier, write_verilog};
+pub use verilog::{identifier, port};
 pub use workload::{Hints, Measured, Recording, RecordingFormat, write_saif};
 
 use elaborate::Circuit;

@@ -1,7 +1,8 @@
 //! The bill under a workload: each signal's load, weighted by how often the signal changes.
 
 use rayon::prelude::*;
-use renesis_net::{Binding, Drive, Family, Logic, Mapped, Runs};
+use renesis_net::{Drive, Logic, Mapped, Runs};
+use renesis_tech::Family;
 use serde::Serialize;
 
 use crate::objective::{Objective, SWITCH};
@@ -44,31 +45,18 @@ fn transition(drives: &[Drive], purpose: Purpose, word: u64) -> [Vec<u64>; 2] {
 
 pub fn activity(mapped: &Mapped, family: &Family, drives: &[Drive], purpose: Purpose) -> Activity {
     let record = &family.bill;
-    // For each signal, in fF: on its false rail, on its true rail, and on whichever fires.
-    let mut loads = vec![[0.0; 3]; mapped.signal_count()];
-    let mut pads = vec![0.0; mapped.signal_count()];
-    for (index, gate) in mapped.gates().iter().enumerate() {
-        loads[mapped.gate_signal(index).index()][2] +=
-            f64::from(record.self_load + record.clock_load) * record.switch_ff;
-        mapped.network(gate).for_each_switch(|pin| {
-            let rail = gate.control(pin);
-            loads[rail.signal.index()][usize::from(rail.positive)] += record.switch_ff;
-        });
-    }
-    for binding in &mapped.outputs {
-        if let Binding::Rail(rail) = binding {
-            pads[rail.signal.index()] += record.pad_ff;
-        }
-    }
+    let loads = renesis_tech::signal_loads(mapped, family);
     let sample = |word: usize| {
         let [before, after] = transition(drives, purpose, word as u64).map(|inputs| mapped.simulate(&inputs));
         let (mut t2, mut input, mut firing) = (0.0, 0.0, mapped.outputs.len() as f64 * record.pad_ff);
-        for (signal, [on_false, on_true, own]) in loads.iter().enumerate() {
+        for (signal, load) in loads.iter().enumerate() {
+            let [on_false, on_true, own] = [load.readers[0], load.readers[1], load.own]
+                .map(|switches| f64::from(switches) * record.switch_ff);
             let [alpha, p1] = [before[signal] ^ after[signal], after[signal]]
                 .map(|word| f64::from(word.count_ones()) / 64.0);
             *(if signal < mapped.input_count() { &mut input } else { &mut t2 }) +=
                 alpha * (on_false + on_true + own);
-            t2 += alpha * pads[signal];
+            t2 += alpha * (f64::from(load.pads) * record.pad_ff);
             firing += (1.0 - p1) * on_false + p1 * on_true + own;
         }
         [t2, input, firing]

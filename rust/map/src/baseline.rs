@@ -1,6 +1,7 @@
 //! The structural translations that the paper compares against: one dual-rail gate per logic gate.
 
-use renesis_net::{Binding, Family, Interface, Lit, Logic, Mapped, Network, Node, Pin, Rail, Signal, Tree};
+use renesis_net::{Binding, Interface, Lit, Logic, Mapped, Network, Node, Pin, Rail, Signal, Tree};
+use renesis_tech::Family;
 
 use crate::{MapError, Outcome, Params, audit};
 

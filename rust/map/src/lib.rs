@@ -4,7 +4,6 @@ mod absorb;
 mod activity;
 mod baseline;
 mod bdd;
-mod bill;
 mod cells;
 mod certify;
 mod clock;
@@ -18,6 +17,7 @@ mod proof;
 mod realise;
 mod restructure;
 mod search;
+mod uncapped;
 mod watch;
 mod window;
 
@@ -25,14 +25,14 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use renesis_net::{Clocking, Drive, Family, Interface, Logic, MAX_CAP, MIN_CAP, Mapped};
+use renesis_net::{Clocking, Drive, Interface, Logic, Mapped};
+pub use renesis_tech::Bill;
+use renesis_tech::{Family, MAX_CAP, MIN_CAP, bill};
 use serde::Serialize;
 
 pub use crate::activity::Activity;
 use crate::activity::{Purpose, Transitions, activity};
 pub use crate::baseline::{Baseline, baseline};
-pub use crate::bill::Bill;
-use crate::bill::bill;
 use crate::cells::Matcher;
 pub use crate::cells::{CellError, Cells};
 pub use crate::certify::{Certificate, CertifyParams, CoverSpace, MaxSat, certify};
@@ -224,7 +224,7 @@ fn map_then<T>(
 pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome, Fault> {
     let (verification, (bill, uncapped_pj)) = rayon::join(
         || Prover::new(source, Means::all(source)).prove(&mapped),
-        || (bill(&mapped, family), bill::uncapped_t2_pj(&clock::without_buffers(&mapped), family)),
+        || (bill(&mapped, family), uncapped::uncapped_t2_pj(&clock::without_buffers(&mapped), family)),
     );
     Ok(Outcome {
         t1_pj: uncapped_pj.min(bill.t2_pj),

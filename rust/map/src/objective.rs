@@ -1,6 +1,7 @@
 //! What the search minimises, in whole numbers so that no result depends on rounding order.
 
-use renesis_net::{Clocking, Family};
+use renesis_net::Clocking;
+use renesis_tech::Family;
 
 use crate::Params;
 
@@ -24,7 +25,7 @@ impl Objective {
         Objective {
             // Never quite free, so that among equal bills the smaller network wins.
             input_switch: ((params.input_weight * f64::from(SWITCH)).round() as u32).max(1),
-            gate: (family.bill.self_load + family.bill.clock_load) * SWITCH,
+            gate: family.bill.gate_load() * SWITCH,
             cap: params.cap,
             shared_networks: family.shared_networks,
             pipelined: params.clocking == Clocking::Pipelined,

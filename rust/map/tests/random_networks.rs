@@ -1,7 +1,8 @@
 //! Random logic must map to an equivalent network within the cap, whatever the family and thread count.
 
 use renesis_map::{Accept, Effort, Outcome, Params, Pass, Verification, map};
-use renesis_net::{Family, Interface, Lit, Logic};
+use renesis_net::{Interface, Lit, Logic};
+use renesis_tech::Family;
 
 fn random_logic(seed: u64, inputs: usize, gates: usize) -> Logic {
     let mut random = fastrand::Rng::with_seed(seed);

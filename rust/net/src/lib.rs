@@ -3,17 +3,17 @@
 //! A [`Design`] is what the user brings: named ports around a [`Logic`] network. A [`Mapped`]
 //! network is what they get back: dual-rail gates, each an instance of a switch [`Network`].
 
+mod clocking;
 mod design;
 mod drive;
-mod family;
 mod logic;
 mod mapped;
 mod network;
 mod truth;
 
+pub use clocking::Clocking;
 pub use design::{Bus, Design, Direction, Interface, Register};
 pub use drive::{Drive, Inadmissible, Runs};
-pub use family::{BillRecord, Clocking, Family, FamilyError, MAX_CAP, MIN_CAP, Topology};
 pub use logic::{Lit, Logic, Node};
 pub use mapped::{Binding, CellId, Gate, Mapped, Rail, Signal};
 pub use network::{Edge, Graph, Junction, Network, Pin, Tree};

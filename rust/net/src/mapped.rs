@@ -152,6 +152,19 @@ impl Mapped {
         self.cell_names.get(cell.0 as usize)?.as_deref()
     }
 
+    /// The library's name for `cell`, or else `MODULE_cellN`. Verilog, Liberty and SPICE share only plain
+    /// identifiers, so any other byte of the module's name becomes `_` and two hexadecimal digits.
+    pub fn cell_identifier(&self, cell: CellId) -> String {
+        if let Some(name) = self.cell_name(cell) {
+            return name.to_owned();
+        }
+        let plain = |(position, byte): (usize, u8)| {
+            let stays = byte.is_ascii_alphabetic() || byte == b'_' || byte.is_ascii_digit() && position > 0;
+            if stays { char::from(byte).to_string() } else { format!("_{byte:02X}") }
+        };
+        format!("{}_cell{}", self.interface.module.bytes().enumerate().map(plain).collect::<String>(), cell.0)
+    }
+
     #[doc(hidden)]
     pub fn name_cells(&mut self, name: impl FnMut(&Network) -> Option<String>) {
         self.cell_names = self.cells.iter().map(name).collect();

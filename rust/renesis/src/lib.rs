@@ -31,14 +31,13 @@ pub mod driver;
 
 pub use cells::{CellsError, read_cells};
 pub use renesis_circuit::{Deck, DeckError, DeckParams, Process, ProcessError, deck};
+pub use renesis_export::write_verilog;
 pub use renesis_io::{
     Format, ReadError, ReadOptions, StandardCells, read_design, read_design_with, read_tgn, write_tgn,
-    write_verilog,
 };
 pub use renesis_map::{
     Accept, Activity, Bill, Cells, Certificate, CertifyParams, CoverSpace, Effort, Goal, MapError, MaxSat,
     Outcome, Params, Pass, Progress, Receipt, Standing, Verification, certify, map,
 };
-pub use renesis_net::{
-    Clocking, Design, Drive, Family, FamilyError, Inadmissible, Interface, Lit, Logic, Mapped,
-};
+pub use renesis_net::{Clocking, Design, Drive, Inadmissible, Interface, Lit, Logic, Mapped};
+pub use renesis_tech::{Family, FamilyError};

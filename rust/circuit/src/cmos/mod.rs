@@ -7,16 +7,14 @@ mod cover;
 
 use std::collections::HashMap;
 
-use renesis_net::{Interface, Lit, Logic};
+use renesis_net::{Interface, Lit, Logic, Pin};
+use renesis_tech::{Cell, Channel, GROUND, KOHM_FF_S, Process, Pulse, Role, SUPPLY, Wave};
 
-use crate::circuit::{Cell, Channel, Circuit, GROUND, Instance, Port, Probe, Pulse, SUPPLY, Source, Wave};
-use crate::process::Process;
+use crate::circuit::{Circuit, Instance, Port, Probe, Source};
 use crate::stimulus::Stimulus;
 use cover::{Gate, Stack};
 
 const OUTPUT: &str = "y";
-/// The time constant of one kilohm and one femtofarad.
-const KOHM_FF_S: f64 = 1e-12;
 /// A vector lasts this many times the sum of the time constants along the slowest path.
 const SETTLING: f64 = 3.0;
 
@@ -35,7 +33,7 @@ pub fn build(
     let period = (SETTLING * slowest_path_ff(&gates, logic, process, pad_ff) / tick_ff).ceil() as u32 + 2;
 
     let port = |name: &String, value| Port { label: name.clone(), rails: [node(value), GROUND.into()] };
-    let level = Pulse { start: 0.0, edge: 1.0, hold: f64::from(period - 1) };
+    let level = Pulse::new(0.0, 1.0, f64::from(period - 1));
     let inputs = (0..logic.input_count()).map(|input| Source {
         node: node(logic.input(input)),
         wave: Wave::Data(level, stimulus.cycles_with(input, true)),
@@ -44,7 +42,7 @@ pub fn build(
         label: interface.module.clone(),
         kind: "static CMOS".to_owned(),
         cells: (gates.iter().enumerate())
-            .map(|(at, (_, gate))| Cell { name: format!("cell{at}"), ..cell(gate) })
+            .map(|(at, (_, gate))| cell(gate).named(format!("cell{at}")))
             .collect(),
         instances: (gates.iter().enumerate())
             .map(|(cell, (value, gate))| Instance {
@@ -84,8 +82,12 @@ fn pins(gate: &Gate) -> Vec<Lit> {
 }
 
 fn cell(gate: &Gate) -> Cell {
-    let ports = [OUTPUT.to_owned()].into_iter().chain(pins(gate).into_iter().map(node)).collect();
-    let mut cell = Cell { ports, wires: vec![OUTPUT.into()], ..Cell::default() };
+    let inputs = pins(gate)
+        .into_iter()
+        .zip(0..)
+        .map(|(value, index)| (node(value), Role::Input(Pin { index, positive: true })));
+    let mut cell =
+        Cell::new([(OUTPUT.to_owned(), Role::Output { positive: true })].into_iter().chain(inputs));
     match gate {
         Gate::Inverting(stack) => {
             add_stack(&mut cell, stack, Channel::N, OUTPUT, GROUND);
@@ -123,7 +125,7 @@ fn add_stack(cell: &mut Cell, stack: &Stack, channel: Channel, drain: &str, sour
         }
         (Stack::Series(parts) | Stack::Parallel(parts), _) => {
             // Named after the first transistor behind it, which no other junction shares.
-            let middle = format!("j{}", cell.fets.len() + parts[0].inputs().len());
+            let middle = format!("j{}", cell.fets().len() + parts[0].inputs().len());
             add_stack(cell, &parts[0], channel, drain, &middle);
             add_stack(cell, &parts[1], channel, &middle, source);
         }

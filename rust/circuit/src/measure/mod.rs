@@ -4,11 +4,10 @@ mod fit;
 mod folder;
 mod log;
 
-use std::collections::HashSet;
+use renesis_net::{Interface, Logic, Mapped};
+use renesis_tech::{Cell, Family, fnv1a};
 
-use renesis_net::{Family, Interface, Logic, Mapped, Topology};
-
-use crate::circuit::{Cell, Circuit, GROUND, SUPPLY};
+use crate::circuit::Circuit;
 use crate::spice::{Bench, Number, SEED, SOLVER, Style};
 use crate::stimulus::Stimulus;
 use crate::{DeckError, DeckParams, Process, cmos};
@@ -37,7 +36,7 @@ pub struct Trial {
 /// The time steps per ramp at which the energy of `family` has settled. A latch snaps far faster than
 /// any ramp, and the energy depends on when it does.
 pub fn default_steps(family: &Family) -> u32 {
-    if family.topology == Topology::Tgate || family.topology.is_reversible() { 50 } else { 200 }
+    if family.topology.has_latch() { 200 } else { 50 }
 }
 
 impl Trial {
@@ -104,23 +103,7 @@ fn essence(deck: &str) -> impl Iterator<Item = &str> {
 
 /// The junctions on nodes that are neither rails nor sources.
 pub(crate) fn inner_ff(circuit: &Circuit, process: &Process) -> f64 {
-    let inner_ends = |cell: &Cell| {
-        let named = cell.ports.iter().chain(&cell.wires).map(String::as_str);
-        let outer: HashSet<&str> = named.chain([GROUND, SUPPLY]).collect();
-        cell.fets
-            .iter()
-            .flat_map(|fet| [&fet.drain, &fet.source])
-            .filter(|end| !outer.contains(end.as_str()))
-            .count()
-    };
-    let by_cell: Vec<usize> = circuit.cells.iter().map(inner_ends).collect();
+    let by_cell: Vec<usize> = circuit.cells.iter().map(Cell::inner_junctions).collect();
     let ends: usize = circuit.instances.iter().map(|instance| by_cell[instance.cell]).sum();
     ends as f64 * process.estimates.junction_ff
-}
-
-/// Unlike the standard hasher, the same in every build.
-pub(crate) fn fnv1a(bytes: &[u8]) -> u64 {
-    bytes
-        .iter()
-        .fold(0xcbf2_9ce4_8422_2325, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }

@@ -4,21 +4,19 @@
 //! the other takes its charge back by computing it again from the stage after. Only the sender, at
 //! stage 0, and the receiver, one stage past the end, are ideal sources.
 
-mod cell;
 mod lifetime;
-mod tally;
+mod totals;
 
 use std::collections::BTreeMap;
 
-use renesis_io::cell_identifier;
-use renesis_net::{Binding, CellId, Clocking, Family, Mapped, Network, Rail, Signal, Topology};
+use renesis_net::{Binding, CellId, Clocking, Mapped, Network, Rail, Signal};
+use renesis_tech::quad_rail::{self, with_mirror};
+use renesis_tech::{Cell, CellModel, Family, SUPPLY, Schedule, Wave};
 
-use self::cell::with_mirror;
 use self::lifetime::Lifetimes;
 use crate::DeckError;
-use crate::circuit::{Cell, Circuit, Instance, Port, Probe, SUPPLY, Source, Wave};
+use crate::circuit::{Circuit, Instance, Port, Probe, Source};
 use crate::dual_rail::{clock_node, constant_rails, stem};
-use crate::schedule::Schedule;
 use crate::stimulus::Stimulus;
 
 /// Lifetimes grow with depth, so a modest network can ask for more than memory holds.
@@ -40,7 +38,7 @@ impl<'a> Pipeline<'a> {
     pub fn new(mapped: &'a Mapped, family: &'a Family) -> Pipeline<'a> {
         let lifetimes = Lifetimes::of(mapped);
         let schedule = Schedule::new(family, Clocking::Pipelined, lifetimes.end);
-        Pipeline { mapped, family, is_static: family.topology == Topology::S2lal, lifetimes, schedule }
+        Pipeline { mapped, family, is_static: family.topology.is_static_reversible(), lifetimes, schedule }
     }
 
     /// Whether this circuit, which has so many `transistors`, can be built.
@@ -61,8 +59,8 @@ impl<'a> Pipeline<'a> {
     pub fn circuit(&self, stimulus: &Stimulus) -> Circuit {
         let Pipeline { mapped, family, schedule, .. } = self;
         let mut cells = vec![
-            Cell { name: "renesis_wires".into(), ..cell::wires(self.is_static) },
-            Cell { name: "renesis_relay".into(), ..cell::driver(&Network::buffer(), self.is_static) },
+            quad_rail::wires(self.is_static).named("renesis_wires"),
+            CellModel { family, network: &Network::buffer() }.transistors().named("renesis_relay"),
         ];
         let drivers = self.add_drivers(&mut cells);
         Circuit {
@@ -85,12 +83,12 @@ impl<'a> Pipeline<'a> {
     /// Returns the position in `cells` of the driver of each mapped cell.
     fn add_drivers(&self, cells: &mut Vec<Cell>) -> Vec<usize> {
         let position = |(network, id): (&Network, u32)| {
-            let name = cell_identifier(self.mapped, CellId(id));
+            let name = self.mapped.cell_identifier(CellId(id));
             if network.is_buffer() {
                 cells[RELAY].name = name;
                 return RELAY;
             }
-            cells.push(Cell { name, ..cell::driver(network, self.is_static) });
+            cells.push(CellModel { family: self.family, network }.transistors().named(name));
             cells.len() - 1
         };
         self.mapped.cells().iter().zip(0..).map(position).collect()

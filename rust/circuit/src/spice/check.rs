@@ -6,9 +6,11 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Formatter, Write};
 
+use renesis_tech::GROUND;
+
 use super::text::{Label, Number};
 use super::{Bench, CHARGE, GRID_PER_TICK, METER, METER_GAIN};
-use crate::circuit::{GROUND, Probe};
+use crate::circuit::Probe;
 
 /// In a right sample the firing rail is above this share of the supply, and the idle rail below the next.
 const FIRING_ABOVE: f64 = 0.7;

@@ -6,8 +6,8 @@ mod text;
 
 use std::fmt::{self, Display, Formatter};
 
+use crate::Process;
 use crate::circuit::Circuit;
-use crate::process::Process;
 use crate::stimulus::Stimulus;
 pub use text::{Label, Number};
 

@@ -2,9 +2,11 @@
 
 use std::fmt::{self, Formatter};
 
+use renesis_tech::{Cell, Channel, GROUND, Pulse, SUPPLY, Wave};
+
 use super::text::Number;
 use super::{Bench, CHARGE, METER, METER_GAIN};
-use crate::circuit::{Cell, Channel, Fet, GROUND, Pulse, SUPPLY, Source, Wave};
+use crate::circuit::Source;
 
 /// Brings the meter to a volt per picojoule, so that the solver's microvolt is an attojoule.
 const WATCH_GAIN: f64 = 1e12 / METER_GAIN;
@@ -19,9 +21,10 @@ impl Bench<'_> {
             let cell = &circuit.cells[instance.cell];
             writeln!(out, "Xg{index} {} {}", instance.nodes.join(" "), cell.name)?;
             // Outside the subcircuit, where LVS would look for them in the cell's layout.
-            for (port, node) in
-                cell.ports.iter().zip(&instance.nodes).filter(|(port, _)| cell.wires.contains(port))
+            for (&port, node) in
+                cell.ports().iter().zip(&instance.nodes).filter(|(port, _)| cell.has_wire(**port))
             {
+                let port = cell.node_name(port);
                 writeln!(out, "Cg{index}_{port} {node} 0 {}f", self.process.wire_ff)?;
             }
         }
@@ -37,16 +40,18 @@ impl Bench<'_> {
     }
 
     fn subcircuit(&self, out: &mut Formatter<'_>, cell: &Cell) -> fmt::Result {
-        writeln!(out, "\n.subckt {} {}", cell.name, cell.ports.join(" "))?;
-        for (number, Fet { channel, drain, gate, source }) in cell.fets.iter().enumerate() {
-            let (device, bulk) = match channel {
+        let ports: Vec<&str> = cell.ports().iter().map(|&port| cell.node_name(port)).collect();
+        writeln!(out, "\n.subckt {} {}", cell.name, ports.join(" "))?;
+        for (number, fet) in cell.fets().iter().enumerate() {
+            let [drain, gate, source] = [fet.drain, fet.gate, fet.source].map(|node| cell.node_name(node));
+            let (device, bulk) = match fet.channel {
                 Channel::N => (&self.process.nfet, GROUND),
                 Channel::P => (&self.process.pfet, SUPPLY),
             };
             writeln!(out, "{}{number} {drain} {gate} {source} {bulk} {}", device.element, device.call)?;
         }
-        for node in &cell.start_high {
-            writeln!(out, ".ic v({node})={}", self.process.supply_v)?;
+        for &node in cell.starting_high() {
+            writeln!(out, ".ic v({})={}", cell.node_name(node), self.process.supply_v)?;
         }
         writeln!(out, ".ends")
     }
@@ -67,16 +72,16 @@ impl Bench<'_> {
             Wave::High => writeln!(out, "{active}"),
             Wave::Mirror(wave) => self.wave(out, wave, [active, rest]),
             // PULSE takes a width of zero to mean the whole run.
-            Wave::Clock(pulse) if pulse.hold == 0.0 => {
+            Wave::Clock(pulse, _) if pulse.hold == 0.0 => {
                 self.wave(out, &Wave::Data(*pulse, (0..self.stimulus.cycles()).collect()), [rest, active])
             }
-            Wave::Clock(Pulse { start, edge, hold }) | Wave::DoubleClock(Pulse { start, edge, hold }) => {
-                let period = self.cycle_tick(1) / if matches!(wave, Wave::Clock(_)) { 1.0 } else { 2.0 };
+            Wave::Clock(Pulse { start, edge, hold, .. }, repeats) => {
+                let period = self.cycle_tick(1) / f64::from(*repeats);
                 let [start, edge, hold, period] =
                     [*start, *edge, *hold, period].map(|ticks| self.time(ticks));
                 writeln!(out, "PULSE({rest} {active} {start} {edge} {edge} {hold} {period})")
             }
-            Wave::Data(Pulse { start, edge, hold }, cycles) => {
+            Wave::Data(Pulse { start, edge, hold, .. }, cycles) => {
                 let corners =
                     [(0.0, rest), (*edge, active), (edge + hold, active), (2.0 * edge + hold, rest)];
                 let mut reached = 0.0;

@@ -1,7 +1,8 @@
 //! The figures of the built circuit, held against decks.
 
 use renesis_circuit::{Process, built};
-use renesis_net::{Clocking, Family};
+use renesis_net::Clocking;
+use renesis_tech::Family;
 
 use crate::networks::{Case, adder, and, chain, hardest, xor};
 use crate::{family, write};

@@ -9,7 +9,8 @@ mod reversible;
 use networks::{Case, adder, and, chain, hardest, loaded, parity};
 use ngspice::{Run, run};
 use renesis_circuit::{Deck, DeckError, DeckParams, deck};
-use renesis_net::{Clocking, Family, Logic};
+use renesis_net::{Clocking, Logic};
+use renesis_tech::Family;
 
 fn family(name: &str) -> Family {
     Family::load(name).unwrap()

@@ -1,6 +1,6 @@
 //! The sweep behind the caps and ramps in docs/families.md.
 
-use renesis_net::Family;
+use renesis_tech::Family;
 
 use crate::networks::hardest;
 use crate::ngspice::run;

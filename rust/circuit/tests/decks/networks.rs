@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use renesis_net::{
-    Binding, Clocking, Edge, Family, Graph, Interface, Junction, Lit, Logic, Mapped, Network, Pin, Rail,
-    Signal, Tree,
+    Binding, Clocking, Edge, Graph, Interface, Junction, Lit, Logic, Mapped, Network, Pin, Rail, Signal, Tree,
 };
+use renesis_tech::Family;
 
 /// A value in both the mapped network and its source.
 #[derive(Clone, Copy)]

@@ -103,7 +103,8 @@ fn random_circuits_survive_every_format() {
 
 #[test]
 fn any_names_survive_in_a_mapped_network() {
-    use renesis_net::{Binding, Clocking, Family, Mapped, Network, Pin, Rail, Signal, Tree};
+    use renesis_net::{Binding, Clocking, Mapped, Network, Pin, Rail, Signal, Tree};
+    use renesis_tech::Family;
 
     let (family, mut random) = (Family::load("ecrl").unwrap(), Rng::with_seed(6));
     for _ in 0..300 {

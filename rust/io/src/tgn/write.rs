@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use renesis_net::{Binding, Family, Gate, Graph, Junction, Mapped, Network, Rail, Tree};
+use renesis_net::{Binding, Gate, Graph, Junction, Mapped, Network, Rail, Tree};
+use renesis_tech::Family;
 
 use super::encode;
 use crate::names::UniqueNames;

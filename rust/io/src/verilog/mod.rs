@@ -1,11 +1,10 @@
-//! Verilog: the reader of structural netlists, and the writer of mapped ones.
+//! Verilog: the reader of structural netlists, and the names and ports that all writers share.
 //!
 //! Reading goes from tokens (`lexer`) to a syntax tree (`parser`, `syntax`) to one-bit nets (`lower`).
 //! `scope` holds a module's names, `expression` the width rules, and `words` the operators' circuits.
 //! `storage` makes flip-flops and latches of `always` blocks, and `switches` of pass transistors.
 //! `instance` and `primitive` connect modules and gates.
 
-mod cell;
 mod expression;
 pub mod identifier;
 mod instance;
@@ -20,10 +19,6 @@ mod storage;
 mod switches;
 mod syntax;
 mod words;
-mod write;
-
-pub use cell::{VerilogCell, cell_identifier};
-pub use write::{VerilogFile, write_verilog};
 
 use crate::StandardCells;
 use crate::error::Result;

@@ -5,9 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use renesis_io::{ReadError, ReadOptions, read_design};
-use renesis_net::{
-    Binding, Clocking, Design, Edge, Graph, Junction, Lit, Mapped, Network, Node, Pin, Rail, Signal, Tree,
-};
+use renesis_net::Design;
 
 /// Reads `content` from a file called `name`.
 pub fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Design, ReadError> {
@@ -18,38 +16,6 @@ pub fn read_with(name: &str, content: impl AsRef<[u8]>, options: &ReadOptions) -
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), content).unwrap();
     read_design(&folder.path().join(name), options)
-}
-
-/// A gate per node: two trees for an AND, and a shared graph for an XOR.
-pub fn map_plainly(design: &Design, clocking: Clocking) -> Mapped {
-    let pin = |index, positive| Pin { index, positive };
-    let and = Network::with_complement(Tree::series([0, 1].map(|index| Tree::Switch(pin(index, true)))));
-    let edge = |(from, to, index, positive)| Edge {
-        from: Junction(from),
-        to: Junction(to),
-        pin: pin(index, positive),
-    };
-    let edges = [
-        (0, 3, 0, true),
-        (0, 4, 0, false),
-        (3, 1, 1, false),
-        (3, 2, 1, true),
-        (4, 1, 1, true),
-        (4, 2, 1, false),
-    ];
-    let xor = Network::Shared(Graph { edges: edges.map(edge).to_vec() });
-    let rail = |lit: Lit| Rail { signal: Signal(lit.node() as u32 - 1), positive: !lit.is_complemented() };
-    let mut mapped = Mapped::new(design.interface.clone(), "ecrl", clocking);
-    for node in design.logic.nodes() {
-        if let Some(fanins) = node.fanins() {
-            mapped.push_gate(if matches!(node, Node::And(..)) { &and } else { &xor }, &fanins.map(rail));
-        }
-    }
-    let bind = |&lit: &Lit| {
-        if lit.is_constant() { Binding::Constant(lit == Lit::TRUE) } else { Binding::Rail(rail(lit)) }
-    };
-    mapped.outputs = design.logic.outputs().iter().map(bind).collect();
-    mapped
 }
 
 /// Compares two designs port by port, on 4096 random vectors.

@@ -11,7 +11,8 @@ mod wcnf;
 use std::fmt;
 use std::sync::Arc;
 
-use renesis_net::{Family, Interface, Logic};
+use renesis_net::{Interface, Logic};
+use renesis_tech::Family;
 use serde::Serialize;
 
 use self::space::{Shipped, Space};

@@ -1,7 +1,8 @@
 //! The covers that a certificate speaks of, and their prices in whole numbers.
 
 use fastrand::Rng;
-use renesis_net::{Binding, Family, Lit, Mapped, Network, Rail, Signal as Wire};
+use renesis_net::{Binding, Lit, Mapped, Network, Rail, Signal as Wire};
+use renesis_tech::Family;
 use rustc_hash::FxHashMap;
 
 use super::instance::{Choice, Instance, Selection, Signal};
@@ -189,11 +190,7 @@ fn price(
             .iter()
             .zip(counts)
             .map(|(lit, count)| count * if lit.node() <= inputs { input } else { switch });
-        Choice {
-            cost: switches.sum::<i64>() + i64::from(record.self_load + record.clock_load) * switch,
-            leaves,
-            origin,
-        }
+        Choice { cost: switches.sum::<i64>() + i64::from(record.gate_load()) * switch, leaves, origin }
     };
     let signal = |(origin, (_, ways)): (usize, &(usize, Vec<Way>))| Signal {
         options: ways.iter().enumerate().map(&mut choice).collect(),

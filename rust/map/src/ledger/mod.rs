@@ -2,17 +2,18 @@
 
 mod receipt;
 
-use renesis_net::{Clocking, Drive, Family, Interface, Logic, Mapped};
+use renesis_net::{Clocking, Drive, Interface, Logic, Mapped};
+use renesis_tech::{Bill, Family, bill};
 use serde::Serialize;
 
 use self::receipt::Record;
 pub use self::receipt::{Receipt, Refusal, Standing};
 use crate::absorb::absorb;
 use crate::activity::{Purpose, activity};
-use crate::bill::{Bill, bill, uncapped_t2_pj};
 use crate::cover::{Cover, Pricers, Tally};
 use crate::objective::Objective;
 use crate::proof::{Fault, Means, Prover, Verification, differ_at_sight, logic_of};
+use crate::uncapped::uncapped_t2_pj;
 use crate::{MapError, Outcome, Params, clock};
 
 /// What the candidate of a pass must improve.

@@ -8,8 +8,6 @@ use std::path::{Path, PathBuf};
 
 use super::Error;
 
-/// How every library that Renesis has written begins.
-pub const OWN_LIBERTY: &str = "/* Dual-rail adiabatic cells written by Renesis.";
 /// The kernel's own limit on a chain of symbolic links.
 const MAX_LINKS: usize = 40;
 
@@ -50,7 +48,9 @@ impl Destination {
                 return Err(Error::Usage(format!("{path} is an input of this run; write to another file")));
             }
             // Yosys's own passes take their library as `-liberty`, so that slip is easy to make.
-            if renesis_io::library_head(file).is_some_and(|head| !head.starts_with(OWN_LIBERTY)) {
+            if renesis_io::library_head(file)
+                .is_some_and(|head| !head.starts_with(renesis_export::LIBERTY_HEAD))
+            {
                 return Err(Error::Usage(format!(
                     "{path} is a Liberty library that Renesis did not write, and stays as it is; \
                      the option that reads a library is `lib`"

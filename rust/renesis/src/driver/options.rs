@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use renesis_net::{MAX_CAP, MIN_CAP};
+use renesis_tech::{MAX_CAP, MIN_CAP};
 
 use super::Error;
 use super::handoff::HandoffOptions;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use renesis_net::{Binding, Signal};
 
 use super::costs::{Cost, Costs};
-use super::markup::{code, count, counted, energy, note, percent, section, table};
+use super::markup::{code, count, counted, energy, note, percent, section, table, text};
 use super::origins::{Origin, origins};
 use super::{charts, clocks, receipts, schematic};
 use crate::{Design, Family, Mapped, Outcome};
@@ -102,7 +102,7 @@ impl<'a> Circuit<'a> {
         let figures: String = distinct.take(DRAWN_GATES).map(|&index| self.figure(index)).collect();
         let words = format!(
             "No network is drawn twice. A bar marks a false rail. {}",
-            schematic::explanation(self.family.topology)
+            text(self.family.topology.caption())
         );
         let list = table(&headings, order.iter().take(LISTED_GATES).map(row));
         section(

@@ -1,7 +1,8 @@
 //! The waveforms of the power clocks, as the deck applies them.
 
 use renesis_circuit::{Waveform, waveforms};
-use renesis_net::{Clocking, Family, Mapped};
+use renesis_net::{Clocking, Mapped};
+use renesis_tech::Family;
 
 use super::markup::{count, counted, note, quantity, section, svg};
 

@@ -2,17 +2,14 @@
 
 use std::ops::AddAssign;
 
-use renesis_net::{Binding, Family, Mapped};
+use renesis_net::{Binding, Mapped};
+use renesis_tech::{Family, GateLoads};
 
 use crate::driver::report::Energy;
 
 /// Each is also the name of its colour in the style sheet.
 pub const CAUSES: [&str; 5] = ["logic", "buffers", "latches", "pads", "inputs"];
-const LOGIC: usize = 0;
-const BUFFERS: usize = 1;
-const LATCHES: usize = 2;
 const PADS: usize = 3;
-const INPUTS: usize = 4;
 
 /// Picojoules for each of the [`CAUSES`].
 #[derive(Clone, Copy, Default)]
@@ -59,15 +56,8 @@ impl Costs {
         let switch_pj = record.switch_ff * pj_per_ff;
         let mut costs = Costs { gates: Vec::new(), gateless: Cost::default() };
         for gate in mapped.gates() {
-            let (network, mut loads) = (mapped.network(gate), [0; 5]);
-            loads[LATCHES] = record.self_load + record.clock_load;
-            network.for_each_switch(|pin| {
-                loads[match mapped.driver(gate.control(pin).signal) {
-                    None => INPUTS,
-                    Some(_) if network.is_buffer() => BUFFERS,
-                    Some(_) => LOGIC,
-                }] += 1;
-            });
+            let GateLoads { logic, buffer, inputs, .. } = GateLoads::of(mapped, gate);
+            let loads = [logic, buffer, record.gate_load(), 0, inputs];
             costs.gates.push(Cost(loads.map(|loads| f64::from(loads) * switch_pj)));
         }
         for binding in &mapped.outputs {

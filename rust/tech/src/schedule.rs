@@ -1,0 +1,124 @@
+//! When each level of a network is powered. Level 0 is the inputs, and times are in ticks of one ramp.
+
+use renesis_net::Clocking;
+
+use crate::topology::{Clocks, Holding};
+use crate::{Family, Pulse, Topology, Wave};
+
+pub struct Schedule {
+    topology: Topology,
+    /// `None` under retractile clocks, which are the same for every topology.
+    pipeline: Option<&'static Clocks>,
+    levels: u32,
+    phases: u32,
+}
+
+impl Schedule {
+    pub fn new(family: &Family, clocking: Clocking, levels: u32) -> Schedule {
+        // Without gates, constant outputs still need a clock.
+        let (topology, levels) = (family.topology, levels.max(1));
+        let pipeline = (clocking != Clocking::Retractile).then(|| topology.clocks());
+        Schedule { topology, pipeline, levels, phases: family.phases(clocking, levels) }
+    }
+
+    pub fn last_level(&self) -> u32 {
+        self.levels
+    }
+
+    /// Whether all levels share one power clock, and take turns by their enables.
+    fn shares_clock(&self) -> bool {
+        self.pipeline.is_some_and(|clocks| clocks.shared)
+    }
+
+    /// How often a power clock, and each rail on it, pulses for one vector.
+    pub fn pulses_per_vector(&self) -> u32 {
+        if self.shares_clock() { self.phases } else { 1 }
+    }
+
+    /// Ticks from one vector to the next.
+    pub fn period(&self) -> u32 {
+        self.pipeline.map_or(2 * self.levels + 4, Clocks::period)
+    }
+
+    /// Ticks from valid inputs to a valid last level.
+    pub fn latency(&self) -> u32 {
+        (self.pulse(self.levels).risen() - self.pulse(0).risen()) as u32
+    }
+
+    /// The same in whole cycles of the power clock.
+    pub fn latency_cycles(&self) -> u32 {
+        if self.shares_clock() { self.levels } else { self.levels.div_ceil(self.phases) }
+    }
+
+    /// The pulse of the power clock that evaluates the vector of cycle 0 at `level`.
+    fn clock_pulse(&self, level: u32) -> Pulse {
+        let (stride, hold) = match self.pipeline {
+            Some(clocks) => (clocks.stride, clocks.hold),
+            None => (1, 2 * (self.levels - level) + 1),
+        };
+        Pulse::new(f64::from(level) * f64::from(stride) + 1.0, 1.0, hold.into())
+    }
+
+    /// The pulse that carries the vector of cycle 0 through `level`.
+    pub fn pulse(&self, level: u32) -> Pulse {
+        let clock = self.clock_pulse(level);
+        match self.pipeline {
+            Some(&Clocks { inputs: Some(inputs), .. }) if level == 0 => inputs,
+            // One clock raises the wire, and the clock two phases later lowers it.
+            Some(_) if self.topology.is_static_reversible() => Pulse { hold: clock.hold + 2.0, ..clock },
+            _ => clock,
+        }
+    }
+
+    /// The part of that pulse from which the next level computes. The rest serves only erasing drivers.
+    pub fn forward_pulse(&self, level: u32) -> Pulse {
+        let pulse = self.pulse(level);
+        if self.topology.is_static_reversible() { Pulse { hold: 1.0, ..pulse } } else { pulse }
+    }
+
+    /// The power clocks, as [`Schedule::clock_of`] numbers them.
+    pub fn clocks(&self) -> Vec<Wave> {
+        if self.shares_clock() {
+            return vec![Wave::Clock(self.clock_pulse(1), self.phases)];
+        }
+        // A static driver needs the clock of the stage before it, so the last phase starts first.
+        let wraps = self.pipeline.is_some() && self.topology.is_static_reversible();
+        let clock = |level| self.clock_pulse(if wraps { level % self.phases } else { level });
+        self.first_levels().map(|level| Wave::Clock(clock(level), 1)).collect()
+    }
+
+    pub fn clock_of(&self, level: u32) -> usize {
+        if self.shares_clock() { 0 } else { self.phase_of(level) }
+    }
+
+    pub fn phase_of(&self, level: u32) -> usize {
+        ((level + self.phases - 1) % self.phases) as usize
+    }
+
+    /// The first level of each phase.
+    pub fn first_levels(&self) -> impl Iterator<Item = u32> + use<> {
+        1..=self.phases
+    }
+
+    /// The name of each of the topology's control pulses, and its wave for each phase.
+    pub fn controls(&self) -> impl Iterator<Item = (&'static str, Vec<Wave>)> {
+        self.topology.controls().iter().enumerate().map(|(index, control)| {
+            let wave = |level| {
+                // With a clock of its own, a level has no turn to wait for.
+                if !self.shares_clock() && self.topology.holding() == (Holding::Enabled { control: index }) {
+                    return Wave::High;
+                }
+                let start = self.clock_pulse(level).start + control.start;
+                let start = if start < 0.0 { start + f64::from(self.period()) } else { start };
+                Wave::Clock(Pulse { start, ..control.pulse() }, 1)
+            };
+            (control.name.as_str(), self.first_levels().map(wave).collect())
+        })
+    }
+
+    /// The whole cycles after which the first vector has left the last level.
+    pub fn fill_cycles(&self) -> usize {
+        let last = self.pulse(self.levels);
+        ((last.risen() + last.hold + last.edge) / f64::from(self.period())).ceil() as usize
+    }
+}
