@@ -31,4 +31,5 @@ mod sandbox;
 mod simulate;
 mod standard_cells;
 mod stopping;
+mod topologies;
 mod workload;
