@@ -90,7 +90,7 @@ impl<'a> Table<'a> {
                 part.count = Some(count.ok_or_else(expected)?);
             }
             (".ilb" | ".ob", _) => {
-                part.labels.extend(arguments.iter().filter(|word| **word != "\\"));
+                part.labels.extend(arguments);
                 part.labels_at = at;
             }
             (".type", [kind @ ("f" | "fd" | "fr" | "fdr" | "r" | "dr")]) => self.kind = kind,
