@@ -11,14 +11,16 @@ use crate::tags::Sampling;
 /// Batches whose sums are held at once. They are added in order, so that threads change nothing.
 const BATCHES_AT_ONCE: usize = 64;
 
-#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[derive(Clone, Copy, Debug, serde::Serialize, schemars::JsonSchema)]
 pub struct Estimate {
+    /// The sampled share, from 0 to 1.
     pub value: f64,
+    /// Of `value`.
     pub standard_error: f64,
 }
 
 /// Shares of one figure of the bill.
-#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[derive(Clone, Copy, Debug, serde::Serialize, schemars::JsonSchema)]
 pub struct Waste {
     /// Spent on signals that could be flipped, each alone, without changing an output.
     pub unobserved: Estimate,

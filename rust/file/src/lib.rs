@@ -16,6 +16,16 @@ const MAX_INFLATION: u64 = 200;
 pub fn load(path: &Path) -> Result<Vec<u8>, String> {
     let read = if path == Path::new("-") { read_all(io::stdin()) } else { read_file(path) };
     let bytes = read.map_err(|cause| format!("cannot read the file: {cause}"))?;
+    unpack(bytes)
+}
+
+/// As [`load`], for content that is in memory.
+pub fn load_bytes(bytes: &[u8]) -> Result<Vec<u8>, String> {
+    check_size(bytes.len() as u64).map_err(|cause| format!("cannot read the file: {cause}"))?;
+    unpack(bytes.to_vec())
+}
+
+fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
     if !is_compressed(&bytes) {
         return Ok(bytes);
     }

@@ -21,17 +21,20 @@ pub enum Purpose {
 }
 
 /// Sampled from independent transitions of the inputs.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Activity {
-    /// The parts of the bill, with each signal's share multiplied by its toggle rate.
+    /// That part of the bill, with each signal's share multiplied by its toggle rate.
     pub t2_pj: f64,
+    /// The load on the inputs, weighted likewise.
     pub input_pj: f64,
+    /// `t2_pj + input_pj`.
     pub total_pj: f64,
     /// Of `total_pj`.
     pub standard_error_pj: f64,
     /// The whole bill with each rail's switches weighted by how often that rail fires, changed or not.
     pub firing_pj: f64,
+    /// Independent transitions.
     pub samples: u64,
 }
 

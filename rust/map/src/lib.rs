@@ -4,6 +4,7 @@ mod absorb;
 mod activity;
 mod baseline;
 mod bdd;
+mod cell_file;
 mod cells;
 mod certify;
 mod clock;
@@ -33,6 +34,7 @@ use serde::Serialize;
 pub use crate::activity::Activity;
 use crate::activity::{Purpose, Transitions, activity};
 pub use crate::baseline::{Baseline, baseline};
+pub use crate::cell_file::{CellsError, read_cells};
 use crate::cells::Matcher;
 pub use crate::cells::{CellError, Cells};
 pub use crate::certify::{Certificate, CertifyParams, CoverSpace, MaxSat, certify};
@@ -49,7 +51,7 @@ pub use crate::watch::Progress;
 use crate::watch::Watch;
 
 /// How hard the search tries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Effort {
@@ -60,7 +62,7 @@ pub enum Effort {
 }
 
 /// Which energy the cover minimises.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Goal {

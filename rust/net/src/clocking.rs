@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 /// How the power clocks sequence the levels of a network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Clocking {
     /// Every gate reads only the level before it, and all outputs leave together.

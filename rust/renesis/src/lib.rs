@@ -25,19 +25,18 @@
 //! # }
 //! ```
 
-mod cells;
 #[doc(hidden)]
 pub mod driver;
 
-pub use cells::{CellsError, read_cells};
 pub use renesis_circuit::{Deck, DeckError, DeckParams, Process, ProcessError, deck};
 pub use renesis_export::write_verilog;
 pub use renesis_io::{
     Format, ReadError, ReadOptions, StandardCells, read_design, read_design_with, read_tgn, write_tgn,
 };
 pub use renesis_map::{
-    Accept, Activity, Bill, Cells, Certificate, CertifyParams, CoverSpace, Effort, Goal, MapError, MaxSat,
-    Outcome, Params, Pass, Progress, Receipt, Standing, Verification, certify, map,
+    Accept, Activity, Bill, Cells, CellsError, Certificate, CertifyParams, CoverSpace, Effort, Goal,
+    MapError, MaxSat, Outcome, Params, Pass, Progress, Receipt, Standing, Verification, certify, map,
+    read_cells,
 };
 pub use renesis_net::{Clocking, Design, Drive, Inadmissible, Interface, Lit, Logic, Mapped};
 pub use renesis_tech::{Family, FamilyError};

@@ -11,7 +11,7 @@ pub use self::justify::{Justification, justify};
 pub use self::simulate::{Simulation, simulate};
 
 /// A set of Boolean values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Value {
     /// Neither: a contradiction.

@@ -3,13 +3,16 @@
 /// As many as the terms.
 pub const FIT_POINTS: usize = 3;
 
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Fit {
+    /// The term that falls with the ramp time: joules per vector, times seconds of ramp.
     pub adiabatic_j_s: f64,
+    /// Joules per vector at any ramp.
     pub residue_j: f64,
     /// Joules per vector for each second of ramp.
     pub leakage_w: f64,
+    /// The ramps that were fitted.
     pub points: usize,
     /// The largest miss at any point, as a share of the measured energy.
     pub worst_error: f64,

@@ -45,10 +45,10 @@ impl fmt::Debug for CertifyParams {
 }
 
 /// Energies are in the mapper's objective.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Certificate {
-    /// What [`map`](crate::map) returns.
+    /// The network that `map` returns.
     pub shipped_pj: f64,
     /// No cover in the space costs less.
     pub lower_pj: f64,
@@ -56,7 +56,8 @@ pub struct Certificate {
     pub upper_pj: f64,
     /// Whether the two bounds meet.
     pub exact: bool,
-    /// `upper_pj / lower_pj − 1`.
+    /// `upper_pj / lower_pj − 1`. JSON has null for an infinite gap.
+    #[schemars(with = "Option<f64>")]
     pub gap: f64,
     pub space: CoverSpace,
     pub maxsat: MaxSat,
@@ -65,31 +66,44 @@ pub struct Certificate {
 }
 
 /// What the lower bound covers.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct CoverSpace {
+    /// The structure that is covered.
     pub subject_graph: &'static str,
+    /// Its nodes.
     pub subject_gates: usize,
+    /// The most leaves of a cut.
     pub cut_size: usize,
+    /// How many better cuts displace one.
     pub cut_breadth: usize,
-    /// The most at any node, and the sum over all, with the shipped gates.
+    /// The most cuts at any node, with the shipped gates.
     pub cuts_per_node: usize,
+    /// The cuts of all nodes.
     pub cuts: usize,
+    /// The kinds of switch network.
     pub realisers: Vec<&'static str>,
     /// If not, the bound takes them to be free, which keeps it valid and makes it weak.
     pub buffers_priced: bool,
 }
 
 /// The solver's own figures. The objective is `offset_pj + unit_pj · cost`, without relay buffers.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct MaxSat {
+    /// Whether the solver's bounds meet.
     pub solved: bool,
+    /// The lower bound, in the instance's weights.
     pub lower_cost: i64,
+    /// The best solution, in those weights.
     pub upper_cost: i64,
+    /// The energy at cost 0.
     pub offset_pj: f64,
+    /// The energy of one unit of cost.
     pub unit_pj: f64,
+    /// Independent parts of the instance.
     pub parts: usize,
+    /// Those that are not solved.
     pub open_parts: usize,
 }
 

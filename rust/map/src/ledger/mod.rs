@@ -17,7 +17,7 @@ use crate::uncapped::uncapped_t2_pj;
 use crate::{MapError, Outcome, Params, clock};
 
 /// What the candidate of a pass must improve.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Accept {

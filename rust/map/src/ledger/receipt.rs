@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 /// What one step of the search proposed, and what was kept.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Receipt {
+    /// A step of the search, or a pass.
     pub pass: String,
     /// Whether any candidate was kept.
     pub accepted: bool,
@@ -16,22 +17,27 @@ pub struct Receipt {
     pub reason: Option<&'static str>,
     /// Candidates that were priced: those kept and those refused.
     pub priced: u64,
+    /// Candidates that were kept.
     pub kept: u64,
     /// How many candidates were refused, by reason.
     pub refused: BTreeMap<&'static str, u64>,
-    /// The best network before the pass, if there was one, and after it.
+    /// The best network before the pass, if there was one.
     pub before: Option<Standing>,
+    /// The best network after the pass.
     pub after: Option<Standing>,
     /// Whether a budget or the time limit left candidates untried.
     pub cut_short: bool,
 }
 
 /// The figures that the ledger judges a network by.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Standing {
+    /// `t2_pj` with the series cap lifted.
     pub t1_pj: f64,
+    /// The bill without the load on the inputs.
     pub t2_pj: f64,
+    /// The bill with that load.
     pub total_pj: f64,
     /// `t2_pj + input_weight · input_pj`; for the step `activity`, of the activity-weighted figures.
     pub objective_pj: f64,
