@@ -1,4 +1,4 @@
-//! The sweep behind the caps and ramps in docs/families.md.
+//! The sweep behind the caps and ramps in docs/simulation.md.
 
 use renesis_tech::Family;
 
