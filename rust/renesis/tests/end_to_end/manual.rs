@@ -20,14 +20,30 @@ fn checkout(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
-fn commands(page: &str) -> Vec<String> {
+/// The pages whose `sh` blocks all run as written, in order, in a checkout with `build` on the `PATH`.
+const PAGES_WITH_EXAMPLES: &str = "analysis cells certify command decks entropy formats handoff html passes \
+    pitm standard-cells sweeps workloads yosys";
+
+fn blocks(page: &str, language: &str) -> Vec<String> {
     let text = fs::read_to_string(checkout(page)).unwrap();
-    let blocks = text
-        .split("```")
-        .skip(1)
-        .step_by(2)
-        .map(|block| block.strip_prefix("sh\n").expect("a block of commands"));
-    blocks.flat_map(str::lines).map(|line| line.split(" #").next().unwrap().trim().to_owned()).collect()
+    let fenced = text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
+    fenced.filter(|(label, _)| *label == language).map(|(_, body)| body.to_owned()).collect()
+}
+
+fn commands(page: &str) -> Vec<String> {
+    let script = blocks(page, "sh").concat();
+    script.lines().map(|line| line.split(" #").next().unwrap().trim().to_owned()).collect()
+}
+
+fn built_checkout() -> Sandbox {
+    let sandbox = Sandbox::with(&[]);
+    fs::create_dir(sandbox.path("build")).unwrap();
+    for folder in ["examples", "tests"] {
+        symlink(checkout(folder), sandbox.path(folder)).unwrap();
+    }
+    symlink(env!("CARGO_BIN_EXE_renesis"), sandbox.path("build/renesis")).unwrap();
+    symlink(sandbox.yosys_command().get_args().last().unwrap(), sandbox.path("build/renesis.so")).unwrap();
+    sandbox
 }
 
 #[test]
@@ -35,12 +51,7 @@ fn every_command_of_the_readme_and_of_getting_started_runs() {
     let by_ci =
         [".ci/run", "scripts/demo.sh"].map(|script| fs::read_to_string(checkout(script)).unwrap()).concat();
     for page in ["README.md", "docs/getting-started.md"] {
-        let sandbox = Sandbox::with(&[]);
-        fs::create_dir(sandbox.path("build")).unwrap();
-        symlink(checkout("examples"), sandbox.path("examples")).unwrap();
-        symlink(env!("CARGO_BIN_EXE_renesis"), sandbox.path("build/renesis")).unwrap();
-        symlink(sandbox.yosys_command().get_args().last().unwrap(), sandbox.path("build/renesis.so"))
-            .unwrap();
+        let sandbox = built_checkout();
         let (bootstrap, others): (Vec<String>, _) =
             commands(page).into_iter().partition(|line| BOOTSTRAP.contains(&&line[..]));
         assert!(
@@ -50,6 +61,21 @@ fn every_command_of_the_readme_and_of_getting_started_runs() {
         let logs: String =
             others.iter().map(|line| Run::of(sandbox.command("sh").args(["-c", line])).succeeds()).collect();
         assert!(logs.contains("proved") && logs.lines().any(|line| line.trim() == "PASS"), "{page}");
+        // Only the first sample: the others hold digits that depend on the version of ngspice.
+        if let Some(summary) = blocks(page, "text").first() {
+            assert!(logs.contains(summary.trim_end_matches("...\n")), "{page} shows another summary: {logs}");
+        }
+    }
+}
+
+#[test]
+fn every_example_of_the_other_pages_runs() {
+    for page in PAGES_WITH_EXAMPLES.split(' ') {
+        let examples = blocks(&format!("docs/{page}.md"), "sh");
+        assert!(!examples.is_empty(), "{page}");
+        let script = format!("PATH=$PWD/build:$PATH\n{}", examples.concat());
+        let sandbox = built_checkout();
+        Run::of(sandbox.command("sh").args(["-exc", &script])).succeeds();
     }
 }
 
