@@ -41,7 +41,11 @@ $(BUILD)/librenesis_ffi.a: FORCE
 	$(CARGO) build --profile $(PROFILE) --workspace --lib
 	$(call copy_if_changed,$(RUST_OUT)/librenesis_ffi.a)
 
-$(BUILD)/include/bridge.rs.h: $(BUILD)/librenesis_ffi.a
+# The second header includes the first by this path.
+$(BUILD)/include/renesis-ffi/src/records.rs.h: $(BUILD)/librenesis_ffi.a
+	$(call copy_if_changed,$(BRIDGE)/renesis-ffi/src/records.rs.h)
+
+$(BUILD)/include/bridge.rs.h: $(BUILD)/librenesis_ffi.a $(BUILD)/include/renesis-ffi/src/records.rs.h
 	$(call copy_if_changed,$(BRIDGE)/renesis-ffi/src/bridge.rs.h)
 
 # A plugin fits one Yosys, so another one, or an upgrade, must rebuild it.
@@ -50,7 +54,7 @@ $(BUILD)/yosys-version: FORCE
 	@{ $(YOSYS) -V && $(YOSYS_CONFIG) --cxxflags; } >$@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
-$(BUILD)/%.o: %.cc $(BUILD)/include/bridge.rs.h $(BUILD)/yosys-version
+$(BUILD)/%.o: %.cc $(BUILD)/include/bridge.rs.h $(BUILD)/include/renesis-ffi/src/records.rs.h $(BUILD)/yosys-version
 	@mkdir -p $(@D)
 	$(CXX) $(YOSYS_CXXFLAGS) $(WARNINGS) $(CXXFLAGS) -MD -MP -I. -isystem $(BUILD)/include -c $< -o $@
 

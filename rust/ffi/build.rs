@@ -1,4 +1,6 @@
+const BRIDGES: [&str; 2] = ["src/records.rs", "src/bridge.rs"];
+
 fn main() {
-    cxx_build::bridge("src/bridge.rs").compile("renesis-bridge");
-    println!("cargo::rerun-if-changed=src/bridge.rs");
+    cxx_build::bridges(BRIDGES).compile("renesis-bridge");
+    BRIDGES.iter().for_each(|file| println!("cargo::rerun-if-changed={file}"));
 }

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
 use clap::{Args, Command, FromArgMatches};
-use renesis::driver::{LibraryOptions, MapOptions};
+use renesis_cli::{LibraryOptions, MapOptions, usage_error};
 
 #[derive(Args)]
 pub struct PassOptions {
@@ -47,12 +47,7 @@ pub fn parse(words: &[&[u8]]) -> Result<PassOptions, String> {
         respelled.push(option);
     }
     let matches = command().try_get_matches_from(respelled);
-    matches.and_then(|matches| PassOptions::from_arg_matches(&matches)).map_err(|error| one_line(&error))
-}
-
-/// Clap's first paragraph, which names the cause; the rest is about the command's usage.
-fn one_line(error: &clap::Error) -> String {
-    let text = error.to_string();
-    let lines: Vec<&str> = text.lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
-    lines.join(" ").trim_start_matches("error: ").replace("for '--", "for '-")
+    matches
+        .and_then(|matches| PassOptions::from_arg_matches(&matches))
+        .map_err(|error| usage_error(&error).replace("for '--", "for '-"))
 }

@@ -1,13 +1,13 @@
 //! The modules that the pass makes for its cells, and their names.
 
+use renesis_cli::Failure;
 use renesis_net::{CellId, Mapped, Network};
 use renesis_tech::{CellModel, Family};
 use rustc_hash::FxHashMap;
 
-use crate::bridge::{EarlierCell, Netlist};
 use crate::dual_rail;
-use crate::guard::Failure;
 use crate::ports::{self, Namespace};
+use crate::records::{EarlierCell, Netlist};
 
 pub struct CellModules {
     /// Black boxes have the names of the Liberty and Verilog files, in which each network has its own cells.

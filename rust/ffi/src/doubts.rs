@@ -1,6 +1,6 @@
 //! Warnings about what a module's source leaves in doubt: bad wiring, unknown cells, recoded state.
 
-use crate::bridge::{CONSTANTS, Net, Source};
+use crate::records::{CONSTANTS, Net, Source};
 use crate::wording::{listed, net_names};
 
 /// Nets with several drivers or none. Those that gates contest have a warning of their own.

@@ -5,8 +5,8 @@ use std::ops::Range;
 use renesis_net::{Binding, Junction, Mapped, Rail};
 use renesis_tech::{CellModel, CellPin, Family, Role};
 
-use crate::bridge::{Assignment, CONSTANTS, Connection, Instance, Netlist, Port};
 use crate::ports::POWER_CLOCKS;
+use crate::records::{Assignment, CONSTANTS, Connection, Instance, Netlist, Port};
 
 const RAILS: [&str; 2] = ["t", "f"];
 

@@ -1,9 +1,9 @@
 //! The functions of Yosys's single-bit logic cells, and of the outputs of standard cells.
 
-use renesis::StandardCells;
+use renesis_io::StandardCells;
 use renesis_net::{Lit, Logic};
 
-use crate::bridge::Gate;
+use crate::records::Gate;
 
 type Function = fn(&mut Logic, &[Lit]) -> Lit;
 

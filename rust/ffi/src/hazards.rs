@@ -7,7 +7,7 @@ use petgraph::Direction::Incoming;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::bridge::{CONSTANTS, Source};
+use crate::records::{CONSTANTS, Source};
 use crate::wording::{listed, net_names};
 
 /// Beyond this many nodes, which take about 2 GB, each module is examined alone.

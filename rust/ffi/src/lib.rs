@@ -1,4 +1,5 @@
-//! The Rust half of the Yosys pass. The C++ half converts between RTLIL and the types of [`bridge`].
+//! The Rust half of the Yosys pass. The C++ half converts between RTLIL and the types of [`records`],
+//! and calls the functions of [`bridge`].
 
 mod arguments;
 mod bridge;
@@ -6,12 +7,12 @@ mod cell_names;
 mod doubts;
 mod dual_rail;
 mod gate;
-mod guard;
 mod hazards;
 mod help;
 mod library;
 mod movable;
 mod ports;
+mod records;
 mod region;
 mod session;
 mod timing;

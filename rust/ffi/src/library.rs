@@ -2,7 +2,7 @@
 
 use renesis_io::{PinRole, StandardCell};
 
-use crate::bridge::{LibraryCell, LibraryPin, LibraryPort};
+use crate::records::{LibraryCell, LibraryPin, LibraryPort};
 
 pub fn describe(cell: &StandardCell) -> LibraryCell {
     let numbers = |pins: &[usize]| pins.iter().map(|&pin| pin as u32).collect();

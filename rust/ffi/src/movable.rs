@@ -2,9 +2,9 @@
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use renesis::StandardCells;
+use renesis_io::StandardCells;
 
-use crate::bridge::{CONSTANTS, Source};
+use crate::records::{CONSTANTS, Source};
 use crate::wording::net_names;
 use crate::{gate, timing};
 

@@ -3,7 +3,7 @@
 use renesis_net::{Bus, Direction, Interface};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::bridge::{Port, Source};
+use crate::records::{Port, Source};
 use crate::region::Region;
 
 pub const POWER_CLOCKS: &str = "renesis_phi";

@@ -1,11 +1,11 @@
 //! The logic that moves out of a module, and the nets at its edge.
 
-use renesis::StandardCells;
+use renesis_io::StandardCells;
 use renesis_net::{Lit, Logic};
 use rustc_hash::FxHashMap;
 
-use crate::bridge::{Assignment, CONSTANTS, Source};
 use crate::gate;
+use crate::records::{Assignment, CONSTANTS, Source};
 
 pub struct Region {
     pub logic: Logic,

@@ -4,17 +4,16 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use renesis::StandardCells;
-use renesis::driver::Flow;
+use renesis_cli::{Failure, Flow, Host};
+use renesis_io::StandardCells;
 use renesis_net::{CellId, Clocking, Design, Mapped};
 use renesis_tech::{Family, Schedule, Wave};
 use rustc_hash::FxHashSet;
 
-use crate::bridge::{Before, ControlBus, Figure, Finish, Rewrite, Source};
 use crate::cell_names::CellModules;
-use crate::guard::Failure;
 use crate::movable::movable_gates;
 use crate::ports::{self, Namespace};
+use crate::records::{Before, ControlBus, Figure, Finish, Rewrite, Source};
 use crate::region::Region;
 use crate::wording::listed;
 use crate::{arguments, doubts, dual_rail};
@@ -47,7 +46,7 @@ impl Session {
         let options = arguments::parse(options)?;
         let inputs =
             sources.iter().map(|path| OsStr::from_bytes(path).into()).chain(options.libraries.lib.clone());
-        let flow = Flow::new(options.map, inputs.collect())?;
+        let flow = Flow::new(options.map, inputs.collect(), Host::Yosys)?;
         let mut module_names = Namespace::default();
         modules.iter().for_each(|name| drop(module_names.claim(&String::from_utf8_lossy(name))));
         Ok(Session {
@@ -160,14 +159,20 @@ impl Session {
                 listed(self.earlier_networks.iter().map(String::as_str))
             ));
         }
-        let written =
-            self.flow.write(|networks, family| renesis::write_verilog(networks, family) + surroundings)?;
+        let written = self.flow.write(surroundings)?;
         let texts =
             |paths: &[PathBuf]| paths.iter().map(|path| path.to_string_lossy().into_owned()).collect();
         Ok(Finish {
             summary: written.summary,
             warnings,
-            figures: self.flow.headline().into_iter().map(|(name, value)| Figure { name, value }).collect(),
+            figures: self
+                .flow
+                .run()
+                .report()
+                .headline()
+                .into_iter()
+                .map(|(name, value)| Figure { name, value })
+                .collect(),
             files_read: texts(&self.flow.inputs()[self.source_count..]),
             files_written: texts(&written.files),
         })

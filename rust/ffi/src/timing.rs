@@ -1,12 +1,12 @@
 //! Gates before a clock or a reset that amount to a piece of wire, as those that `proc` puts before a latch.
 
 use petgraph::unionfind::UnionFind;
-use renesis::StandardCells;
+use renesis_io::StandardCells;
 use renesis_net::{Lit, Logic};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::bridge::{CONSTANTS, Source};
 use crate::gate;
+use crate::records::{CONSTANTS, Source};
 
 pub struct Staying {
     pub gates: FxHashSet<usize>,

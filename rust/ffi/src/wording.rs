@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::bridge::Source;
+use crate::records::Source;
 
 const NAMES_PER_WARNING: usize = 8;
 

@@ -5,29 +5,31 @@
 //! | read | [`read_design`], [`read_design_with`] for [`StandardCells`], or build a [`Logic`] network and its [`Interface`]; [`Family::load`], [`read_cells`] |
 //! | map | [`map`] with [`Params`], which proves its [`Outcome`]; [`certify`] also bounds the best cover |
 //! | write | [`write_verilog`], [`write_tgn`] and [`deck`] return text; [`read_tgn`] reads a network back |
+//! | map and write | [`Mapping`] gives the text of every [`Output`] of the command |
 //!
 //! Errors display as whole messages. Mapping runs on the current rayon pool, with the same result on any.
 //! Options and results gain fields over time, so start from [`Params::new`] and set what you need.
+//! The default feature `command` builds the command; the library is whole without it.
 //!
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! # let folder = tempfile::tempdir()?;
 //! # let path = folder.path().join("nand.bench");
 //! # std::fs::write(&path, "INPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = NAND(a, b)\n")?;
-//! use renesis::{Family, Params, ReadOptions};
+//! use renesis::{Family, Mapping, Output, Params, ReadOptions};
 //!
 //! let design = renesis::read_design(&path, &ReadOptions::default())?;
 //! let family = Family::load("ecrl")?;
-//! let outcome = renesis::map(&design.logic, &design.interface, &family, &Params::new(&family))?;
-//! assert_eq!(outcome.mapped.gates().len(), 1);
-//! println!("{} pJ\n{}", outcome.bill.total_pj, renesis::write_tgn(&outcome.mapped, &family));
+//! let mapping = Mapping::new(&design, &family, &Params::new(&family))?;
+//! assert_eq!(mapping.outcome().mapped.gates().len(), 1);
+//! println!("{} pJ\n{}", mapping.outcome().bill.total_pj, mapping.text(Output::Liberty)?);
 //! # Ok(())
 //! # }
 //! ```
 
-#[doc(hidden)]
-pub mod driver;
+mod mapping;
 
+pub use mapping::Mapping;
 pub use renesis_circuit::{Deck, DeckError, DeckParams, Process, ProcessError, deck};
 pub use renesis_export::write_verilog;
 pub use renesis_io::{
@@ -39,4 +41,5 @@ pub use renesis_map::{
     read_cells,
 };
 pub use renesis_net::{Clocking, Design, Drive, Inadmissible, Interface, Lit, Logic, Mapped};
+pub use renesis_report::{Output, OutputError};
 pub use renesis_tech::{Family, FamilyError};

@@ -1,0 +1,31 @@
+//! The options of Renesis, the flow from them to files, and the subcommands.
+//!
+//! The command, the Yosys pass and the C library all parse [`MapOptions`] and run a [`Flow`]. None of this is
+//! a stable interface.
+
+mod commands;
+mod destination;
+mod error;
+mod flow;
+mod guard;
+mod module_files;
+mod options;
+mod progress;
+mod searcher;
+mod single_report;
+mod source;
+mod staging;
+mod summary;
+mod table;
+mod terminal;
+mod threads;
+mod time;
+mod workload;
+
+pub use commands::main;
+pub use error::Error;
+pub use flow::{Flow, Host};
+pub use guard::{Failure, guard};
+pub use options::{LibraryOptions, MapOptions, usage_error};
+pub use source::ReadingOptions;
+pub use staging::Written;

@@ -1,0 +1,151 @@
+//! The sections of a page that describe one mapped network. Their size does not grow with it.
+
+use std::collections::{BTreeMap, HashSet};
+
+use renesis_map::Outcome;
+use renesis_net::{Binding, Design, Mapped, Signal};
+use renesis_tech::Family;
+
+use super::costs::{Cost, Costs};
+use super::markup::{code, count, counted, energy, note, percent, section, table, text};
+use super::origins::{Origin, origins};
+use super::{charts, clocks, receipts, schematic};
+
+const LISTED_GATES: usize = 10;
+const DRAWN_GATES: usize = 4;
+const MAX_DRAWN_SWITCHES: usize = 256;
+
+pub struct Circuit<'a> {
+    outcome: &'a Outcome,
+    mapped: &'a Mapped,
+    family: &'a Family,
+    costs: Costs,
+    origins: Vec<Origin<'a>>,
+}
+
+impl<'a> Circuit<'a> {
+    pub fn new(outcome: &'a Outcome, source: &'a Design, family: &'a Family) -> Circuit<'a> {
+        let mapped = &outcome.mapped;
+        Circuit {
+            outcome,
+            mapped,
+            family,
+            costs: Costs::of(mapped, family),
+            origins: origins(mapped, source),
+        }
+    }
+
+    pub fn sections(&self, safe_ramp_s: f64) -> String {
+        let clocks = clocks::render(self.mapped, self.family, safe_ramp_s);
+        [self.energy(), self.costliest_gates(), clocks, receipts::render(&self.outcome.receipts)].concat()
+    }
+
+    fn energy(&self) -> String {
+        let mut levels = vec![Cost::default(); self.mapped.levels() as usize + 1];
+        levels[0] = self.costs.gateless;
+        for (gate, &cost) in self.mapped.gates().iter().zip(&self.costs.gates) {
+            levels[gate.level as usize] += cost;
+        }
+        let first = usize::from(levels[0].total_pj() == 0.0);
+        let words = "Switched CV² per vector, not heat: what is dissipated depends on the ramp time.";
+        let body = [
+            charts::split(Cost::sum(&levels)),
+            note(words),
+            charts::by_level(first, &levels[first..]),
+            self.by_instance(),
+        ];
+        section("Where the energy goes", &body.concat())
+    }
+
+    fn by_instance(&self) -> String {
+        if self.origins.iter().all(|origin| origin.instance.is_empty()) {
+            return String::new();
+        }
+        let mut instances: BTreeMap<&str, (u64, Cost)> = BTreeMap::new();
+        if self.costs.gateless.total_pj() > 0.0 {
+            instances.insert("", (0, self.costs.gateless));
+        }
+        for (origin, &cost) in self.origins.iter().zip(&self.costs.gates) {
+            let entry = instances.entry(origin.instance).or_default();
+            entry.0 += 1;
+            entry.1 += cost;
+        }
+        let label = |path: &str| if path.is_empty() { "top level".to_owned() } else { code(path) };
+        let rows = instances.into_iter().map(|(path, (gates, cost))| (label(path), gates, cost)).collect();
+        let matched = self.origins.iter().filter(|origin| origin.is_matched).count();
+        let words = format!(
+            "The mapper works across instances, so this is an attribution. {} of the gates match a signal of \
+             the source in simulation; any other counts with a gate that reads it.",
+            percent(matched as f64, self.origins.len() as f64)
+        );
+        format!("<h3>By source instance</h3>\n{}{}", charts::ranking("instance", rows), note(&words))
+    }
+
+    fn costliest_gates(&self) -> String {
+        let (gates, costs) = (self.mapped.gates(), &self.costs.gates);
+        let mut order: Vec<usize> = (0..gates.len()).collect();
+        order.sort_by(|&a, &b| costs[b].total_pj().total_cmp(&costs[a].total_pj()));
+        let Some(&costliest) = order.first() else { return String::new() };
+        let row = |&index: &usize| {
+            let (gate, cost) = (&gates[index], costs[index]);
+            vec![
+                self.name(self.mapped.gate_signal(index)),
+                count(gate.level),
+                count(gate.fanins.len()),
+                count(self.mapped.network(gate).switch_count()),
+                energy(cost.total_pj()),
+                charts::bar(cost, costs[costliest].total_pj()),
+            ]
+        };
+        let headings = ["gate", "#level", "#inputs", "#switches", "#energy", ""];
+        let mut cells = HashSet::new();
+        let distinct = order.iter().filter(|&&index| cells.insert(gates[index].cell));
+        let figures: String = distinct.take(DRAWN_GATES).map(|&index| self.figure(index)).collect();
+        let words = format!(
+            "No network is drawn twice. A bar marks a false rail. {}",
+            text(self.family.topology.caption())
+        );
+        let list = table(&headings, order.iter().take(LISTED_GATES).map(row));
+        section(
+            "The costliest gates",
+            &format!("{list}<div class=\"gates\">\n{figures}</div>\n{}", note(&words)),
+        )
+    }
+
+    fn figure(&self, index: usize) -> String {
+        let gate = &self.mapped.gates()[index];
+        let network = self.mapped.network(gate);
+        let body = if network.switch_count() > MAX_DRAWN_SWITCHES {
+            note(&format!("Its {} switches are too many to draw.", count(network.switch_count())))
+        } else {
+            let pins = gate.fanins.iter().enumerate();
+            let pins = pins.map(|(pin, rail)| {
+                format!("<span><b>{}</b> {}</span>", schematic::pin_name(pin), self.name(rail.signal))
+            });
+            schematic::draw(gate, network, self.family.topology) + &note(&pins.collect::<String>())
+        };
+        let users = self.mapped.gates().iter().filter(|other| other.cell == gate.cell).count();
+        format!(
+            "<figure><figcaption>{} · <b>{}</b> · {} of this kind</figcaption>\n{body}</figure>\n",
+            self.name(self.mapped.gate_signal(index)),
+            energy(self.costs.gates[index].total_pj()),
+            counted(users, "gate")
+        )
+    }
+
+    /// An input by its name; a gate as in a `.tgn` file, with the output or the net that it computes.
+    fn name(&self, signal: Signal) -> String {
+        let interface = &self.mapped.interface;
+        let Some(gate) = signal.index().checked_sub(self.mapped.input_count()) else {
+            return code(&interface.inputs[signal.index()]);
+        };
+        let output = interface.outputs.iter().zip(&self.mapped.outputs).find_map(|output| match output {
+            (name, Binding::Rail(rail)) if rail.signal == signal => Some((name.as_str(), !rail.positive)),
+            _ => None,
+        });
+        code(&match output.or(self.origins[gate].net) {
+            Some((name, complemented)) => format!("n{gate} = {}{name}", if complemented { "¬" } else { "" }),
+            None => format!("n{gate}"),
+        })
+    }
+}

@@ -1,0 +1,13 @@
+//! The self-contained pages.
+
+mod charts;
+mod circuit;
+mod clocks;
+pub mod comparison;
+mod costs;
+pub(crate) mod mapping;
+pub(crate) mod markup;
+mod origins;
+mod receipts;
+mod schematic;
+pub mod simulation;

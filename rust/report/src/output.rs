@@ -1,0 +1,139 @@
+//! The kinds of file that a mapping has, and the writer of each.
+
+use renesis_circuit::{DeckError, DeckParams, Timing, deck};
+use renesis_export::{Bench, VerilogFile, liberty, sdc, testbench, write_verilog};
+use renesis_io::write_tgn;
+
+use crate::run::{Module, Run};
+use crate::{dot, html, json};
+
+/// A kind of file. Its name is that of the option of `renesis map` that writes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Output {
+    /// The switch networks as text.
+    Tgn,
+    /// A self-contained dual-rail netlist.
+    Verilog,
+    /// A transistor-level deck that checks itself.
+    Spice,
+    /// The counts, the bill and the result of the proof, as JSON.
+    Report,
+    /// The dual-rail modules alone, without cell bodies or wrappers.
+    Structural,
+    /// The cells of the netlist.
+    Liberty,
+    /// The power clocks and the timing of the ports.
+    Sdc,
+    /// A Verilog testbench with phase-accurate cells.
+    Testbench,
+    /// A self-contained page.
+    Html,
+    /// The graph of the gates, for Graphviz.
+    Dot,
+}
+
+/// Why a file cannot be made. Displays as a whole message.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum OutputError {
+    /// The circuit of `module` cannot be built, timed or tested as asked.
+    #[error("module `{module}`: {cause}")]
+    Deck { module: String, cause: DeckError },
+}
+
+impl Output {
+    pub const ALL: &[Output] = &[
+        Output::Tgn,
+        Output::Verilog,
+        Output::Spice,
+        Output::Report,
+        Output::Structural,
+        Output::Liberty,
+        Output::Sdc,
+        Output::Testbench,
+        Output::Html,
+        Output::Dot,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Output::Tgn => "tgn",
+            Output::Verilog => "verilog",
+            Output::Spice => "spice",
+            Output::Report => "report",
+            Output::Structural => "structural",
+            Output::Liberty => "liberty",
+            Output::Sdc => "sdc",
+            Output::Testbench => "testbench",
+            Output::Html => "html",
+            Output::Dot => "dot",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Output> {
+        Output::ALL.iter().copied().find(|output| output.name() == name)
+    }
+}
+
+/// Whether the format holds one network, so that each module has a file of its own.
+pub fn is_per_module(output: Output) -> bool {
+    matches!(output, Output::Tgn | Output::Spice | Output::Sdc | Output::Dot)
+}
+
+/// One text, or one for each module. All of them name cells and ports as the Verilog netlist does.
+pub fn render(run: &Run, output: Output) -> Result<Vec<String>, OutputError> {
+    let (family, networks) = (&run.family, run.networks());
+    let netlist = || VerilogFile::new(&networks, family);
+    Ok(match output {
+        Output::Tgn => networks.iter().map(|mapped| write_tgn(mapped, family)).collect(),
+        Output::Verilog => vec![write_verilog(&networks, family)],
+        Output::Spice => for_each_module(run, spice)?,
+        Output::Report => vec![json::text(&run.report())],
+        Output::Structural => vec![netlist().structural()],
+        Output::Liberty => vec![liberty(&netlist(), run.params.clocking, &run.deck_params.process)],
+        Output::Sdc => {
+            let (netlist, timings) = (netlist(), for_each_module(run, timing)?);
+            timings.iter().enumerate().map(|(position, timing)| sdc(&netlist, position, timing)).collect()
+        }
+        Output::Testbench => vec![testbench(&mut netlist(), &for_each_module(run, bench)?)],
+        Output::Html => vec![html::mapping::page(run)],
+        Output::Dot => networks.iter().copied().map(dot::graph).collect(),
+    })
+}
+
+fn for_each_module<'a, T>(
+    run: &'a Run,
+    make: fn(&Run, &'a Module) -> Result<T, DeckError>,
+) -> Result<Vec<T>, OutputError> {
+    let named = |module: &'a Module| {
+        make(run, module).map_err(|cause| OutputError::Deck { module: module.name.clone(), cause })
+    };
+    run.modules.iter().map(named).collect()
+}
+
+fn deck_params(run: &Run, module: &Module) -> DeckParams {
+    let mut params = run.deck_params.clone();
+    params.drives.clone_from(&module.drives);
+    params
+}
+
+fn spice(run: &Run, module: &Module) -> Result<String, DeckError> {
+    match &module.deck {
+        Some(made) => Ok(made.text.clone()),
+        None => {
+            Ok(deck(&module.outcome.mapped, &module.source.logic, &run.family, &deck_params(run, module))?
+                .text)
+        }
+    }
+}
+
+fn timing(run: &Run, module: &Module) -> Result<Timing, DeckError> {
+    Timing::new(&module.outcome.mapped, &run.family, &run.deck_params)
+}
+
+fn bench<'a>(run: &Run, module: &'a Module) -> Result<Bench<'a>, DeckError> {
+    let (mapped, timing) = (&module.outcome.mapped, timing(run, module)?);
+    let trial = timing.trial(mapped, &module.source.logic, &deck_params(run, module))?;
+    Ok(Bench { interface: &mapped.interface, timing, trial })
+}
