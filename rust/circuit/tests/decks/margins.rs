@@ -6,7 +6,8 @@ use crate::networks::hardest;
 use crate::ngspice::run;
 use crate::write;
 
-/// Prints the worst firing and idle rail of each hard network, at the default ramp and a faster one.
+/// Each hard network must pass at the default ramp and at one 2.5 times as fast. Prints its worst firing and
+/// idle rail at both.
 ///
 /// `FAMILY` names one family or record, and `CAP` replaces its cap.
 #[test]
@@ -25,7 +26,7 @@ fn margins() {
                 let firing = rails().map(|[t, f]| t.max(f)).fold(f64::NAN, f64::min);
                 let idle = rails().map(|[t, f]| t.min(f)).fold(f64::NAN, f64::max);
                 print!(" | /{haste} {} {firing:.2} {idle:5.2}", if run.passed { "pass" } else { "FAIL" });
-                failures.extend((haste == 1.0 && !run.passed).then(|| format!("{name} in {}", family.name)));
+                failures.extend((!run.passed).then(|| format!("{name} in {} at ramp / {haste}", family.name)));
             }
             println!();
         }
