@@ -1,10 +1,10 @@
 //! A fixed library of cells, and matching functions to it. Permuting or inverting pins is free.
 
 use renesis_net::{Clocking, Interface, Mapped, Network, Pin, Rail, Signal, Tree, Truth};
+use renesis_proof::is_sound;
 use rustc_hash::FxHashMap;
 
 use crate::objective::{Objective, SWITCH};
-use crate::proof::is_sound;
 use crate::realise::normal::low_bits;
 
 /// Every way to wire a cell is tabled.

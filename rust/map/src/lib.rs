@@ -3,18 +3,15 @@
 mod absorb;
 mod activity;
 mod baseline;
-mod bdd;
 mod cell_file;
 mod cells;
 mod certify;
 mod clock;
-mod conflicts;
 mod cover;
 mod ledger;
 mod objective;
 mod parts;
 mod passes;
-mod proof;
 mod realise;
 mod restructure;
 mod search;
@@ -27,6 +24,8 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use renesis_net::{Clocking, Drive, Interface, Logic, Mapped};
+pub use renesis_proof::{Fault, Verification};
+use renesis_proof::{ProofBudget, Prover};
 pub use renesis_tech::Bill;
 use renesis_tech::{Family, MAX_CAP, MIN_CAP, bill};
 use serde::Serialize;
@@ -43,12 +42,17 @@ use crate::ledger::Ledger;
 pub use crate::ledger::{Accept, Receipt, Standing};
 use crate::objective::Objective;
 pub use crate::passes::Pass;
-pub use crate::proof::{Fault, Verification};
-use crate::proof::{Means, Prover};
 use crate::search::Search;
-
 pub use crate::watch::Progress;
 use crate::watch::Watch;
+
+/// What `examples/exact_networks` needs of the realiser to write its table. No part of the stable interface.
+#[doc(hidden)]
+pub mod table_generator {
+    pub use crate::objective::{Objective, SWITCH};
+    pub use crate::realise::Realiser;
+    pub use crate::realise::exact::{JUNCTION_NAMES, MAX_VARS, for_each_transform, representative};
+}
 
 /// How hard the search tries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
@@ -194,9 +198,10 @@ fn map_then<T>(
     let search = |effort| Search::new(effort, &pricers, &watch);
     // A cover of the logic as it was given is proved gate by gate, so it is the last resort.
     for effort in [params.effort, Effort::Low] {
-        let means = if effort == Effort::Low { Means::all(source) } else { Means::portable(source) };
+        let budget =
+            if effort == Effort::Low { ProofBudget::all(source) } else { ProofBudget::sat_checkable(source) };
         let (searched, prover) =
-            rayon::join(|| search(effort).run(&mut ledger), || Prover::new(source, means));
+            rayon::join(|| search(effort).run(&mut ledger), || Prover::new(source, budget));
         searched?;
         if ledger.settle(prover)? || effort == Effort::Low || ledger.retract() {
             break;
@@ -225,7 +230,7 @@ fn map_then<T>(
 /// Proves a mapped network against `source`, port by port in order, and bills it.
 pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome, Fault> {
     let (verification, (bill, uncapped_pj)) = rayon::join(
-        || Prover::new(source, Means::all(source)).prove(&mapped),
+        || Prover::new(source, ProofBudget::all(source)).prove(&mapped),
         || (bill(&mapped, family), uncapped::uncapped_t2_pj(&clock::without_buffers(&mapped), family)),
     );
     Ok(Outcome {

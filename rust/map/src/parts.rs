@@ -1,23 +1,11 @@
-//! Disjoint sets of nodes.
+//! Names for the connected parts of a network.
 
-pub struct Parts(Vec<usize>);
+use petgraph::unionfind::UnionFind;
 
-impl Parts {
-    pub fn new(nodes: usize) -> Parts {
-        Parts((0..nodes).collect())
-    }
-
-    /// The least node of the set.
-    pub fn find(&mut self, mut node: usize) -> usize {
-        while self.0[node] != node {
-            self.0[node] = self.0[self.0[node]];
-            node = self.0[node];
-        }
-        node
-    }
-
-    pub fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b)] = a.min(b);
-    }
+/// For each element, the least one in its set. Unlike the union-find's own representative, that does not depend
+/// on the order of the unions.
+pub fn least_members(sets: UnionFind<usize>) -> Vec<usize> {
+    let roots = sets.into_labeling();
+    let mut least = vec![None; roots.len()];
+    roots.iter().enumerate().map(|(element, &root)| *least[root].get_or_insert(element)).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use petgraph::unionfind::UnionFind;
 use renesis_net::{Lit, Logic, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -59,26 +60,23 @@ impl Cone {
 /// Groups of outputs that share no input. Constant and repeated outputs add no entropy, and are left out.
 pub fn independent_groups(logic: &Logic, p1: &[f64]) -> Vec<Cone> {
     let logic = without_stuck_inputs(logic, p1);
-    let mut parents: Vec<usize> = (0..logic.nodes().len()).collect();
+    let mut connected = UnionFind::new(logic.nodes().len());
     for gate in logic.gates() {
-        for fanin in logic.nodes()[gate].fanins().into_iter().flatten() {
-            let root = root(&mut parents, fanin.node());
-            parents[root] = gate;
-        }
+        logic.nodes()[gate]
+            .fanins()
+            .into_iter()
+            .flatten()
+            .for_each(|fanin| _ = connected.union(gate, fanin.node()));
     }
+    // Groups go in the order of their last nodes, which fixes the order in which their entropies are added.
+    let roots = connected.into_labeling();
+    let mut last = vec![0; roots.len()];
+    roots.iter().enumerate().for_each(|(node, &root)| last[root] = node);
     let (mut groups, mut seen) = (BTreeMap::<usize, Vec<Lit>>::new(), FxHashSet::default());
     for output in logic.outputs().iter().filter(|lit| !lit.is_constant() && seen.insert(lit.node())) {
-        groups.entry(root(&mut parents, output.node())).or_default().push(*output);
+        groups.entry(last[roots[output.node()]]).or_default().push(*output);
     }
     groups.values().map(|outputs| Cone::of(&logic, p1, outputs)).collect()
-}
-
-fn root(parents: &mut [usize], mut node: usize) -> usize {
-    while parents[node] != node {
-        parents[node] = parents[parents[node]];
-        node = parents[node];
-    }
-    node
 }
 
 fn without_stuck_inputs(logic: &Logic, p1: &[f64]) -> Logic {

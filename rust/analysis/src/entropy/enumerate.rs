@@ -3,7 +3,7 @@
 use renesis_net::{Lit, Logic};
 
 use super::cone::Cone;
-use super::figure::{Law, Tally};
+use super::figure::{Law, LawSums};
 
 const STEPS: f64 = 3e9;
 /// The most outputs whose values index a table.
@@ -23,20 +23,20 @@ pub fn solve(cone: &Cone, effort: f64) -> Option<Law> {
         return None;
     }
     let weights = Weights::new(&cone.p1);
-    let tally = if tabled { by_table(&cone.logic, &weights) } else { by_sorting(&cone.logic, &weights) };
-    Some(tally.law(((tally.likeliest * (inputs as f64).exp2()) as u64).into()))
+    let sums = if tabled { by_table(&cone.logic, &weights) } else { by_sorting(&cone.logic, &weights) };
+    Some(sums.law(((sums.likeliest * (inputs as f64).exp2()) as u64).into()))
 }
 
-fn by_table(logic: &Logic, weights: &Weights) -> Tally {
+fn by_table(logic: &Logic, weights: &Weights) -> LawSums {
     let mut table = vec![0.0; 1 << logic.outputs().len()];
     each_vector(logic, logic.outputs(), |vector, value| table[value as usize] += weights.of(vector));
-    let mut tally = Tally::default();
-    table.into_iter().filter(|&probability| probability > 0.0).for_each(|probability| tally.add(probability));
-    tally
+    let mut sums = LawSums::default();
+    table.into_iter().filter(|&probability| probability > 0.0).for_each(|probability| sums.add(probability));
+    sums
 }
 
 /// Refines the classes of vectors with equal outputs, a few outputs at a time.
-fn by_sorting(logic: &Logic, weights: &Weights) -> Tally {
+fn by_sorting(logic: &Logic, weights: &Weights) -> LawSums {
     let vector_of = |key: &u64| (key & ((1 << KEY_INPUTS) - 1)) as usize;
     let same_class = |a: &u64, b: &u64| a >> KEY_INPUTS == b >> KEY_INPUTS;
     let mut classes = vec![0u32; 1 << logic.input_count()];
@@ -52,11 +52,11 @@ fn by_sorting(logic: &Logic, weights: &Weights) -> Tally {
             members.iter().for_each(|key| classes[vector_of(key)] = class);
         }
     }
-    let mut tally = Tally::default();
+    let mut sums = LawSums::default();
     for members in keys.chunk_by(same_class) {
-        tally.add(members.iter().map(|key| weights.of(vector_of(key))).sum());
+        sums.add(members.iter().map(|key| weights.of(vector_of(key))).sum());
     }
-    tally
+    sums
 }
 
 fn each_vector(logic: &Logic, outputs: &[Lit], mut visit: impl FnMut(usize, u32)) {

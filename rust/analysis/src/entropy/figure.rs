@@ -82,14 +82,14 @@ impl Law {
 
 /// Sums over the output vectors that can occur.
 #[derive(Default)]
-pub struct Tally {
+pub struct LawSums {
     values: u64,
     surprise: f64,
     collision: f64,
     pub likeliest: f64,
 }
 
-impl Tally {
+impl LawSums {
     pub fn add(&mut self, probability: f64) {
         self.values += 1;
         self.surprise += surprise(probability);

@@ -9,7 +9,7 @@ use num_bigint::{BigInt, BigUint};
 use renesis_net::Logic;
 
 use super::anf::{self, Monomial, Polynomial};
-use super::figure::{Law, Tally, share};
+use super::figure::{Law, LawSums, share};
 use super::quadratic::Quadratic;
 use super::{Budget, Method, power_of_two};
 
@@ -154,10 +154,10 @@ fn law(mut biases: Vec<BigInt>, inputs: usize) -> Law {
             }
         }
     }
-    let (mut tally, mut largest) = (Tally::default(), BigUint::ZERO);
+    let (mut sums, mut largest) = (LawSums::default(), BigUint::ZERO);
     for count in biases.iter().map(|sum| sum.magnitude() >> outputs).filter(|count| count.bits() > 0) {
-        tally.add(share(&count, inputs));
+        sums.add(share(&count, inputs));
         largest = largest.max(count);
     }
-    tally.law(largest)
+    sums.law(largest)
 }

@@ -1,10 +1,10 @@
 //! The chain over the listed reachable states. The inputs stay symbolic.
 
 use renesis_net::Lit;
+use renesis_solve::bdd::{Budget, Forest, TooLarge};
 use rustc_hash::FxHashMap;
 
 use super::classes::{absorption, closed_classes, long_run, renamed};
-use super::diagram::{Budget, Diagrams, TooLarge};
 use super::machine::{Machine, State};
 use super::solve::{Row, distance, step};
 use super::{Activity, Halt, Law, Likelihood};
@@ -17,7 +17,7 @@ const MAX_STATE_BITS: usize = 1 << 26;
 /// States with the same next-state functions have the same future, so they form one group with one row.
 pub struct Chain<'a> {
     machine: &'a Machine<'a>,
-    diagrams: Diagrams,
+    forest: Forest,
     /// The initial state is first, and so is its group.
     pub states: Vec<State>,
     group_of: Vec<usize>,
@@ -37,7 +37,7 @@ impl<'a> Chain<'a> {
     }
 
     pub fn list(machine: &'a Machine, max_states: usize) -> Result<Chain<'a>, TooLarge> {
-        let (mut diagrams, mut next) = (Diagrams::new(STEPS), machine.signals(&machine.next));
+        let (mut forest, mut next) = (machine.forest(STEPS), machine.signals(&machine.next));
         let mut states = vec![machine.initial.clone()];
         let mut places = FxHashMap::from_iter([(machine.initial.clone(), 0)]);
         let (mut group_of, mut functions, mut rows) = (Vec::new(), Vec::new(), Vec::new());
@@ -46,11 +46,11 @@ impl<'a> Chain<'a> {
             if states.len() > max_states {
                 return Err(TooLarge);
             }
-            let tuple = next.functions(&mut diagrams, Some(state))?;
+            let tuple = next.functions(&mut forest, Some(state))?;
             let group = *groups.entry(tuple.clone()).or_insert(rows.len());
             group_of.push(group);
             if group == rows.len() {
-                let successors = diagrams.law(&tuple, &machine.level_p1)?;
+                let successors = forest.joint_law(&tuple, &machine.level_p1)?;
                 transitions.spend(successors.len())?;
                 let mut place = |successor| {
                     *places.entry(successor).or_insert_with_key(|successor| {
@@ -62,7 +62,7 @@ impl<'a> Chain<'a> {
                 functions.push(tuple);
             }
         }
-        Ok(Chain { machine, diagrams, states, group_of, functions, rows })
+        Ok(Chain { machine, forest, states, group_of, functions, rows })
     }
 
     /// The states that no input leaves.
@@ -118,7 +118,7 @@ impl<'a> Chain<'a> {
         for ((state, &group), weight) in self.states.iter().zip(&self.group_of).zip(weights) {
             for ((&value, &next), (p1, alpha)) in state.iter().zip(&self.functions[group]).zip(&mut sums) {
                 *p1 += if value { *weight } else { 0.0 };
-                *alpha += weight * chance(&mut self.diagrams, &mut known, self.machine, next ^ value)?;
+                *alpha += weight * chance(&mut self.forest, &mut known, self.machine, next ^ value)?;
             }
         }
         Ok(sums.into_iter().map(|(p1, alpha)| Activity::new(p1, alpha, [error; 2])).collect())
@@ -127,29 +127,29 @@ impl<'a> Chain<'a> {
     /// An output and the next state depend on the same inputs, so a toggle needs their joint law. Only the
     /// flip-flops that the output reads matter.
     fn outputs(&mut self, weights: &[f64], error: f64) -> Result<Vec<Activity>, TooLarge> {
-        let Chain { machine, diagrams, states, group_of, functions, .. } = self;
+        let Chain { machine, forest, states, group_of, functions, .. } = self;
         let (mut activities, mut known) = (Vec::new(), FxHashMap::default());
         for &output in machine.outputs {
             let (read, mut signal) = (machine.flip_flops_read_by(output), machine.signals(&[output]));
             let mut function_in: FxHashMap<State, Lit> = FxHashMap::default();
             let mut tuples: FxHashMap<Vec<Lit>, f64> = FxHashMap::default();
-            diagrams.budget.spend(states.len() * (read.len() + 1))?;
+            forest.budget.spend(states.len() * (read.len() + 1))?;
             for ((state, &group), weight) in states.iter().zip(group_of.iter()).zip(weights) {
                 let seen: State = read.iter().map(|&flip_flop| state[flip_flop]).collect();
                 let function = match function_in.get(&seen) {
                     Some(&function) => function,
-                    None => *function_in.entry(seen).or_insert(signal.functions(diagrams, Some(state))?[0]),
+                    None => *function_in.entry(seen).or_insert(signal.functions(forest, Some(state))?[0]),
                 };
                 let next = read.iter().map(|&flip_flop| functions[group][flip_flop]);
                 *tuples.entry(next.chain([function]).collect()).or_default() += weight;
             }
             let (mut p1, mut alpha) = (0.0, 0.0);
             for (tuple, weight) in tuples.into_iter().filter(|&(_, weight)| weight > 0.0) {
-                for (mut values, joint) in diagrams.law(&tuple, &machine.level_p1)? {
+                for (mut values, joint) in forest.joint_law(&tuple, &machine.level_p1)? {
                     let value = values.pop().expect("the output is last");
                     p1 += if value { weight * joint } else { 0.0 };
                     alpha +=
-                        weight * joint * chance(diagrams, &mut known, machine, function_in[&values] ^ value)?;
+                        weight * joint * chance(forest, &mut known, machine, function_in[&values] ^ value)?;
                 }
             }
             activities.push(Activity::new(p1, alpha, [error; 2]));
@@ -160,7 +160,7 @@ impl<'a> Chain<'a> {
 
 /// The probability that a function of the inputs is 1.
 fn chance(
-    diagrams: &mut Diagrams,
+    forest: &mut Forest,
     known: &mut FxHashMap<Lit, f64>,
     machine: &Machine,
     function: Lit,
@@ -168,7 +168,7 @@ fn chance(
     if let Some(&chance) = known.get(&function) {
         return Ok(chance);
     }
-    let law = diagrams.law(&[function], &machine.level_p1)?;
+    let law = forest.joint_law(&[function], &machine.level_p1)?;
     Ok(*known.entry(function).or_insert(law.iter().find(|(value, _)| value[0]).map_or(0.0, |one| one.1)))
 }
 

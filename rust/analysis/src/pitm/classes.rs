@@ -1,41 +1,35 @@
 //! The closed classes of a chain, and how likely it is to end in each.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Walker};
+use renesis_solve::bdd::TooLarge;
 use rustc_hash::FxHashMap;
 
-use super::diagram::TooLarge;
 use super::solve::{Row, Solution, stationary};
 
-/// The strongly connected components that nothing leaves (Tarjan). State 0 reaches every state.
+/// The strongly connected components that nothing leaves. State 0 reaches every state.
+///
+/// Classes and their members come as a depth-first search meets them.
 pub fn closed_classes(rows: &[Row]) -> Vec<Vec<usize>> {
-    const UNSEEN: usize = usize::MAX;
-    let (mut place, mut lowest) = (vec![UNSEEN; rows.len()], vec![0; rows.len()]);
-    let mut component = vec![UNSEEN; rows.len()];
-    let (mut open, mut path, mut classes) = (vec![0], vec![(0, 0)], Vec::new());
-    place[0] = 0;
-    while let Some((state, edge)) = path.pop() {
-        match rows[state].get(edge) {
-            Some(&(to, _)) if place[to] == UNSEEN => {
-                (place[to], lowest[to]) = (open.len(), open.len());
-                open.push(to);
-                path.extend([(state, edge), (to, 0)]);
-            }
-            Some(&(to, _)) => {
-                if component[to] == UNSEEN {
-                    lowest[state] = lowest[state].min(lowest[to]);
-                }
-                path.push((state, edge + 1));
-            }
-            None if lowest[state] == place[state] => {
-                let members = open.split_off(place[state]);
-                members.iter().for_each(|&member| component[member] = state);
-                if members.iter().flat_map(|&member| &rows[member]).all(|&(to, _)| component[to] == state) {
-                    classes.push(members);
-                }
-            }
-            None => {}
-        }
+    let mut graph = DiGraph::<(), ()>::with_capacity(rows.len(), rows.iter().map(Vec::len).sum());
+    let states: Vec<NodeIndex> = rows.iter().map(|_| graph.add_node(())).collect();
+    for (&from, row) in states.iter().zip(rows) {
+        row.iter().for_each(|&(to, _)| _ = graph.add_edge(from, states[to], ()));
     }
-    classes
+    // petgraph's Tarjan recurses, and a counter is as deep as it has states.
+    let mut component = vec![0; rows.len()];
+    for (index, members) in kosaraju_scc(&graph).into_iter().enumerate() {
+        members.into_iter().for_each(|member| component[member.index()] = index);
+    }
+    let mut is_closed = vec![true; rows.len()];
+    for (row, &own) in rows.iter().zip(&component) {
+        is_closed[own] &= row.iter().all(|&(to, _)| component[to] == own);
+    }
+    // The search cannot leave a closed class, so it meets the members one after another.
+    let met = Dfs::new(&graph, states[0]).iter(&graph).map(NodeIndex::index);
+    let recurrent: Vec<usize> = met.filter(|&state| is_closed[component[state]]).collect();
+    recurrent.chunk_by(|&a, &b| component[a] == component[b]).map(<[usize]>::to_vec).collect()
 }
 
 /// `row` with its targets renamed, and those that coincide added up.

@@ -1,11 +1,14 @@
 //! A sequential netlist under a law of its inputs, and its functions as decision diagrams.
 
 use renesis_net::{Design, Lit, Logic, Node};
+use renesis_solve::bdd::{Forest, TooLarge};
 
-use super::diagram::{Diagrams, TooLarge};
-
-/// Operations on diagrams recurse once for each level.
+/// Quantification recurses once for each level.
 const MAX_LEVELS: usize = 6000;
+/// These two bound the memory of a forest, which is never collected: equal functions must stay equal edges,
+/// since that is how states with the same behaviour are recognised.
+const MAX_VERTICES: usize = 1 << 22;
+const CACHE_SLOTS: usize = 1 << 18;
 
 /// The value of each flip-flop.
 pub type State = Vec<bool>;
@@ -45,6 +48,13 @@ impl<'a> Machine<'a> {
         Machine { logic, p1, initial, next, outputs, levels, level_p1 }
     }
 
+    /// An empty forest with a variable for each level.
+    pub fn forest(&self, steps: usize) -> Forest {
+        let mut forest = Forest::in_order(self.level_p1.len(), steps).with_cache_slots(CACHE_SLOTS);
+        forest.max_vertices = MAX_VERTICES;
+        forest
+    }
+
     pub fn state_levels(&self) -> &[u32] {
         &self.levels[self.p1.len()..]
     }
@@ -74,25 +84,21 @@ pub struct Signals<'a> {
 
 impl Signals<'_> {
     /// As functions of the inputs in `state`, or without one, of the inputs and the flip-flops.
-    pub fn functions(
-        &mut self,
-        diagrams: &mut Diagrams,
-        state: Option<&[bool]>,
-    ) -> Result<Vec<Lit>, TooLarge> {
+    pub fn functions(&mut self, forest: &mut Forest, state: Option<&[bool]>) -> Result<Vec<Lit>, TooLarge> {
         let Signals { machine, roots, nodes, values } = self;
         if machine.level_p1.len() > MAX_LEVELS {
             return Err(TooLarge);
         }
-        diagrams.budget.spend(nodes.len())?;
+        forest.budget.spend(nodes.len())?;
         for &node in nodes.iter() {
             values[node] = match machine.logic.nodes()[node] {
                 Node::False => Lit::FALSE,
-                Node::And(a, b) => diagrams.and(a.translate(values), b.translate(values))?,
-                Node::Xor(a, b) => diagrams.xor(a.translate(values), b.translate(values))?,
+                Node::And(a, b) => forest.and(a.translate(values), b.translate(values))?,
+                Node::Xor(a, b) => forest.xor_by_products(a.translate(values), b.translate(values))?,
                 Node::Input => match (machine.p1.get(node - 1), state) {
                     (Some(&p1), _) if p1 == 0.0 || p1 == 1.0 => Lit::FALSE ^ (p1 == 1.0),
                     (None, Some(state)) => Lit::FALSE ^ state[node - 1 - machine.p1.len()],
-                    _ => diagrams.variable(machine.levels[node - 1])?,
+                    _ => forest.variable(machine.levels[node - 1] as usize),
                 },
             };
         }

@@ -2,7 +2,6 @@
 
 mod chain;
 mod classes;
-mod diagram;
 mod machine;
 mod reach;
 mod sample;
@@ -10,6 +9,7 @@ mod solve;
 
 use num_bigint::BigUint;
 use renesis_net::{Design, Drive};
+use renesis_solve::bdd::TooLarge;
 
 use self::chain::{Chain, Fate};
 use self::machine::Machine;
@@ -112,7 +112,7 @@ pub fn statistics(design: &Design, p1: &[f64], options: &Options) -> Result<Stat
                 let reachable = [reach.count.clone(), reach.count];
                 return Ok(Statistics { reachable, basis: Basis::Solved(law), flip_flops, outputs });
             }
-            Err(diagram::TooLarge) => {}
+            Err(TooLarge) => {}
         }
     }
     let sample::Sample { activities: mut flip_flops, settled, last_states } =

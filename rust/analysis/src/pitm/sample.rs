@@ -2,7 +2,6 @@
 
 use renesis_net::{Drive, Lit, Runs};
 
-use super::diagram::Diagrams;
 use super::machine::{Machine, State};
 use super::{Activity, Options};
 
@@ -90,10 +89,10 @@ fn mean_and_error(of_run: impl Fn(usize) -> f64) -> (f64, f64) {
 
 /// Those of `states` that are proved to be left by no input.
 pub fn halted<'a>(machine: &Machine, states: &'a [State]) -> Vec<&'a State> {
-    let (mut diagrams, mut next) = (Diagrams::new(HALTING_STEPS), machine.signals(&machine.next));
+    let (mut forest, mut next) = (machine.forest(HALTING_STEPS), machine.signals(&machine.next));
     let stays = |state: &&State| {
         let constants = state.iter().map(|&value| Lit::FALSE ^ value);
-        next.functions(&mut diagrams, Some(state)).is_ok_and(|next| next.into_iter().eq(constants))
+        next.functions(&mut forest, Some(state)).is_ok_and(|next| next.into_iter().eq(constants))
     };
     states.iter().filter(stays).collect()
 }

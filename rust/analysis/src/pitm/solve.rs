@@ -3,9 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use renesis_solve::bdd::{Budget, TooLarge};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::diagram::{Budget, TooLarge};
 
 const QUICK_ELIMINATION_STEPS: usize = 1 << 24;
 const LONG_ELIMINATION_STEPS: usize = 1 << 28;

@@ -1,12 +1,13 @@
 //! How many input vectors make every output of a network 1.
 
-use biodivine_lib_bdd::{Bdd, BddVariableSet, op_function};
 use num_bigint::BigUint;
 use rayon::prelude::*;
 use renesis_net::{Lit, Logic, Node, Truth};
+use renesis_solve::bdd::{Forest, Operator};
 
 /// Words times nodes.
 const ENUMERATION_WORK: usize = 1 << 28;
+/// Nodes are counted as by [`Forest::plain_size`].
 const MAX_DIAGRAM_NODES: usize = 1 << 18;
 /// The nodes of all diagrams together.
 const DIAGRAM_WORK: usize = 1 << 23;
@@ -59,42 +60,46 @@ fn enumerate(goals: &Logic, support: &[usize]) -> u64 {
 
 /// A goal whose diagram does not fit is left out, which can only raise the count.
 fn by_diagram(goals: &Logic, support: &[usize]) -> (BigUint, bool) {
-    let variables = BddVariableSet::new_anonymous(support.len() as u16);
-    let mut diagrams: Vec<Option<Bdd>> = vec![None; goals.nodes().len()];
-    diagrams[0] = Some(variables.mk_false());
-    for (&node, variable) in support.iter().zip(variables.variables()) {
-        diagrams[node] = Some(variables.mk_var(variable));
+    let mut forest = Forest::in_order(support.len(), usize::MAX);
+    let mut diagrams: Vec<Option<Lit>> = vec![None; goals.nodes().len()];
+    diagrams[0] = Some(Lit::FALSE);
+    for (var, &node) in support.iter().enumerate() {
+        diagrams[node] = Some(forest.variable(var));
     }
+    diagrams.iter().flatten().for_each(|&edge| forest.keep(edge));
     let (mut unread, mut work_left) = (goals.reader_counts(), DIAGRAM_WORK);
-    let mut apply = |is_xor: bool, (a, flip_a): (&Bdd, bool), (b, flip_b): (&Bdd, bool)| {
-        let operator = |a: Option<bool>, b: Option<bool>| {
-            let (a, b) = (a.map(|a| a != flip_a), b.map(|b| b != flip_b));
-            if is_xor { op_function::xor(a, b) } else { op_function::and(a, b) }
-        };
+    let mut apply = |forest: &mut Forest, operator, a, b| {
         let limit = Some(work_left.min(MAX_DIAGRAM_NODES)).filter(|&limit| limit > 0)?;
-        let result = Bdd::binary_op_with_limit(limit, a, b, operator);
-        work_left = work_left.saturating_sub(result.as_ref().map_or(4 * limit, Bdd::size));
-        result
+        forest.collect_if_grown();
+        forest.max_vertices = forest.size() + limit;
+        let sized = forest.apply(operator, a, b).ok().map(|edge| (edge, forest.plain_size(edge)));
+        let sized = sized.filter(|&(edge, size)| edge.is_constant() || size <= limit);
+        // A failure costs more than a success, so that a hopeless network is soon given up.
+        work_left = work_left.saturating_sub(sized.map_or(4 * limit, |(_, size)| size));
+        sized.map(|(edge, _)| edge).inspect(|&edge| forest.keep(edge))
     };
-    let (mut all, mut exact) = (variables.mk_true(), true);
+    let of = |diagrams: &[Option<Lit>], lit: Lit| Some(diagrams[lit.node()]? ^ lit.is_complemented());
+    let (mut all, mut exact) = (Lit::TRUE, true);
+    forest.keep(all);
     let mut waiting = goals.outputs().to_vec();
     waiting.sort_unstable_by(|a, b| b.cmp(a));
     for (index, &node) in goals.nodes().iter().enumerate() {
         if let Some(fanins) = node.fanins() {
-            let [a, b] = fanins.map(|lit| Some((diagrams[lit.node()].as_ref()?, lit.is_complemented())));
-            diagrams[index] = a.zip(b).and_then(|(a, b)| apply(matches!(node, Node::Xor(..)), a, b));
+            let [a, b] = fanins.map(|lit| of(&diagrams, lit));
+            diagrams[index] = a.zip(b).and_then(|(a, b)| apply(&mut forest, Operator::of(node), a, b));
             for fanin in fanins.map(Lit::node) {
                 unread[fanin] -= 1;
-                diagrams[fanin].take_if(|_| unread[fanin] == 0);
+                if let Some(spent) = diagrams[fanin].take_if(|_| unread[fanin] == 0) {
+                    forest.release(spent);
+                }
             }
         }
         while let Some(goal) = waiting.pop_if(|goal| goal.node() == index) {
-            let diagram = diagrams[index].as_ref();
-            match diagram.and_then(|diagram| apply(false, (&all, false), (diagram, goal.is_complemented()))) {
-                Some(narrowed) => all = narrowed,
+            match of(&diagrams, goal).and_then(|goal| apply(&mut forest, Operator::And, all, goal)) {
+                Some(narrowed) => forest.release(std::mem::replace(&mut all, narrowed)),
                 None => exact = false,
             }
         }
     }
-    (all.exact_cardinality().into_parts().1, exact)
+    (forest.count(all, support.len()), exact)
 }

@@ -26,7 +26,8 @@ fn margins() {
                 let firing = rails().map(|[t, f]| t.max(f)).fold(f64::NAN, f64::min);
                 let idle = rails().map(|[t, f]| t.min(f)).fold(f64::NAN, f64::max);
                 print!(" | /{haste} {} {firing:.2} {idle:5.2}", if run.passed { "pass" } else { "FAIL" });
-                failures.extend((!run.passed).then(|| format!("{name} in {} at ramp / {haste}", family.name)));
+                failures
+                    .extend((!run.passed).then(|| format!("{name} in {} at ramp / {haste}", family.name)));
             }
             println!();
         }

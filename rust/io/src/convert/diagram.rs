@@ -3,11 +3,12 @@
 //! The cover is built as a shared graph, so its size is known long before its cubes could be listed.
 
 use renesis_net::{Lit, Logic, Node};
-use rustc_hash::FxHashMap;
+use renesis_solve::bdd::Forest;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Bounds the recursion, which goes one level down per variable.
 const MAX_SUPPORT: usize = 1 << 16;
-/// Bounds the memory of one diagram.
+/// Bounds the memory of one diagram: the forest's results and the solved covers together.
 const MAX_ENTRIES: usize = 1 << 21;
 
 /// The position of an input, and the value that it must have.
@@ -27,165 +28,121 @@ pub enum Order {
     Walked,
 }
 
-/// An edge to a decision. Bit 0 marks a complement, and decision 0 is the constant 0.
-type Edge = u32;
-const FALSE: Edge = 0;
-const TRUE: Edge = 1;
-
-/// Higher variables are tested first, and the constant has variable 0. `low` is never complemented.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Decision {
-    variable: u32,
-    low: Edge,
-    high: Edge,
-}
-
 /// The cubes with `variable` low, with it high and without it. Cover 0 is empty, and cover 1 always true.
 #[derive(Clone, Copy)]
 struct Cover {
-    variable: u32,
+    variable: usize,
     parts: [usize; 3],
     cubes: usize,
 }
 
-struct Diagram<'a> {
-    budget: &'a mut Budget,
+struct Collapser {
+    forest: Forest,
     /// The input behind each variable.
-    inputs: FxHashMap<u32, usize>,
-    decisions: Vec<Decision>,
-    existing: FxHashMap<Decision, Edge>,
-    products: FxHashMap<(Edge, Edge), Edge>,
+    inputs: Vec<usize>,
+    max_cubes: usize,
     covers: Vec<Cover>,
-    solved: FxHashMap<(Edge, Edge), (usize, Edge)>,
+    solved: FxHashMap<(Lit, Lit), (usize, Lit)>,
 }
 
 /// `None` if the budget does not suffice.
 pub fn sum_of_products(logic: &Logic, output: Lit, order: Order, budget: &mut Budget) -> Option<Vec<Cube>> {
-    let (inputs, existing, products, solved) = Default::default();
-    let decisions = vec![Decision { variable: 0, low: FALSE, high: FALSE }];
+    let cone = cone(logic, output, &mut budget.steps)?;
+    let mut inputs: Vec<usize> =
+        cone.iter().filter(|&&node| logic.nodes()[node] == Node::Input).map(|node| node - 1).collect();
+    if inputs.len() > MAX_SUPPORT {
+        return None;
+    }
+    match order {
+        Order::Declared => inputs.sort_unstable(),
+        Order::Walked => inputs.reverse(),
+    }
+    let mut forest = Forest::in_order(inputs.len(), budget.steps);
+    forest.max_results = MAX_ENTRIES;
     let covers = [0, 1].map(|cubes| Cover { variable: 0, parts: [0; 3], cubes }).to_vec();
-    let mut diagram = Diagram { budget, inputs, decisions, existing, products, covers, solved };
-    let function = diagram.build(logic, output, order)?;
-    let (cover, _) = diagram.cover(function, function)?;
+    let mut collapser =
+        Collapser { forest, inputs, max_cubes: budget.cubes, covers, solved: FxHashMap::default() };
+    let found =
+        collapser.build(logic, &cone, output).and_then(|function| collapser.cover(function, function));
+    budget.steps = collapser.forest.budget.0;
     let mut cubes = Vec::new();
-    diagram.list(cover, &mut Vec::new(), &mut cubes);
+    collapser.list(found?.0, &mut Vec::new(), &mut cubes);
     Some(cubes)
 }
 
-impl Diagram<'_> {
-    fn step(&mut self) -> Option<()> {
-        self.budget.steps = self.budget.steps.checked_sub(1)?;
-        (self.products.len() + self.solved.len() < MAX_ENTRIES).then_some(())
-    }
-
-    fn build(&mut self, logic: &Logic, output: Lit, order: Order) -> Option<Edge> {
-        let mut edges = FxHashMap::from_iter([(0, FALSE)]);
-        let mut stack = vec![output];
-        while let Some(&lit) = stack.last() {
-            let known =
-                |lit: Lit| edges.get(&lit.node()).map(|edge| edge ^ Edge::from(lit.is_complemented()));
-            if known(lit).is_some() {
-                stack.pop();
-                continue;
+/// The inputs and gates under `output`, each after its fanins.
+fn cone(logic: &Logic, output: Lit, steps: &mut usize) -> Option<Vec<usize>> {
+    let (mut order, mut done, mut stack) = (Vec::new(), FxHashSet::from_iter([0]), vec![output.node()]);
+    while let Some(&node) = stack.last() {
+        if done.contains(&node) {
+            stack.pop();
+            continue;
+        }
+        *steps = steps.checked_sub(1)?;
+        match logic.nodes()[node].fanins().map(|fanins| fanins.map(Lit::node)) {
+            Some(fanins) if !fanins.iter().all(|fanin| done.contains(fanin)) => stack.extend(fanins),
+            _ => {
+                done.insert(node);
+                order.push(node);
             }
-            self.step()?;
-            let node = logic.nodes()[lit.node()];
-            let edge = match node.fanins().map(|fanins| (fanins, fanins.map(known))) {
-                None if self.inputs.len() == MAX_SUPPORT => return None,
-                None => {
-                    let input = lit.node() - 1;
-                    let variable = match order {
-                        Order::Declared => logic.input_count() - input,
-                        Order::Walked => self.inputs.len() + 1,
-                    } as u32;
-                    self.inputs.insert(variable, input);
-                    self.decide(variable, FALSE, TRUE)
-                }
-                Some((_, [Some(a), Some(b)])) if matches!(node, Node::And(..)) => self.and(a, b)?,
-                Some((_, [Some(a), Some(b)])) => {
-                    let (both, neither) = (self.and(a, b)?, self.and(a ^ 1, b ^ 1)?);
-                    self.and(both ^ 1, neither ^ 1)?
-                }
-                Some((fanins, _)) => {
-                    stack.extend(fanins);
-                    continue;
-                }
+        }
+    }
+    Some(order)
+}
+
+impl Collapser {
+    fn build(&mut self, logic: &Logic, cone: &[usize], output: Lit) -> Option<Lit> {
+        let mut edges = FxHashMap::from_iter([(0, Lit::FALSE)]);
+        edges.extend(
+            self.inputs.iter().enumerate().map(|(var, input)| (input + 1, self.forest.variable(var))),
+        );
+        let of = |edges: &FxHashMap<usize, Lit>, lit: Lit| edges[&lit.node()] ^ lit.is_complemented();
+        for &node in cone {
+            let edge = match logic.nodes()[node] {
+                Node::And(a, b) => self.and(of(&edges, a), of(&edges, b))?,
+                Node::Xor(a, b) => !self.forest.xor_by_products(of(&edges, a), !of(&edges, b)).ok()?,
+                Node::False | Node::Input => continue,
             };
-            edges.insert(lit.node(), edge);
+            edges.insert(node, edge);
         }
-        Some(edges[&output.node()] ^ Edge::from(output.is_complemented()))
+        Some(of(&edges, output))
     }
 
-    fn decide(&mut self, variable: u32, low: Edge, high: Edge) -> Edge {
-        if low == high {
-            return low;
-        }
-        let complement = low & 1;
-        let decision = Decision { variable, low: low ^ complement, high: high ^ complement };
-        let regular = self.existing.entry(decision).or_insert_with(|| {
-            self.decisions.push(decision);
-            (self.decisions.len() as Edge - 1) << 1
-        });
-        *regular ^ complement
+    fn and(&mut self, a: Lit, b: Lit) -> Option<Lit> {
+        self.forest.and(a, b).ok()
     }
 
-    /// The first variable of two functions, and the two halves of each.
-    fn split(&self, edges: [Edge; 2]) -> (u32, [[Edge; 2]; 2]) {
-        let decision = |edge: Edge| self.decisions[edge as usize >> 1];
-        let first = decision(edges[0]).variable.max(decision(edges[1]).variable);
-        let halves = |edge: Edge| match decision(edge) {
-            Decision { variable, low, high } if variable == first => [low ^ edge & 1, high ^ edge & 1],
-            _ => [edge, edge],
-        };
-        (first, edges.map(halves))
-    }
-
-    fn and(&mut self, a: Edge, b: Edge) -> Option<Edge> {
-        let (a, b) = (a.min(b), a.max(b));
-        if a == FALSE || a == b ^ 1 {
-            return Some(FALSE);
-        } else if a == TRUE || a == b {
-            return Some(b);
-        } else if let Some(&known) = self.products.get(&(a, b)) {
-            return Some(known);
-        }
-        self.step()?;
-        let (variable, [of_a, of_b]) = self.split([a, b]);
-        let (low, high) = (self.and(of_a[0], of_b[0])?, self.and(of_a[1], of_b[1])?);
-        let product = self.decide(variable, low, high);
-        self.products.insert((a, b), product);
-        Some(product)
-    }
-
-    fn or(&mut self, a: Edge, b: Edge) -> Option<Edge> {
-        Some(self.and(a ^ 1, b ^ 1)? ^ 1)
+    fn or(&mut self, a: Lit, b: Lit) -> Option<Lit> {
+        self.forest.or(a, b).ok()
     }
 
     /// A cover of at least `lower` and at most `upper`, and the function that it comes to.
-    fn cover(&mut self, lower: Edge, upper: Edge) -> Option<(usize, Edge)> {
-        if lower == FALSE {
-            return Some((0, FALSE));
-        } else if upper == TRUE {
-            return Some((1, TRUE));
+    fn cover(&mut self, lower: Lit, upper: Lit) -> Option<(usize, Lit)> {
+        if lower == Lit::FALSE {
+            return Some((0, Lit::FALSE));
+        } else if upper == Lit::TRUE {
+            return Some((1, Lit::TRUE));
         } else if let Some(&known) = self.solved.get(&(lower, upper)) {
             return Some(known);
         }
-        self.step()?;
-        let (variable, [must, may]) = self.split([lower, upper]);
-        let (only_low, only_high) = (self.and(must[0], may[1] ^ 1)?, self.and(must[1], may[0] ^ 1)?);
+        self.forest.budget.spend(1).ok()?;
+        let (variable, [must, may]) = self.forest.split([lower, upper]);
+        // What only one value of the variable allows needs cubes with that literal; the rest goes without it.
+        let (only_low, only_high) = (self.and(must[0], !may[1])?, self.and(must[1], !may[0])?);
         let (low, high) = (self.cover(only_low, may[0])?, self.cover(only_high, may[1])?);
-        let left_over = [self.and(must[0], low.1 ^ 1)?, self.and(must[1], high.1 ^ 1)?];
+        let left_over = [self.and(must[0], !low.1)?, self.and(must[1], !high.1)?];
         let (left_over, common) = (self.or(left_over[0], left_over[1])?, self.and(may[0], may[1])?);
         let either = self.cover(left_over, common)?;
         let parts = [low.0, high.0, either.0];
         let cubes = parts.iter().map(|&part| self.covers[part].cubes).sum();
-        if cubes > self.budget.cubes {
+        if cubes > self.max_cubes {
             return None;
         }
         self.covers.push(Cover { variable, parts, cubes });
         let halves = [self.or(low.1, either.1)?, self.or(high.1, either.1)?];
-        let solution = (self.covers.len() - 1, self.decide(variable, halves[0], halves[1]));
+        let solution = (self.covers.len() - 1, self.forest.decide(variable, halves[0], halves[1]));
         self.solved.insert((lower, upper), solution);
+        self.forest.max_results = MAX_ENTRIES.checked_sub(self.solved.len())?;
         Some(solution)
     }
 
@@ -196,7 +153,7 @@ impl Diagram<'_> {
             _ => {
                 let Cover { variable, parts, .. } = self.covers[cover];
                 for value in [false, true] {
-                    prefix.push((self.inputs[&variable], value));
+                    prefix.push((self.inputs[variable], value));
                     self.list(parts[usize::from(value)], prefix, cubes);
                     prefix.pop();
                 }

@@ -8,31 +8,16 @@
 //! A SAT solver then finds one with fewer switches, or proves that there is none, or runs out of conflicts.
 //! The same arguments give the same bytes.
 
-#[allow(dead_code)]
-#[path = "../../src/realise/mod.rs"]
-mod realise;
 mod solve;
 mod walk;
 
-/// What the realiser, which is private to the library, reads of its objective.
-mod objective {
-    pub const SWITCH: u32 = 64;
-
-    #[derive(Clone, Copy)]
-    pub struct Objective {
-        pub input_switch: u32,
-        pub cap: u8,
-        pub shared_networks: bool,
-    }
-}
-
 use std::collections::BTreeSet;
 
+use renesis_map::table_generator::{
+    JUNCTION_NAMES, MAX_VARS, Objective, Realiser, SWITCH, for_each_transform, representative,
+};
 use renesis_net::{Edge, Network, Pin, Truth};
 
-use crate::objective::{Objective, SWITCH};
-use crate::realise::Realiser;
-use crate::realise::exact::{JUNCTION_NAMES, MAX_VARS, for_each_transform, representative};
 use crate::solve::{Answer, Problem};
 use crate::walk::Walk;
 
@@ -260,7 +245,13 @@ fn main() -> Result<(), String> {
     };
     let (conflicts, walks) = (argument(1, DEFAULT_CONFLICTS)?, argument(2, DEFAULT_WALKS)?);
     let objectives = (2..=MAX_DEPTH as u8).flat_map(|cap| {
-        INPUT_PRICES.map(|input_switch| Objective { input_switch, cap, shared_networks: true })
+        INPUT_PRICES.map(|input_switch| Objective {
+            input_switch,
+            gate: 0,
+            cap,
+            shared_networks: true,
+            pipelined: false,
+        })
     });
     let mut realisers: Vec<Realiser> =
         objectives.map(|objective| Realiser::with_table(objective, false)).collect();

@@ -1,47 +1,31 @@
 //! Exact synthesis: the networks of one function as a SAT problem.
 
-use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use renesis_net::{Edge, Graph, Junction, Network, Pin};
+use renesis_solve::sat::{Literal, Solver, Verdict};
 
 use crate::Function;
-
-struct ConflictsLeft(u64);
-
-impl Callbacks for ConflictsLeft {
-    fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.0 = self.0.saturating_sub(matches!(kind, ClauseKind::Learnt).into());
-    }
-
-    fn stop(&self) -> bool {
-        self.0 == 0
-    }
-}
 
 /// The networks of one function that have a given number of inner junctions, and at most a given number of switches.
 ///
 /// Places are in topological order: the common node, the inner junctions, the true rail, the false rail.
 /// A number is unary: its literal `n` is forced when the number exceeds `n`.
 pub struct Problem {
-    solver: Solver<ConflictsLeft>,
+    solver: Solver<'static>,
     inner: usize,
-    switches: Vec<(Edge, Lit)>,
+    switches: Vec<(Edge, Literal)>,
 }
 
 /// Two places that switches may join, and the choice of each pin between them.
 struct Link {
     from: usize,
     to: usize,
-    pins: Vec<(Pin, Lit)>,
-    used: Lit,
+    pins: Vec<(Pin, Literal)>,
+    used: Literal,
 }
 
 impl Problem {
     pub fn new(function: Function, inner: usize, most: usize) -> Problem {
-        let mut problem = Problem {
-            solver: Solver::new(SolverOpts::default(), ConflictsLeft(0)),
-            inner,
-            switches: Vec::new(),
-        };
+        let mut problem = Problem { solver: Solver::new(0), inner, switches: Vec::new() };
         let links = problem.links(function.vars);
         problem.order_junctions(&links);
         for row in 0..1 << function.vars {
@@ -51,15 +35,15 @@ impl Problem {
         problem
     }
 
-    fn fresh(&mut self, count: usize) -> Vec<Lit> {
-        (0..count).map(|_| Lit::new(self.solver.new_var_default(), true)).collect()
+    fn fresh(&mut self, count: usize) -> Vec<Literal> {
+        (0..count).map(|_| self.solver.new_variable()).collect()
     }
 
-    fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
-        self.solver.add_clause_reuse(&mut clause.into_iter().collect());
+    fn add(&mut self, clause: impl IntoIterator<Item = Literal>) {
+        self.solver.add_clause(&clause.into_iter().collect::<Vec<_>>());
     }
 
-    fn any(&mut self, lits: Vec<Lit>) -> Lit {
+    fn any(&mut self, lits: Vec<Literal>) -> Literal {
         let any = self.fresh(1)[0];
         lits.iter().for_each(|&lit| self.add([!lit, any]));
         self.add(lits.into_iter().chain([!any]));
@@ -78,7 +62,7 @@ impl Problem {
             let all_pins =
                 (0..vars as u16).flat_map(|index| [true, false].map(|positive| Pin { index, positive }));
             let chosen = self.fresh(2 * vars);
-            let pins: Vec<(Pin, Lit)> = all_pins.zip(chosen.iter().copied()).collect();
+            let pins: Vec<(Pin, Literal)> = all_pins.zip(chosen.iter().copied()).collect();
             let edge = |pin| Edge { from: junction(from), to: junction(to), pin };
             self.switches.extend(pins.iter().map(|&(pin, lit)| (edge(pin), lit)));
             links.push(Link { from, to, pins, used: self.any(chosen) });
@@ -128,7 +112,7 @@ impl Problem {
     }
 
     /// A totaliser, which forbids a sum above `most`.
-    fn sum(&mut self, terms: &[Vec<Lit>], most: usize) -> Vec<Lit> {
+    fn sum(&mut self, terms: &[Vec<Literal>], most: usize) -> Vec<Literal> {
         if let [only] = terms {
             return only.clone();
         }
@@ -139,7 +123,7 @@ impl Problem {
             (0..=left.len()).flat_map(|first| (0..=right.len()).map(move |second| (first, second)))
         {
             if (1..=most + 1).contains(&(first + second)) {
-                let below = |number: &[Lit], count: usize| count.checked_sub(1).map(|last| !number[last]);
+                let below = |number: &[Literal], count: usize| count.checked_sub(1).map(|last| !number[last]);
                 let clause =
                     [below(&left, first), below(&right, second), sum.get(first + second - 1).copied()];
                 self.add(clause.into_iter().flatten());
@@ -154,7 +138,7 @@ impl Problem {
         let mut repeats = Vec::new();
         for pin in (0..vars as u16).flat_map(|index| [true, false].map(|positive| Pin { index, positive })) {
             let uses = self.switches.iter().filter(|(edge, _)| edge.pin == pin);
-            let uses: Vec<Vec<Lit>> = uses.map(|&(_, lit)| vec![lit]).collect();
+            let uses: Vec<Vec<Literal>> = uses.map(|&(_, lit)| vec![lit]).collect();
             self.add(uses.concat());
             repeats.push(self.sum(&uses, spare + 1).split_off(1));
         }
@@ -162,12 +146,12 @@ impl Problem {
     }
 
     pub fn solve(mut self, conflicts: u64) -> Answer {
-        self.solver.cb_mut().0 = conflicts;
-        let result = self.solver.solve_limited(&[]);
-        if result == lbool::TRUE {
-            let chosen = self.switches.iter().filter(|&&(_, lit)| self.solver.value_lit(lit) == lbool::TRUE);
+        self.solver.allow(conflicts);
+        let result = self.solver.solve(&[]);
+        if result == Verdict::Satisfiable {
+            let chosen = self.switches.iter().filter(|&&(_, lit)| self.solver.value(lit));
             Answer::Found(Network::Shared(Graph { edges: chosen.map(|&(edge, _)| edge).collect() }))
-        } else if result == lbool::FALSE {
+        } else if result == Verdict::Unsatisfiable {
             Answer::Impossible
         } else {
             Answer::OutOfConflicts

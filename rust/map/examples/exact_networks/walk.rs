@@ -2,10 +2,9 @@
 //! those that are no longer needed. It finds in moments what the solver takes long to, and proves nothing.
 
 use fastrand::Rng;
+use renesis_map::table_generator::{JUNCTION_NAMES, MAX_VARS, SWITCH};
 use renesis_net::{Edge, Graph, Junction, Network, Pin};
 
-use crate::objective::SWITCH;
-use crate::realise::exact::{JUNCTION_NAMES, MAX_VARS};
 use crate::{Cost, Function};
 
 const JUNCTIONS: usize = JUNCTION_NAMES.len();

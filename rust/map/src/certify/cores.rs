@@ -3,7 +3,7 @@
 //! The dual rewrites the cost as its bound plus penalties that are never negative. Those are the soft clauses.
 //! Each set of them that cannot all hold raises the bound by its least weight, so the bound is valid at any moment.
 
-use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
+use renesis_solve::sat::{Literal, Solver, Verdict};
 use rustc_hash::FxHashMap;
 
 use super::instance::{Instance, Selection};
@@ -13,31 +13,11 @@ use super::relax::{Dual, Edge, members};
 const SHRINK_CONFLICTS: u64 = 200;
 const MAX_SHRUNK: usize = 150;
 
-struct Limit<'a> {
-    conflicts_left: u64,
-    must_stop: &'a (dyn Fn() -> bool + Sync),
-}
-
-impl Callbacks for Limit<'_> {
-    fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        if matches!(kind, ClauseKind::Learnt) {
-            self.conflicts_left = self.conflicts_left.saturating_sub(1);
-            if self.conflicts_left % 64 == 1 && (self.must_stop)() {
-                self.conflicts_left = 0;
-            }
-        }
-    }
-
-    fn stop(&self) -> bool {
-        self.conflicts_left == 0
-    }
-}
-
 /// A node of a totalizer: output `k` is forced once more than `k` of the literals below it are true.
 struct Counter {
     children: Option<[usize; 2]>,
     inputs: usize,
-    outputs: Vec<Lit>,
+    outputs: Vec<Literal>,
 }
 
 pub enum Step {
@@ -49,23 +29,23 @@ pub enum Step {
 }
 
 pub struct Cores<'a> {
-    solver: Solver<Limit<'a>>,
+    solver: Solver<'a>,
     scale: i64,
     bound: i64,
     /// For each option, that it is taken.
-    taken: Vec<Vec<Lit>>,
+    taken: Vec<Vec<Literal>>,
     /// Literals that cost their weight when true, in the order in which they were made.
-    penalties: Vec<(Lit, i64)>,
-    places: FxHashMap<Lit, usize>,
+    penalties: Vec<(Literal, i64)>,
+    places: FxHashMap<Literal, usize>,
     /// Only penalties of this weight or more are assumed false.
     stratum: i64,
     /// The conflicts that one step may take.
     patience: u64,
     /// Cores that are paid for but not yet relaxed: the others are then disjoint from them, and easier to find.
-    waiting: Vec<(Vec<Lit>, i64)>,
+    waiting: Vec<(Vec<Literal>, i64)>,
     counters: Vec<Counter>,
     /// The counter and the place of each output that is a penalty.
-    sums: FxHashMap<Lit, (usize, usize)>,
+    sums: FxHashMap<Literal, (usize, usize)>,
 }
 
 impl<'a> Cores<'a> {
@@ -75,7 +55,7 @@ impl<'a> Cores<'a> {
         dual: &Dual,
         must_stop: &'a (dyn Fn() -> bool + Sync),
     ) -> Cores<'a> {
-        let solver = Solver::new(SolverOpts::default(), Limit { conflicts_left: 0, must_stop });
+        let solver = Solver::with_interrupt(0, must_stop);
         let (taken, penalties, places, waiting, counters, sums) = Default::default();
         let (scale, bound) = (dual.scale, dual.bound);
         let mut cores = Cores {
@@ -91,7 +71,7 @@ impl<'a> Cores<'a> {
             counters,
             sums,
         };
-        let made: Vec<Lit> = instance.signals.iter().map(|_| cores.fresh()).collect();
+        let made: Vec<Literal> = instance.signals.iter().map(|_| cores.fresh()).collect();
         for (index, signal) in instance.signals.iter().enumerate() {
             if signal.is_required {
                 cores.clause(vec![made[index]]);
@@ -107,7 +87,7 @@ impl<'a> Cores<'a> {
             let leaf = made[star[0].leaf];
             let mut wanted = vec![!leaf];
             for (edge, &toll) in star.iter().zip(tolls.by_ref()) {
-                let users: Vec<Lit> =
+                let users: Vec<Literal> =
                     members(edge.options).map(|place| cores.taken[edge.reader][place]).collect();
                 users.iter().for_each(|&user| cores.clause(vec![!user, leaf]));
                 wanted.extend(&users);
@@ -129,7 +109,7 @@ impl<'a> Cores<'a> {
     }
 
     pub fn work(&self) -> u64 {
-        self.solver.num_propagations()
+        self.solver.propagations()
     }
 
     /// Looks for one core, given a selection that costs `ceiling`. Cheaper ones are all that matter.
@@ -144,13 +124,13 @@ impl<'a> Cores<'a> {
         }
         let active = self.penalties.iter().filter(|&&(_, weight)| weight >= self.stratum);
         let outcome = self.solve(&active.map(|&(lit, _)| lit).collect::<Vec<_>>(), self.patience);
-        if outcome == lbool::TRUE {
-            let is_true = |lit: &Lit| self.solver.value_lit(*lit) == lbool::TRUE;
+        if outcome == Verdict::Satisfiable {
+            let is_true = |lit: &Literal| self.solver.value(*lit);
             let selection =
                 self.taken.iter().map(|options| options.iter().position(is_true).unwrap_or(0)).collect();
             self.relax_or_deepen();
             return Step::Found(selection);
-        } else if outcome != lbool::FALSE {
+        } else if outcome == Verdict::Undecided {
             self.patience += self.patience / 8;
             self.relax_or_deepen();
             return Step::Undecided;
@@ -166,7 +146,7 @@ impl<'a> Cores<'a> {
     }
 
     /// A ladder over the options, cheapest first, which picks one of them if the signal is made.
-    fn choose_one(&mut self, made: Lit, excess: &[i64]) {
+    fn choose_one(&mut self, made: Literal, excess: &[i64]) {
         let mut order: Vec<usize> = (0..excess.len()).collect();
         order.sort_by_key(|&place| excess[place]);
         let (mut taken, mut rung) = (vec![made; excess.len()], made);
@@ -183,23 +163,22 @@ impl<'a> Cores<'a> {
         self.taken.push(taken);
     }
 
-    fn solve(&mut self, unpaid: &[Lit], conflicts: u64) -> lbool {
-        self.solver.cb_mut().conflicts_left = conflicts;
-        self.solver.solve_limited(&unpaid.iter().map(|&lit| !lit).collect::<Vec<_>>())
+    fn solve(&mut self, unpaid: &[Literal], conflicts: u64) -> Verdict {
+        self.solver.allow(conflicts);
+        self.solver.solve(&unpaid.iter().map(|&lit| !lit).collect::<Vec<_>>())
     }
 
     /// The solver's core, without the light members that it can be shown not to need.
-    fn shrunk_core(&mut self) -> Vec<Lit> {
-        let read = |cores: &Cores| {
-            if cores.solver.is_ok() { cores.solver.unsat_core().to_vec() } else { Vec::new() }
-        };
-        let mut core = read(self);
+    fn shrunk_core(&mut self) -> Vec<Literal> {
+        let mut core = self.solver.core();
         core.sort_by_key(|lit| std::cmp::Reverse(self.penalties[self.places[lit]].1));
         let mut place = if core.len() <= MAX_SHRUNK { core.len() } else { 0 };
-        while place > 0 && core.len() > 1 && !(self.solver.cb().must_stop)() {
+        while place > 0 && core.len() > 1 && !self.solver.is_interrupted() {
             place -= 1;
-            if self.solve(&[&core[..place], &core[place + 1..]].concat(), SHRINK_CONFLICTS) == lbool::FALSE {
-                let smaller = read(self);
+            if self.solve(&[&core[..place], &core[place + 1..]].concat(), SHRINK_CONFLICTS)
+                == Verdict::Unsatisfiable
+            {
+                let smaller = self.solver.core();
                 place = core[..place].iter().filter(|lit| smaller.contains(lit)).count();
                 core.retain(|lit| smaller.contains(lit));
             }
@@ -240,7 +219,7 @@ impl<'a> Cores<'a> {
         }
     }
 
-    fn counter(&mut self, inputs: &[Lit]) -> usize {
+    fn counter(&mut self, inputs: &[Literal]) -> usize {
         let (left, right) = inputs.split_at(inputs.len() / 2);
         let children = (inputs.len() > 1).then(|| [left, right].map(|half| self.counter(half)));
         let outputs = if children.is_some() { Vec::new() } else { inputs.to_vec() };
@@ -266,7 +245,7 @@ impl<'a> Cores<'a> {
         }
     }
 
-    fn penalise(&mut self, lit: Lit, weight: i64) {
+    fn penalise(&mut self, lit: Literal, weight: i64) {
         if weight > 0 {
             let place = *self.places.entry(lit).or_insert(self.penalties.len());
             self.penalties.extend((place == self.penalties.len()).then_some((lit, 0)));
@@ -274,11 +253,11 @@ impl<'a> Cores<'a> {
         }
     }
 
-    fn fresh(&mut self) -> Lit {
-        Lit::new(self.solver.new_var_default(), true)
+    fn fresh(&mut self) -> Literal {
+        self.solver.new_variable()
     }
 
-    fn clause(&mut self, mut literals: Vec<Lit>) {
-        self.solver.add_clause_reuse(&mut literals);
+    fn clause(&mut self, literals: Vec<Literal>) {
+        self.solver.add_clause(&literals);
     }
 }

@@ -1,6 +1,8 @@
 //! The choice of a cover as a problem of its own: each signal that is needed takes one of its options, and every
 //! leaf of that option is needed in turn.
 
+use petgraph::unionfind::UnionFind;
+
 /// One way to make a signal.
 #[derive(Clone, Debug)]
 pub struct Choice {
@@ -84,7 +86,7 @@ impl Instance {
     /// The better of two selections in each of the independent parts in which they differ.
     pub fn blend(&self, ours: &Selection, theirs: &Selection) -> Selection {
         let sides = [ours, theirs].map(|selection| (selection, self.references(selection)));
-        let mut parts = crate::parts::Parts::new(self.signals.len());
+        let mut parts = UnionFind::new(self.signals.len());
         let is_common = |signal: usize| sides.iter().all(|(_, references)| references[signal] > 0);
         let mut changes = vec![0; self.signals.len()];
         for ((selection, references), sign) in sides.iter().zip([1, -1]) {
@@ -94,14 +96,14 @@ impl Instance {
                     .leaves
                     .iter()
                     .filter(|&&leaf| !is_common(leaf))
-                    .for_each(|&leaf| parts.join(signal, leaf));
+                    .for_each(|&leaf| _ = parts.union(signal, leaf));
                 changes[signal] += sign * option.cost;
             }
         }
         let mut gains = vec![0; self.signals.len()];
-        changes.into_iter().enumerate().for_each(|(signal, change)| gains[parts.find(signal)] += change);
+        changes.into_iter().enumerate().for_each(|(signal, change)| gains[parts.find_mut(signal)] += change);
         (0..self.signals.len())
-            .map(|signal| sides[usize::from(gains[parts.find(signal)] >= 0)].0[signal])
+            .map(|signal| sides[usize::from(gains[parts.find_mut(signal)] >= 0)].0[signal])
             .collect()
     }
 }

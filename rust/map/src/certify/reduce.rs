@@ -1,7 +1,9 @@
 //! Shrinking an instance without changing its optimum, and splitting it into parts that share nothing.
 
+use petgraph::unionfind::UnionFind;
+
 use super::instance::{Choice, Instance, Selection, Signal};
-use crate::parts::Parts;
+use crate::parts::least_members;
 
 /// Returns the parts, each with its share of a selection that costs no more than `selection`.
 pub fn reduce(mut instance: Instance, mut selection: Selection) -> Vec<(Instance, Selection)> {
@@ -77,20 +79,21 @@ fn drop_dominated(instance: &mut Instance, selection: &mut Selection) {
 
 fn split(instance: Instance, selection: &Selection) -> Vec<(Instance, Selection)> {
     let count = instance.signals.len();
-    let mut sets = Parts::new(count);
+    let mut sets = UnionFind::new(count);
     for (index, signal) in instance.signals.iter().enumerate() {
-        signal.options.iter().flat_map(|option| &option.leaves).for_each(|&leaf| sets.join(index, leaf));
+        signal.options.iter().flat_map(|option| &option.leaves).for_each(|&leaf| _ = sets.union(index, leaf));
     }
+    let first = least_members(sets);
     let (mut parts, mut part_of, mut places) =
         (Vec::<(Instance, Selection)>::new(), vec![0; count], vec![0; count]);
     for (index, mut signal) in
         instance.signals.into_iter().enumerate().filter(|(_, signal)| !signal.options.is_empty())
     {
-        if sets.find(index) == index {
+        if first[index] == index {
             part_of[index] = parts.len();
             parts.push(Default::default());
         }
-        let (part, chosen) = &mut parts[part_of[sets.find(index)]];
+        let (part, chosen) = &mut parts[part_of[first[index]]];
         places[index] = chosen.len();
         signal
             .options

@@ -1,12 +1,10 @@
 //! Balancing a pipeline with the fewest relay buffers.
 
-mod flow;
-
 use std::borrow::Cow;
 
 use renesis_net::{Binding, Clocking, Mapped, Network, Rail, Signal};
+use renesis_solve::difference::{Constraint, minimise};
 
-use self::flow::{Constraint, minimise};
 use crate::objective::{Objective, SWITCH};
 
 /// A balanced network beyond this many buffers would exhaust memory before it could be of use.

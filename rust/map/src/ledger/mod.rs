@@ -3,6 +3,7 @@
 mod receipt;
 
 use renesis_net::{Clocking, Drive, Interface, Logic, Mapped};
+use renesis_proof::{Fault, ProofBudget, Prover, Verification, differ_at_sight, logic_of};
 use renesis_tech::{Bill, Family, bill};
 use serde::Serialize;
 
@@ -12,7 +13,6 @@ use crate::absorb::absorb;
 use crate::activity::{Purpose, activity};
 use crate::cover::{Cover, Pricers, Tally};
 use crate::objective::Objective;
-use crate::proof::{Fault, Means, Prover, Verification, differ_at_sight, logic_of};
 use crate::uncapped::uncapped_t2_pj;
 use crate::{MapError, Outcome, Params, clock};
 
@@ -47,7 +47,7 @@ pub enum Proof {
     /// By [`Ledger::settle`].
     Later,
     /// At once, against the source.
-    Source(Means),
+    Source(ProofBudget),
     /// At once, against the settled network from which it differs only in places. Proofs are exact, so
     /// this shows as much as one against the source, and sooner.
     Incumbent,
@@ -166,17 +166,17 @@ impl<'a> Ledger<'a> {
         if !matches!(proof, Proof::Later) && differ_at_sight(self.source, &entry.mapped) {
             return Err(Refusal::NotEquivalent);
         }
-        let prove = |reference: &Logic, means| match Prover::new(reference, means).prove(&entry.mapped) {
+        let prove = |reference: &Logic, budget| match Prover::new(reference, budget).prove(&entry.mapped) {
             Ok(Verification::Proved) => Ok(()),
             Ok(_) => Err(Refusal::TooHard),
             Err(_) => Err(Refusal::NotEquivalent),
         };
         entry.verification = match proof {
             Proof::Later => None,
-            Proof::Source(means) => prove(self.source, means).map(|()| Some(Verification::Proved))?,
+            Proof::Source(budget) => prove(self.source, budget).map(|()| Some(Verification::Proved))?,
             Proof::Incumbent => {
                 let reference = logic_of(&self.incumbent().mapped);
-                prove(&reference, Means::portable(&reference))?;
+                prove(&reference, ProofBudget::sat_checkable(&reference))?;
                 self.incumbent().verification.clone()
             }
         };

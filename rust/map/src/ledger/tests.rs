@@ -29,10 +29,10 @@ fn a_cheaper_candidate_that_is_wrong_on_one_vector_is_caught() {
     let mut ledger = Ledger::new(&source, &interface, &family, &params, &pricers);
     ledger.open("cover");
     ledger.start(covered(&source, 6)).unwrap();
-    assert!(ledger.settle(Prover::new(&source, Means::all(&source))).unwrap());
+    assert!(ledger.settle(Prover::new(&source, ProofBudget::all(&source))).unwrap());
     let before = ledger.standing();
     ledger.open("wrong");
-    for proof in [Proof::Incumbent, Proof::Source(Means::portable(&source))] {
+    for proof in [Proof::Incumbent, Proof::Source(ProofBudget::sat_checkable(&source))] {
         assert!(!ledger.judge(covered(&wide_and(INPUTS - 1), 6), proof));
         assert!(!ledger.judge(covered(&wide_and(32), 6), proof));
     }

@@ -5,10 +5,10 @@
 
 use fastrand::Rng;
 use renesis_net::{Lit, Logic};
+use renesis_solve::bdd::Weight;
 
 use super::table::Table;
 use super::{inputs_of, instantiate, parity};
-use crate::bdd::Weight;
 use crate::cover::Cover;
 use crate::restructure::{collapse, unmap};
 

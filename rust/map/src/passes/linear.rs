@@ -4,6 +4,9 @@
 //! thin rest, which is the paper's re-encoding of the outputs; Paar's sharing of common terms; and, for few
 //! leaves, Boyar and Peralta's search, which also cancels.
 
+use std::ops::Range;
+
+use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
 /// What reading a gate may cost, in reads of a primary input. At 1 the XORs are merely counted.
@@ -18,25 +21,26 @@ const SHARING_STEPS: usize = 30_000_000;
 
 /// A set of leaves.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Row(Vec<u64>);
+pub struct Row(BitVec<u64>);
 
 impl Row {
+    /// The members are distinct.
     pub fn of(members: impl Iterator<Item = usize>, leaves: usize) -> Row {
-        let mut words = vec![0; leaves.div_ceil(64)];
-        members.for_each(|leaf| words[leaf / 64] ^= 1 << (leaf % 64));
-        Row(words)
+        let mut bits = BitVec::repeat(false, leaves);
+        members.for_each(|leaf| bits.set(leaf, true));
+        Row(bits)
     }
 
     pub fn members(&self) -> impl Iterator<Item = usize> {
-        (0..64 * self.0.len()).filter(|leaf| self.0[leaf / 64] >> (leaf % 64) & 1 == 1)
+        self.0.iter_ones()
     }
 
     fn plus(&self, other: &Row) -> Row {
-        Row(self.0.iter().zip(&other.0).map(|(left, right)| left ^ right).collect())
+        Row(self.0.clone() ^ &other.0)
     }
 
-    fn count_among(&self, mask: &Row) -> i64 {
-        self.0.iter().zip(&mask.0).map(|(word, mask)| i64::from((word & mask).count_ones())).sum()
+    fn count_in(&self, leaves: Range<usize>) -> i64 {
+        self.0[leaves].count_ones() as i64
     }
 }
 
@@ -93,10 +97,9 @@ pub fn programs(rows: &[Row], leaves: usize, cheap: usize) -> Vec<Program> {
 /// Finishes the cheapest row next, and lets every other row use it: a minimum spanning tree, except that a row
 /// may have several parents. So every row addition is ranked, by what it cancels.
 fn add_rows(rows: &[Row], leaves: usize, cheap: usize, gate_price: i64) -> Program {
-    let masks = [Row::of(0..cheap, leaves), Row::of(cheap..leaves, leaves)];
     let way = |rest: Row, parents: Vec<usize>| {
         let price =
-            rest.count_among(&masks[0]) + gate_price * (rest.count_among(&masks[1]) + parents.len() as i64);
+            rest.count_in(0..cheap) + gate_price * (rest.count_in(cheap..leaves) + parents.len() as i64);
         (price, rest, parents)
     };
     let mut ways: Vec<(i64, Row, Vec<usize>)> = rows.iter().map(|row| way(row.clone(), Vec::new())).collect();

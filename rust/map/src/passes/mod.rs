@@ -14,13 +14,13 @@ mod table;
 use fastrand::Rng;
 use rayon::prelude::*;
 use renesis_net::{Lit, Logic};
+use renesis_proof::ProofBudget;
 
 use self::patch::Patch;
 use self::region::Shape;
 use self::sweep::{Local, Sweeper};
 use crate::Effort;
 use crate::ledger::{Ledger, Priced, Proof, Refusal};
-use crate::proof::Means;
 use crate::restructure::{prefix_networks, unmap};
 use crate::search::Search;
 
@@ -207,8 +207,8 @@ impl Runner<'_, '_> {
     }
 
     fn proof(&self) -> Proof {
-        let budget = 2_000_000 + 4000 * self.ledger.source.gates().len() as u64;
-        Proof::Source(Means { budget, ..Means::portable(self.ledger.source) })
+        let propagations = 2_000_000 + 4000 * self.ledger.source.gates().len() as u64;
+        Proof::Source(ProofBudget { propagations, ..ProofBudget::sat_checkable(self.ledger.source) })
     }
 }
 

@@ -2,6 +2,9 @@
 //!
 //! Exactly one switch leaves each junction, so the conducting switches form two trees, rooted at the two
 //! rails. No path can therefore sneak from one rail to the other.
+//!
+//! A function here has at most eight variables, so its cofactors are truth tables, and no forest is built: the
+//! search is over orders, and weighs depths and the price of each variable, which sifting does not.
 
 use arrayvec::ArrayVec;
 use renesis_net::{Edge, Graph, Junction, Pin, Truth};

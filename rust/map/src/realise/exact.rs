@@ -130,7 +130,7 @@ pub fn build(entry: u16, transform: Transform) -> Network {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::proof::is_sound;
+    use renesis_proof::is_sound;
 
     #[test]
     fn every_entry_is_sound_and_listed_under_its_class() {

@@ -1,5 +1,6 @@
+use renesis_proof::is_sound;
+
 use super::*;
-use crate::proof::is_sound;
 
 /// Checks that the network is the function, is sound, keeps the cap and costs what was quoted.
 fn check(realiser: &mut Realiser, function: Truth, cheap: usize) -> Option<Network> {

@@ -3,11 +3,11 @@
 
 use std::collections::BTreeSet;
 
-use renesis_net::{Lit, Logic, Node};
+use renesis_net::{Lit, Logic};
+use renesis_solve::bdd::{Forest, Operator, Weight};
 use rustc_hash::FxHashMap;
 
 use super::port_images;
-use crate::bdd::{Forest, Weight};
 
 /// Bounds the depth of every recursion here.
 const MAX_INPUTS: usize = 600;
@@ -22,14 +22,14 @@ pub fn collapse(logic: &Logic, weight: Weight, budget: usize) -> Option<Logic> {
     let mut forest = Forest::new(depth_first_inputs(logic), budget);
     let roots = build(logic, &mut forest);
     roots.iter().flatten().find(|root| !root.is_constant())?;
-    forest.budget += budget / 2;
+    forest.budget.0 += budget / 2;
     let mut before = usize::MAX;
     while forest.size() < before {
         before = forest.size();
         forest.sift(Weight::Vertices);
     }
     if weight != Weight::Vertices {
-        forest.budget += budget / 2;
+        forest.budget.0 += budget / 2;
         forest.sift(weight);
     }
     let mut builder = Builder { forest, logic: Logic::new(logic.input_count()), built: FxHashMap::default() };
@@ -64,35 +64,36 @@ fn depth_first_inputs(logic: &Logic) -> Vec<u32> {
 /// The diagram of each output, where it is not much larger than the logic that it would replace.
 fn build(logic: &Logic, forest: &mut Forest) -> Vec<Option<Lit>> {
     let limit = 1000 + 3 * logic.gates().len();
+    forest.max_vertices = 3 * limit;
     let mut readers = logic.reader_counts();
     let mut edges = vec![Some(Lit::FALSE)];
     for input in 0..logic.input_count() {
-        edges.push(Some(forest.decide(input, Lit::FALSE, Lit::TRUE)));
+        edges.push(Some(forest.variable(input)));
         edges.last().into_iter().flatten().for_each(|&edge| forest.keep(edge));
     }
     let (mut next_collection, mut next_sift) = (500, 300);
     for &gate in &logic.nodes()[logic.gates()] {
         let fanins = gate.fanins().expect("it is a gate");
         let operands = super::follow(Some(fanins[0]), &edges).zip(super::follow(Some(fanins[1]), &edges));
-        let edge = operands.and_then(|(a, b)| forest.apply(matches!(gate, Node::Xor(..)), a, b, 3 * limit));
+        let edge = operands.and_then(|(a, b)| forest.apply(Operator::of(gate), a, b).ok());
         edge.iter().for_each(|&edge| forest.keep(edge));
         edges.push(edge);
         for fanin in fanins.map(Lit::node) {
             readers[fanin] -= 1;
             edges[fanin].filter(|_| readers[fanin] == 0).into_iter().for_each(|edge| forest.release(edge));
         }
-        if forest.size() > next_collection && forest.budget > 0 {
+        if forest.size() > next_collection && forest.budget.0 > 0 {
             forest.collect();
             if forest.size() > next_sift {
                 // A third of what is left, so that reordering never starves the building.
-                let reserve = forest.budget - forest.budget / 3;
-                forest.budget -= reserve;
+                let reserve = forest.budget.0 - forest.budget.0 / 3;
+                forest.budget.0 -= reserve;
                 forest.sift(Weight::Vertices);
-                forest.budget += reserve;
+                forest.budget.0 += reserve;
                 next_sift = 2 * forest.size().max(next_sift / 2);
             }
             if forest.size() > 2 * limit {
-                forest.budget = 0;
+                forest.budget.0 = 0;
             }
             next_collection = forest.size() + 500.max(forest.size() / 2);
         }

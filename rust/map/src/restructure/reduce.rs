@@ -2,13 +2,12 @@
 //!
 //! The proof does the like to its copy of the source, in code of its own, so that one mistake cannot fool both.
 
-use batsat::{Solver, SolverInterface, SolverOpts, lbool};
 use renesis_net::{Lit, Logic, Node};
+use renesis_proof::input_word;
+use renesis_solve::sat::{Solver, Verdict};
 use rustc_hash::FxHashMap;
 
 use super::port_images;
-use crate::conflicts::ConflictsLeft;
-use crate::proof::input_word;
 
 const WORDS: usize = 16;
 /// What one question may see and spend. The proof must be able to follow, so this is less than it allows itself.
@@ -101,21 +100,21 @@ impl Reducer {
 
 /// Whether the gates nearest to two signals are enough to show them equal.
 fn are_equal(logic: &Logic, left: Lit, right: Lit) -> bool {
-    let mut solver = Solver::new(SolverOpts::default(), ConflictsLeft(MAX_CONFLICTS));
+    let mut solver = Solver::new(MAX_CONFLICTS);
     let (mut nodes, mut variables) = (Vec::new(), FxHashMap::default());
-    let mut literal = |lit: Lit, nodes: &mut Vec<usize>, solver: &mut Solver<ConflictsLeft>| {
+    let mut literal = |lit: Lit, nodes: &mut Vec<usize>, solver: &mut Solver| {
         let variable = *variables.entry(lit.node()).or_insert_with(|| {
             nodes.push(lit.node());
-            solver.new_var_default()
+            solver.new_variable()
         });
-        batsat::Lit::new(variable, !lit.is_complemented())
+        variable ^ lit.is_complemented()
     };
     let mut clause = Vec::new();
     let mut require = |clauses: &[&[Lit]], nodes: &mut Vec<usize>| {
         for lits in clauses {
             clause.clear();
             clause.extend(lits.iter().map(|&lit| literal(lit, nodes, &mut solver)));
-            solver.add_clause_reuse(&mut clause);
+            solver.add_clause(&clause);
         }
     };
     require(&[&[Lit::TRUE], &[left, right], &[!left, !right]], &mut nodes);
@@ -131,5 +130,5 @@ fn are_equal(logic: &Logic, left: Lit, right: Lit) -> bool {
         }
         next += 1;
     }
-    solver.solve_limited(&[]) == lbool::FALSE
+    solver.solve(&[]) == Verdict::Unsatisfiable
 }

@@ -1,7 +1,7 @@
 use fastrand::Rng;
+use renesis_solve::bdd::Weight;
 
 use super::*;
-use crate::bdd::Weight;
 use crate::cover::{CoverParams, Pricers, cover};
 use crate::objective::Objective;
 

@@ -4,10 +4,11 @@
 //! restructuring that helps here and hurts there is kept only where it helps.
 
 use fastrand::Rng;
+use petgraph::unionfind::UnionFind;
 use renesis_net::{Lit, Truth};
 
 use crate::cover::{Block, Cover, Leaves, Pricer, Tally};
-use crate::parts::Parts;
+use crate::parts::least_members;
 
 /// `images` says which node of `rival` each node of `incumbent` equals, where that is known.
 /// A part of the rival is taken if it costs no more than the incumbent's plus a random share of `slack`.
@@ -51,11 +52,11 @@ pub fn crossover(
     let mut is_common = vec![false; mixed.blocks.len()];
     common.iter().for_each(|&(node, ..)| is_common[node] = true);
 
-    let mut parts = Parts::new(mixed.blocks.len());
+    let mut parts = UnionFind::new(mixed.blocks.len());
     for node in mixed.gates() {
         let private =
             mixed.blocks[node].leaves.nodes().filter(|&leaf| mixed.is_gate(leaf) && !is_common[leaf]);
-        private.for_each(|leaf| parts.join(node, leaf));
+        private.for_each(|leaf| _ = parts.union(node, leaf));
     }
     let alternative = |&(node, equal, is_first): &(usize, Lit, bool)| {
         let name = names[equal.node()];
@@ -75,22 +76,23 @@ pub fn crossover(
     common
         .iter()
         .filter(|common| common.2)
-        .for_each(|&(node, equal, _)| parts.join(node, offset + equal.node()));
+        .for_each(|&(node, equal, _)| _ = parts.union(node, offset + equal.node()));
+    let parts = least_members(parts);
     let mut gains = vec![0; mixed.blocks.len()];
-    ours.gates().for_each(|node| gains[parts.find(node)] += incumbent.share(node));
-    theirs.gates().for_each(|node| gains[parts.find(offset + node)] -= rival.share(node));
+    ours.gates().for_each(|node| gains[parts[node]] += incumbent.share(node));
+    theirs.gates().for_each(|node| gains[parts[offset + node]] -= rival.share(node));
     let mut is_taken: Vec<bool> =
         gains.iter().map(|&gain| gain >= 0 || gain + random.i64(0..=slack) >= 0).collect();
     loop {
         for &(node, block) in &alternatives {
-            mixed.blocks[node] = if is_taken[parts.find(node)] { block } else { ours.blocks[node] };
+            mixed.blocks[node] = if is_taken[parts[node]] { block } else { ours.blocks[node] };
         }
         // The covers may order two common gates differently; then one part on the loop stays ours.
         let Err(on_loop) = mixed.depth_first(ours.outputs.iter().map(|lit| lit.node()).collect(), |_| {})
         else {
             return mixed.tidy(pricer);
         };
-        let culprits = on_loop.into_iter().map(|node| parts.find(node)).filter(|&part| is_taken[part]);
+        let culprits = on_loop.into_iter().map(|node| parts[node]).filter(|&part| is_taken[part]);
         let culprit = culprits.min_by_key(|&part| gains[part]).expect("the incumbent has no loop");
         is_taken[culprit] = false;
     }

@@ -7,14 +7,14 @@ mod regions;
 use fastrand::Rng;
 use rayon::prelude::*;
 use renesis_net::Logic;
+use renesis_proof::ProofBudget;
+use renesis_solve::bdd::Weight;
 
 use self::anneal::anneal;
 use self::crossover::crossover;
 use self::regions::{divide, join};
-use crate::bdd::Weight;
 use crate::cover::{Cover, CoverParams, Pricers, Tally, cover};
 use crate::ledger::{Ledger, Priced, Proof, Refusal};
-use crate::proof::Means;
 use crate::restructure::{collapse, extract, reduce, share_chains, unmap};
 use crate::watch::Watch;
 use crate::{Effort, MapError};
@@ -140,8 +140,11 @@ impl<'a> Search<'a> {
         ledger.start(given)?;
         // These starts have forgotten the source's structure. What is hard for plain SAT is hard for the user's
         // equivalence checker too.
-        let plain_sat =
-            Proof::Source(Means { budget: 12 * budget as u64, beyond_sat: false, portable: true });
+        let plain_sat = Proof::Source(ProofBudget {
+            propagations: 12 * budget as u64,
+            beyond_sat: false,
+            sat_checkable: true,
+        });
         for ((pass, other), rival) in others.iter().zip(tried) {
             ledger.open(pass);
             match rival {
@@ -168,7 +171,7 @@ impl<'a> Search<'a> {
         let steps = 2 * (self.plan.steps + self.plan.spare_gates / ledger.source.gates().len().max(200));
         self.watch.plan(steps);
         let annealed = anneal(start, steps, &self.plan, self.watch, &mut Rng::with_seed(3), pricer);
-        ledger.judge(annealed, Proof::Source(Means::portable(ledger.source)));
+        ledger.judge(annealed, Proof::Source(ProofBudget::sat_checkable(ledger.source)));
         if self.watch.was_cut_short() {
             ledger.cut_short();
         }

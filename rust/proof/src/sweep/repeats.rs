@@ -94,7 +94,7 @@ mod tests {
 
     use super::super::super::window::gate_value;
     use super::*;
-    use crate::proof::Means;
+    use crate::ProofBudget;
 
     #[test]
     fn every_node_keeps_its_function_and_few_repeats_are_left() {
@@ -107,7 +107,7 @@ mod tests {
                 let [a, b] = [(); 2].map(|()| Lit::new(random.usize(1..logic.nodes().len()), random.bool()));
                 _ = if random.u8(..5) == 0 { logic.xor(a, b) } else { logic.and(a, b) };
             }
-            let mut sweeper = Sweeper::new(&logic, Means::all(&logic));
+            let mut sweeper = Sweeper::new(&logic, ProofBudget::all(&logic));
             sweeper.remove_repeats();
             let values = sweeper.miter.simulate(&inputs);
             for node in sweeper.miter.gates() {

@@ -2,11 +2,9 @@
 
 use std::collections::BinaryHeap;
 
-use batsat::{Solver, SolverInterface, SolverOpts, lbool};
 use renesis_net::{Lit, Node};
+use renesis_solve::sat::{Literal, Solver, Verdict};
 use rustc_hash::FxHashMap;
-
-use crate::conflicts::ConflictsLeft;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -29,47 +27,37 @@ pub struct Query {
 }
 
 struct Encoder {
-    solver: Solver<ConflictsLeft>,
-    variables: FxHashMap<usize, batsat::Var>,
+    solver: Solver<'static>,
+    variables: FxHashMap<usize, Literal>,
     /// Gates not yet encoded: nearest to the question first, then latest.
     frontier: BinaryHeap<(std::cmp::Reverse<u32>, usize)>,
-    clause: Vec<batsat::Lit>,
 }
 
 impl Encoder {
-    fn literal(&mut self, gates: &[Node], lit: Lit, distance: u32) -> batsat::Lit {
+    fn literal(&mut self, gates: &[Node], lit: Lit, distance: u32) -> Literal {
         let node = lit.node();
         let variable = *self.variables.entry(node).or_insert_with(|| {
-            let variable = self.solver.new_var_default();
+            let variable = self.solver.new_variable();
             match gates[node] {
-                Node::False => _ = self.solver.add_clause_reuse(&mut vec![batsat::Lit::new(variable, false)]),
+                Node::False => self.solver.add_clause(&[!variable]),
                 Node::Input => {}
                 Node::And(..) | Node::Xor(..) => self.frontier.push((std::cmp::Reverse(distance), node)),
             }
             variable
         });
-        batsat::Lit::new(variable, !lit.is_complemented())
+        variable ^ lit.is_complemented()
     }
 
-    fn add(&mut self, clauses: &[&[batsat::Lit]]) {
-        for clause in clauses {
-            self.clause.clear();
-            self.clause.extend_from_slice(clause);
-            self.solver.add_clause_reuse(&mut self.clause);
-        }
+    fn add(&mut self, clauses: &[&[Literal]]) {
+        clauses.iter().for_each(|clause| self.solver.add_clause(clause));
     }
 }
 
 impl Query {
     /// Can `left` and `right` differ? Also returns the work done, in the solver's propagations.
     pub fn differ(self, gates: &[Node], lemmas: &Lemmas, left: Lit, right: Lit) -> (Answer, u64) {
-        let solver = Solver::new(SolverOpts::default(), ConflictsLeft(self.conflicts));
-        let mut cnf = Encoder {
-            solver,
-            variables: FxHashMap::default(),
-            frontier: BinaryHeap::new(),
-            clause: Vec::new(),
-        };
+        let solver = Solver::new(self.conflicts);
+        let mut cnf = Encoder { solver, variables: FxHashMap::default(), frontier: BinaryHeap::new() };
         let (left, right) = (cnf.literal(gates, left, 0), cnf.literal(gates, right, 0));
         while cnf.variables.len() < self.nodes {
             let Some((std::cmp::Reverse(distance), node)) = cnf.frontier.pop() else { break };
@@ -87,19 +75,17 @@ impl Query {
             }
         }
         cnf.add(&[&[left, right], &[!left, !right]]);
-        let result = cnf.solver.solve_limited(&[]);
-        let answer = if result == lbool::FALSE {
+        let result = cnf.solver.solve(&[]);
+        let answer = if result == Verdict::Unsatisfiable {
             Answer::Never
-        } else if result != lbool::TRUE {
+        } else if result == Verdict::Undecided {
             Answer::OutOfConflicts
         } else if cnf.frontier.is_empty() {
-            let value = |input| {
-                cnf.variables.get(&input).is_some_and(|&var| cnf.solver.value_var(var) == lbool::TRUE)
-            };
+            let value = |input| cnf.variables.get(&input).is_some_and(|&var| cnf.solver.value(var));
             Answer::Yes((1..gates.len()).take_while(|&node| gates[node] == Node::Input).map(value).collect())
         } else {
             Answer::Locally
         };
-        (answer, cnf.solver.num_propagations() + 4 * cnf.variables.len() as u64)
+        (answer, cnf.solver.propagations() + 4 * cnf.variables.len() as u64)
     }
 }

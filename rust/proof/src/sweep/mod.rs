@@ -1,5 +1,6 @@
 //! SAT sweeping: each mapped gate is rebuilt beside the source and merged with the source node that it
-//! equals, so that every later question is again a local one.
+//! equals, so that every later question is again a local one. Simulation proposes the pairs, and each
+//! counterexample refines it.
 
 mod candidates;
 mod repeats;
@@ -27,11 +28,15 @@ const METHODS: [Method; 5] = [
 
 /// An ordinary equivalence checker has no unfolding. So where one holds more signals than this at once, SAT
 /// must be able to follow it.
-const PORTABLE_WIDTH: usize = 30;
-const PORTABLE_QUERY: Query = Query { nodes: 3000, conflicts: 30_000 };
+const SAT_CHECKABLE_WIDTH: usize = 30;
+const SAT_CHECKABLE_QUERY: Query = Query { nodes: 3000, conflicts: 30_000 };
 
+/// Propagations per source node after which the proof is no longer easy, and the source is worth sweeping.
 const EASY_WORK_PER_NODE: u64 = 20;
-const CREDITS: [u32; METHODS.len()] = [300, 3000, 60, 200, 12];
+/// How many more times each of [`METHODS`] may fail than succeed before it is dropped. A failure costs a method
+/// its whole limit, so the dear ones get few. More would find a few more merges, and leave less of the budget
+/// for the outputs.
+const FAILURES_ALLOWED: [u32; METHODS.len()] = [300, 3000, 60, 200, 12];
 
 #[derive(Clone, Copy)]
 enum Method {
@@ -41,13 +46,13 @@ enum Method {
 
 /// What a proof may spend.
 #[derive(Clone, Copy)]
-pub struct Means {
-    /// In propagations of the solver.
-    pub budget: u64,
+pub struct ProofBudget {
+    /// Of the SAT solver. Other work is converted to them.
+    pub propagations: u64,
     /// Without it, the proof has only the methods of an ordinary equivalence checker.
     pub beyond_sat: bool,
     /// Whether to give up on a regrouped parity that would stall such a checker.
-    pub portable: bool,
+    pub sat_checkable: bool,
 }
 
 pub struct Sweeper {
@@ -64,17 +69,17 @@ pub struct Sweeper {
     /// The source gates that read each node.
     readers: Vec<Vec<u32>>,
     /// How many more times each method may fail than succeed, so that none drains the budget to no end.
-    credits: [u32; METHODS.len()],
+    failures_left: [u32; METHODS.len()],
     /// The source is swept against itself once the budget falls to this. An easy proof never needs that.
     sweep_source_at: Option<u64>,
     window: Window,
     unfolder: Unfolder,
     /// What is left.
-    pub means: Means,
+    pub budget: ProofBudget,
 }
 
 impl Sweeper {
-    pub fn new(source: &Logic, means: Means) -> Sweeper {
+    pub fn new(source: &Logic, budget: ProofBudget) -> Sweeper {
         let mut sweeper = Sweeper {
             miter: source.clone(),
             gates: source.nodes().to_vec(),
@@ -84,13 +89,13 @@ impl Sweeper {
             keys: Vec::new(),
             classes: FxHashMap::default(),
             readers: vec![Vec::new(); source.nodes().len()],
-            credits: CREDITS,
+            failures_left: FAILURES_ALLOWED,
             sweep_source_at: Some(
-                means.budget.saturating_sub(EASY_WORK_PER_NODE * source.nodes().len() as u64),
+                budget.propagations.saturating_sub(EASY_WORK_PER_NODE * source.nodes().len() as u64),
             ),
             window: Window::default(),
             unfolder: Unfolder::default(),
-            means,
+            budget,
         };
         for (node, gate) in source.nodes().iter().enumerate() {
             sweeper.keys.push(sweeper.patterns.class_key(node));
@@ -103,7 +108,7 @@ impl Sweeper {
     /// A source signal proved equal to `root`, which was built on `fanins`; or else `root`.
     pub fn merge(&mut self, root: Lit, fanins: &[Lit]) -> Lit {
         self.simulate_new_nodes();
-        if self.sweep_source_at.take_if(|at| (1..=*at).contains(&self.means.budget)).is_some() {
+        if self.sweep_source_at.take_if(|at| (1..=*at).contains(&self.budget.propagations)).is_some() {
             self.remove_repeats();
         }
         let root = self.resolve(root);
@@ -113,23 +118,23 @@ impl Sweeper {
         let agrees = |other: &Lit| *other == root || self.window.agree(&self.gates, [root, *other], fanins);
         let mut equals: Vec<Lit> = candidates.iter().copied().filter(agrees).collect();
         equals.extend((root.node() < self.source_nodes).then_some(root));
-        if equals.is_empty() && self.means.budget > 0 {
+        if equals.is_empty() && self.budget.propagations > 0 {
             self.add_far_candidates(root, key, fanins, &mut candidates);
             let nearest = candidates.iter().take(NEAR_ATTEMPTS).copied();
             equals = nearest.filter(|&other| self.settle(FIRST_METHOD, root, other)).collect();
         }
         for (index, method) in METHODS.into_iter().enumerate() {
-            if !equals.is_empty() || self.credits[index] == 0 {
+            if !equals.is_empty() || self.failures_left[index] == 0 {
                 continue;
             }
             candidates.retain(|&other| !self.patterns.separates(root, other));
             equals.extend(candidates.iter().take(ATTEMPTS).find(|&&other| self.settle(method, root, other)));
             let is_wasted = equals.is_empty()
                 && candidates.iter().take(ATTEMPTS).any(|&other| !self.patterns.separates(root, other));
-            self.credits[index] = if is_wasted {
-                self.credits[index] - 1
+            self.failures_left[index] = if is_wasted {
+                self.failures_left[index] - 1
             } else {
-                self.credits[index] + u32::from(!equals.is_empty())
+                self.failures_left[index] + u32::from(!equals.is_empty())
             };
         }
         if let Some(&first) = equals.iter().min() {
@@ -153,7 +158,7 @@ impl Sweeper {
         if self.attempt(Method::Unfold { steps: 300_000 }, left, right) == Answer::Never {
             return Answer::Never;
         }
-        match self.means.budget {
+        match self.budget.propagations {
             0 => Answer::OutOfConflicts,
             left_over => self.ask(
                 Query { nodes: usize::MAX, conflicts: left_over / (2000 + self.gates.len() as u64 / 4) + 1 },
@@ -165,13 +170,13 @@ impl Sweeper {
 
     /// Whether `method` proves the two equal. A counterexample is remembered.
     fn settle(&mut self, method: Method, left: Lit, right: Lit) -> bool {
-        if self.means.budget == 0 || self.patterns.separates(left, right) {
+        if self.budget.propagations == 0 || self.patterns.separates(left, right) {
             return false;
         }
         let answer = self.attempt(method, left, right);
         if let Answer::Yes(vector) = &answer {
             self.patterns.learn(&self.miter, vector);
-            self.means.budget = self.means.budget.saturating_sub(self.gates.len() as u64 / 16);
+            self.budget.propagations = self.budget.propagations.saturating_sub(self.gates.len() as u64 / 16);
         }
         if answer == Answer::Never {
             self.lemmas.entry(right.node()).or_default().push(left ^ right.is_complemented());
@@ -182,16 +187,16 @@ impl Sweeper {
     fn attempt(&mut self, method: Method, left: Lit, right: Lit) -> Answer {
         match method {
             Method::Sat(query) => self.ask(query, left, right),
-            Method::Unfold { steps } if self.means.beyond_sat && self.means.budget > 0 => {
+            Method::Unfold { steps } if self.budget.beyond_sat && self.budget.propagations > 0 => {
                 let Some(width) = self.unfolder.agree(&self.gates, left, right, steps) else {
-                    self.means.budget = self.means.budget.saturating_sub(steps as u64);
+                    self.budget.propagations = self.budget.propagations.saturating_sub(steps as u64);
                     return Answer::OutOfConflicts;
                 };
-                let must_follow = self.means.portable && width > PORTABLE_WIDTH;
-                if !must_follow || self.ask(PORTABLE_QUERY, left, right) != Answer::OutOfConflicts {
+                let must_follow = self.budget.sat_checkable && width > SAT_CHECKABLE_WIDTH;
+                if !must_follow || self.ask(SAT_CHECKABLE_QUERY, left, right) != Answer::OutOfConflicts {
                     return Answer::Never;
                 }
-                self.means.budget = 0;
+                self.budget.propagations = 0;
                 Answer::OutOfConflicts
             }
             Method::Unfold { .. } => Answer::OutOfConflicts,
@@ -200,7 +205,7 @@ impl Sweeper {
 
     fn ask(&mut self, query: Query, left: Lit, right: Lit) -> Answer {
         let (answer, work) = query.differ(&self.gates, &self.lemmas, left, right);
-        self.means.budget = self.means.budget.saturating_sub(work);
+        self.budget.propagations = self.budget.propagations.saturating_sub(work);
         answer
     }
 

@@ -1,5 +1,5 @@
-//! The check of a mapped network against its source. It shares only data types and test vectors with
-//! the mapper, and takes no hint from it.
+//! The check of a mapped network against its source. It shares only data types, test vectors and the SAT
+//! solver with the mapper, and takes no hint from it.
 
 mod patterns;
 mod rails;
@@ -14,9 +14,9 @@ use rayon::prelude::*;
 use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Network, Rail};
 
 pub use self::patterns::input_word;
-pub(crate) use self::rails::is_sound;
+pub use self::rails::is_sound;
 use self::sat::Answer;
-pub use self::sweep::Means;
+pub use self::sweep::ProofBudget;
 use self::sweep::Sweeper;
 use self::window::exhaustive_words;
 
@@ -88,14 +88,16 @@ enum Subject {
     Rails(usize),
 }
 
-impl Means {
-    pub fn all(source: &Logic) -> Means {
-        let budget = BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64;
-        Means { budget, beyond_sat: true, portable: false }
+impl ProofBudget {
+    /// Every method, for as long as a final proof may take.
+    pub fn all(source: &Logic) -> ProofBudget {
+        let propagations = BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64;
+        ProofBudget { propagations, beyond_sat: true, sat_checkable: false }
     }
 
-    pub fn portable(source: &Logic) -> Means {
-        Means { portable: true, ..Means::all(source) }
+    /// As [`ProofBudget::all`], but it leaves open what the user's own equivalence checker could not follow.
+    pub fn sat_checkable(source: &Logic) -> ProofBudget {
+        ProofBudget { sat_checkable: true, ..ProofBudget::all(source) }
     }
 }
 
@@ -106,8 +108,8 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(source: &'a Logic, means: Means) -> Prover<'a> {
-        Prover { source, sweeper: Sweeper::new(source, means) }
+    pub fn new(source: &'a Logic, budget: ProofBudget) -> Prover<'a> {
+        Prover { source, sweeper: Sweeper::new(source, budget) }
     }
 
     /// Checks that `mapped` computes the source, port by port in order; that exactly one rail of each gate
@@ -132,7 +134,7 @@ fn prove(source: &Logic, mapped: &Mapped, mut sweeper: Sweeper) -> Result<Verifi
     let enumerable_in = |budget: usize| inputs <= 30 && size << inputs.saturating_sub(6) <= budget;
     let is_enumerable = enumerable_in(ENUMERATION_BUDGETS[0]);
     if is_enumerable {
-        sweeper.means.budget = 0;
+        sweeper.budget.propagations = 0;
     }
     let mut questions = pose_questions(source, mapped, &mut sweeper);
     let asked = questions.len();
@@ -152,7 +154,7 @@ fn prove(source: &Logic, mapped: &Mapped, mut sweeper: Sweeper) -> Result<Verifi
     if open.is_empty() {
         return Ok(Verification::Proved);
     }
-    if sweeper.means.beyond_sat && enumerable_in(ENUMERATION_BUDGETS[1]) {
+    if sweeper.budget.beyond_sat && enumerable_in(ENUMERATION_BUDGETS[1]) {
         return simulate(&sweeper.miter, &open, mapped, exhaustive_words(inputs))
             .map(|()| Verification::Proved);
     }

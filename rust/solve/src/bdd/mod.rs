@@ -1,11 +1,45 @@
 //! A shared forest of ordered binary decision diagrams with complemented edges, within a budget of work.
+//!
+//! It follows Brace, Rudell and Bryant, "Efficient Implementation of a BDD Package" (DAC 1990): a unique table
+//! makes equal functions equal edges, and a computed table spares repeated work.
 
+mod apply;
+mod measure;
+mod memo;
 mod sift;
+#[cfg(test)]
+mod tests;
 
 use renesis_net::Lit;
 use rustc_hash::FxHashMap;
 
+use self::apply::Frame;
+pub use self::apply::Operator;
+use self::memo::Memo;
 pub use self::sift::Weight;
+
+/// Garbage below this many vertices and results costs less to keep than to collect.
+const MIN_GARBAGE: usize = 1 << 16;
+
+/// A limit on work or on memory was met.
+#[derive(Debug)]
+pub struct TooLarge;
+
+/// Steps left.
+pub struct Budget(pub usize);
+
+impl Budget {
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Result<(), TooLarge> {
+        self.0 = self.0.checked_sub(steps).ok_or(TooLarge)?;
+        Ok(())
+    }
+
+    /// Pays for work that cannot be left half done.
+    fn drain(&mut self, steps: usize) {
+        self.0 = self.0.saturating_sub(steps);
+    }
+}
 
 /// An edge reuses [`Lit`]: node 0 is the constant, and a node's low edge is never complemented.
 #[derive(Clone, Copy)]
@@ -26,11 +60,19 @@ pub struct Forest {
     /// The level of each variable, with the constant's last, and the variable at each level.
     levels: Vec<u32>,
     order: Vec<u32>,
-    results: FxHashMap<(bool, Lit, Lit), Lit>,
+    memo: Memo,
+    frames: Vec<Frame>,
     /// The sum of 2p(1 − p) over the vertices.
     switching: f64,
-    /// Steps left.
-    pub budget: usize,
+    /// Whether every vertex still comes after its children, as it does until one is freed or moved.
+    is_in_order_of_birth: bool,
+    next_collection: usize,
+    /// An operation pays a step for each result that the computed table does not have.
+    pub budget: Budget,
+    /// No operation takes a further step in a forest with more vertices than this.
+    pub max_vertices: usize,
+    /// Nor once the computed table has grown to this many results.
+    pub max_results: usize,
 }
 
 impl Forest {
@@ -48,25 +90,46 @@ impl Forest {
             unique,
             levels,
             order,
-            results: FxHashMap::default(),
+            memo: Memo::Complete(FxHashMap::default()),
+            frames: Vec::new(),
             switching: 0.0,
-            budget,
+            is_in_order_of_birth: true,
+            next_collection: MIN_GARBAGE,
+            budget: Budget(budget),
+            max_vertices: usize::MAX,
+            max_results: usize::MAX,
         }
     }
 
+    /// Each variable starts at the level of its own number.
+    pub fn in_order(variables: usize, budget: usize) -> Forest {
+        Forest::new((0..variables as u32).collect(), budget)
+    }
+
+    /// Gives the computed table a fixed size, a power of two. That trades repeated steps for memory, in a
+    /// forest that runs long and is never collected.
+    pub fn with_cache_slots(self, slots: usize) -> Forest {
+        assert!(slots > 1 && slots.is_power_of_two());
+        Forest { memo: Memo::Slots(vec![Default::default(); slots]), ..self }
+    }
+
+    /// The vertices, dead ones included until they are collected.
     pub fn size(&self) -> usize {
         self.vertices.len() - self.free.len()
     }
 
+    #[inline]
     pub fn var(&self, edge: Lit) -> usize {
         self.vertices[edge.node()].var as usize
     }
 
+    #[inline]
     pub fn level(&self, edge: Lit) -> u32 {
         self.levels[self.var(edge)]
     }
 
     /// The low and high cofactors at the edge's own variable.
+    #[inline]
     pub fn children(&self, edge: Lit) -> [Lit; 2] {
         let vertex = &self.vertices[edge.node()];
         [vertex.low ^ edge.is_complemented(), vertex.high ^ edge.is_complemented()]
@@ -81,6 +144,11 @@ impl Forest {
         self.vertices[edge.node()].references -= 1;
     }
 
+    pub fn variable(&mut self, var: usize) -> Lit {
+        self.decide(var, Lit::FALSE, Lit::TRUE)
+    }
+
+    /// The function that is `low` or `high` as `var` is 0 or 1. Both lie below its level.
     pub fn decide(&mut self, var: usize, low: Lit, high: Lit) -> Lit {
         if low == high {
             return low;
@@ -112,39 +180,18 @@ impl Forest {
         Lit::new(index as usize, inverted)
     }
 
-    /// The XOR or the AND of two functions, unless the budget runs out or the forest outgrows `limit`.
-    pub fn apply(&mut self, is_xor: bool, a: Lit, b: Lit, limit: usize) -> Option<Lit> {
-        if is_xor && (a.is_complemented() || b.is_complemented()) {
-            return Some(
-                self.apply(true, a.regular(), b.regular(), limit)?
-                    ^ (a.is_complemented() != b.is_complemented()),
-            );
-        }
-        let (a, b) = (a.min(b), a.max(b));
-        match is_xor {
-            true if a == b => return Some(Lit::FALSE),
-            true if a == Lit::FALSE => return Some(b),
-            false if a == Lit::FALSE || a == !b => return Some(Lit::FALSE),
-            false if a == Lit::TRUE || a == b => return Some(b),
-            _ => {}
-        }
-        if let Some(&known) = self.results.get(&(is_xor, a, b)) {
-            return Some(known);
-        }
-        self.budget = self.budget.checked_sub(1).filter(|_| self.size() <= limit)?;
-        let var = self.order[self.level(a).min(self.level(b)) as usize] as usize;
-        let [[a_low, a_high], [b_low, b_high]] = [a, b].map(|edge| self.cofactors(edge, var));
-        let (low, high) =
-            (self.apply(is_xor, a_low, b_low, limit)?, self.apply(is_xor, a_high, b_high, limit)?);
-        let result = self.decide(var, low, high);
-        self.results.insert((is_xor, a, b), result);
-        Some(result)
+    /// The top variable of two functions, which are not both constant, and the cofactors of each at it.
+    #[inline]
+    pub fn split(&self, [a, b]: [Lit; 2]) -> (usize, [[Lit; 2]; 2]) {
+        let var = self.var(if self.level(a) <= self.level(b) { a } else { b });
+        (var, [self.cofactors(a, var), self.cofactors(b, var)])
     }
 
     /// Frees every vertex that no kept edge reaches.
     pub fn collect(&mut self) {
-        self.results.clear();
-        self.budget = self.budget.saturating_sub(self.size() / 4);
+        self.memo.clear();
+        self.is_in_order_of_birth = false;
+        self.budget.drain(self.size() / 4);
         for level in 0..self.order.len() {
             let table = &self.unique[self.order[level] as usize];
             let dead: Vec<u32> = table
@@ -156,6 +203,15 @@ impl Forest {
         }
     }
 
+    /// Collects once the forest has doubled, so that collecting costs a constant share of building.
+    pub fn collect_if_grown(&mut self) {
+        if self.size() + self.memo.allocated() > self.next_collection {
+            self.collect();
+            self.next_collection = 2 * self.size() + self.order.len() + MIN_GARBAGE;
+        }
+    }
+
+    #[inline]
     fn cofactors(&self, edge: Lit, var: usize) -> [Lit; 2] {
         if self.var(edge) == var { self.children(edge) } else { [edge; 2] }
     }

@@ -1,4 +1,4 @@
-//! Rudell's sifting: each variable in turn moves to the level where the forest weighs least.
+//! Rudell's sifting (ICCAD 1993): each variable in turn moves to the level where the forest weighs least.
 
 use super::Forest;
 
@@ -25,7 +25,8 @@ impl Forest {
             let (mut least, mut best) = (self.weigh(weight), start);
             for end in if start > last / 2 { [last, 0] } else { [0, last] } {
                 self.move_to(var, start);
-                while self.levels[var] != end && self.budget > 0 && self.weigh(weight) <= MAX_GROWTH * least {
+                while self.levels[var] != end && self.budget.0 > 0 && self.weigh(weight) <= MAX_GROWTH * least
+                {
                     self.step(var, end);
                     if self.weigh(weight) < least - 1e-6 {
                         (least, best) = (self.weigh(weight), self.levels[var]);
@@ -60,7 +61,7 @@ impl Forest {
             (self.var(low) == lower || self.var(high) == lower).then_some(index as usize)
         };
         let moving: Vec<usize> = self.unique[upper].iter().filter_map(entangled).collect();
-        self.budget = self.budget.saturating_sub(1 + self.unique[upper].len() / 8 + 2 * moving.len());
+        self.budget.drain(1 + self.unique[upper].len() / 8 + 2 * moving.len());
         for index in moving {
             let old = self.vertices[index];
             self.unique[upper].remove(&(old.low, old.high));

@@ -42,8 +42,9 @@ fn one_wrong_vector_in_a_trillion_is_found() {
 #[test]
 fn without_budget_nothing_is_called_proved() {
     let (source, mapped) = wide_and(40, Clocking::Retractile);
-    let said =
-        prove_within(&source, &mapped, Means { budget: 0, ..Means::all(&source) }).unwrap().to_string();
+    let said = prove_within(&source, &mapped, ProofBudget { propagations: 0, ..ProofBudget::all(&source) })
+        .unwrap()
+        .to_string();
     assert!(said.starts_with("simulated") && !said.contains("proved"), "{said}");
 }
 
@@ -111,17 +112,18 @@ fn a_shuffled_parity_is_proved_by_unfolding() {
     let rails = (0..80).map(|input| Signal(input * 37 % 80).true_rail());
     let last = rails.reduce(|so_far, rail| mapped.push_gate(&xor, &[so_far, rail]).true_rail()).unwrap();
     mapped.outputs.push(Binding::Rail(last));
-    let is_proved = |beyond_sat, portable| {
-        prove_within(&source, &mapped, Means { budget: 1_000_000, beyond_sat, portable }).unwrap()
+    let is_proved = |beyond_sat, sat_checkable| {
+        prove_within(&source, &mapped, ProofBudget { propagations: 1_000_000, beyond_sat, sat_checkable })
+            .unwrap()
             == Verification::Proved
     };
     assert!(is_proved(true, false) && !is_proved(false, false) && !is_proved(true, true));
 }
 
 fn prove(source: &Logic, mapped: &Mapped) -> Result<Verification, Fault> {
-    prove_within(source, mapped, Means::all(source))
+    prove_within(source, mapped, ProofBudget::all(source))
 }
 
-fn prove_within(source: &Logic, mapped: &Mapped, means: Means) -> Result<Verification, Fault> {
-    Prover::new(source, means).prove(mapped)
+fn prove_within(source: &Logic, mapped: &Mapped, budget: ProofBudget) -> Result<Verification, Fault> {
+    Prover::new(source, budget).prove(mapped)
 }
