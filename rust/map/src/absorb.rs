@@ -3,15 +3,16 @@
 use renesis_net::{Binding, Mapped, Network, Pin, Rail, Signal};
 
 use crate::clock::output_signals;
-use crate::objective::{Objective, SWITCH};
+use crate::cost::{Objective, SWITCH};
 use crate::realise::compose::{compose, literal};
 
 /// Every switch and junction slows its gate, and the search for sneak paths enumerates the inputs.
 const MAX_INPUTS: usize = 16;
 const MAX_SWITCHES: usize = 64;
 
+/// A gate that owns its network, which grows as it absorbs others.
 #[derive(Clone)]
-struct Gate {
+struct LooseGate {
     network: Network,
     fanins: Vec<Rail>,
 }
@@ -24,7 +25,7 @@ pub fn absorb(mapped: &Mapped, objective: &Objective) -> (Mapped, Vec<usize>) {
     let mut readers = vec![0u32; mapped.signal_count()];
     output_signals(mapped).into_iter().for_each(|signal| readers[signal as usize] += 1);
     mapped.gates().iter().flat_map(|gate| &gate.fanins).for_each(|rail| readers[rail.signal.index()] += 1);
-    let price = |gate: &Gate| {
+    let price = |gate: &LooseGate| {
         let mut price = 0;
         let is_input =
             |pin: Pin| !objective.pipelined && gate.fanins[pin.index as usize].signal.index() < inputs;
@@ -32,9 +33,9 @@ pub fn absorb(mapped: &Mapped, objective: &Objective) -> (Mapped, Vec<usize>) {
             .for_each_switch(|pin| price += if is_input(pin) { objective.input_switch } else { SWITCH });
         price
     };
-    let mut gates: Vec<Gate> = Vec::with_capacity(mapped.gates().len());
+    let mut gates: Vec<LooseGate> = Vec::with_capacity(mapped.gates().len());
     for old in mapped.gates() {
-        let mut gate = Gate { network: mapped.network(old).clone(), fanins: old.fanins.clone() };
+        let mut gate = LooseGate { network: mapped.network(old).clone(), fanins: old.fanins.clone() };
         for signal in old.fanins.iter().map(|rail| rail.signal).filter(|signal| signal.index() >= inputs) {
             let inner = &gates[signal.index() - inputs];
             let is_last = readers[signal.index()] == 1;
@@ -69,7 +70,7 @@ pub fn absorb(mapped: &Mapped, objective: &Objective) -> (Mapped, Vec<usize>) {
 }
 
 /// `outer` with `inner` in the place of `signal`, if that is a gate that may be built.
-fn merge(outer: &Gate, signal: Signal, inner: &Gate, cap: u8) -> Option<Gate> {
+fn merge(outer: &LooseGate, signal: Signal, inner: &LooseGate, cap: u8) -> Option<LooseGate> {
     let mut fanins: Vec<Rail> = Vec::new();
     let mut pin_of = |rail: Rail| {
         let index = fanins.iter().position(|known| known.signal == rail.signal).unwrap_or_else(|| {
@@ -90,5 +91,5 @@ fn merge(outer: &Gate, signal: Signal, inner: &Gate, cap: u8) -> Option<Gate> {
     let fits = fanins.len() <= MAX_INPUTS
         && network.switch_count() <= MAX_SWITCHES
         && network.series_depth() <= cap.into();
-    fits.then_some(Gate { network, fanins })
+    fits.then_some(LooseGate { network, fanins })
 }

@@ -4,7 +4,7 @@ use renesis_net::{Clocking, Interface, Mapped, Network, Pin, Rail, Signal, Tree,
 use renesis_proof::is_sound;
 use rustc_hash::FxHashMap;
 
-use crate::objective::{Objective, SWITCH};
+use crate::cost::{Objective, SWITCH};
 use crate::realise::normal::low_bits;
 
 /// Every way to wire a cell is tabled.

@@ -1,55 +1,64 @@
-//! Energy-driven mapping of a logic network to dual-rail gates, with its clocking, proof and bill.
+//! Energy-driven mapping of a design to dual-rail gates, with its clocking and its bill.
+//!
+//! | type | what it is |
+//! |---|---|
+//! | `Block` | one gate before it has switches: its leaves, its function and its price |
+//! | `Cover` | a network of blocks, which is what the search and the passes edit |
+//! | `Realiser` | finds the cheapest switch network of a function |
+//! | `Cost` | what is minimised: it prices switches for the search, and whole networks for the ledger |
+//! | `Pricer` | a realiser and a cost together, lent to one thread |
+//! | `IncrementalCost` | a cover with its exact cost, kept up to date as blocks are replaced |
+//! | `Search` | covers several structures of the logic, and anneals the best |
+//! | `Ledger` | builds, clocks, bills and proves each candidate, and keeps the best |
 
 mod absorb;
-mod activity;
 mod baseline;
 mod cell_file;
 mod cells;
 mod certify;
 mod clock;
+mod cost;
 mod cover;
+mod deadline;
 mod ledger;
-mod objective;
 mod parts;
 mod passes;
 mod realise;
 mod restructure;
 mod search;
 mod uncapped;
-mod watch;
 mod window;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use renesis_net::{Clocking, Drive, Interface, Logic, Mapped};
+use renesis_net::{Clocking, Design, Drive, Interface, Logic, Mapped};
 pub use renesis_proof::{Fault, Verification};
 use renesis_proof::{ProofBudget, Prover};
 pub use renesis_tech::Bill;
 use renesis_tech::{Family, MAX_CAP, MIN_CAP, bill};
 use serde::Serialize;
 
-pub use crate::activity::Activity;
-use crate::activity::{Purpose, Transitions, activity};
 pub use crate::baseline::{Baseline, baseline};
 pub use crate::cell_file::{CellsError, read_cells};
 use crate::cells::Matcher;
 pub use crate::cells::{CellError, Cells};
 pub use crate::certify::{Certificate, CertifyParams, CoverSpace, MaxSat, certify};
+pub use crate::cost::Activity;
+use crate::cost::{ActivityCost, BillCost, Objective, Purpose, activity};
 use crate::cover::Pricers;
+use crate::deadline::Deadline;
+pub use crate::deadline::Progress;
 use crate::ledger::Ledger;
 pub use crate::ledger::{Accept, Receipt, Standing};
-use crate::objective::Objective;
 pub use crate::passes::Pass;
 use crate::search::Search;
-pub use crate::watch::Progress;
-use crate::watch::Watch;
 
 /// What `examples/exact_networks` needs of the realiser to write its table. No part of the stable interface.
 #[doc(hidden)]
 pub mod table_generator {
-    pub use crate::objective::{Objective, SWITCH};
+    pub use crate::cost::{Objective, SWITCH};
     pub use crate::realise::Realiser;
     pub use crate::realise::exact::{JUNCTION_NAMES, MAX_VARS, for_each_transform, representative};
 }
@@ -167,16 +176,25 @@ pub fn map(
     family: &Family,
     params: &Params,
 ) -> Result<Outcome, MapError> {
-    map_then(source, interface, family, params, |_, _, _| ()).map(|(outcome, ())| outcome)
+    map_design(&combinational(source, interface), family, params)
 }
 
-/// As [`map`], with a `last_step` on the ledger before it closes.
+/// As [`map`], for a design that may have registers. The network is the logic between them: each register's
+/// state is one of its inputs, and its next state one of its outputs.
+pub fn map_design(design: &Design, family: &Family, params: &Params) -> Result<Outcome, MapError> {
+    map_then(design, family, params, |_, _, _| ()).map(|(outcome, ())| outcome)
+}
+
+fn combinational(source: &Logic, interface: &Interface) -> Design {
+    Design { interface: interface.clone(), logic: source.clone(), registers: Vec::new(), nets: Vec::new() }
+}
+
+/// As [`map_design`], with a `last_step` on the ledger before it closes.
 fn map_then<T>(
-    source: &Logic,
-    interface: &Interface,
+    design: &Design,
     family: &Family,
     params: &Params,
-    last_step: impl FnOnce(&mut Ledger, &Pricers, &Watch) -> T,
+    last_step: impl FnOnce(&mut Ledger, &Pricers, &Deadline) -> T,
 ) -> Result<(Outcome, T), MapError> {
     if !(MIN_CAP..=MAX_CAP).contains(&params.cap) {
         return Err(MapError::Cap(params.cap));
@@ -184,6 +202,7 @@ fn map_then<T>(
     if !(0.0..=MAX_INPUT_WEIGHT).contains(&params.input_weight) {
         return Err(MapError::InputWeight(params.input_weight));
     }
+    let source = &design.logic;
     let uniform = vec![Drive::UNIFORM; source.input_count()];
     let drives = params.drives.as_ref().unwrap_or(&uniform);
     if drives.len() != source.input_count() {
@@ -192,39 +211,52 @@ fn map_then<T>(
     let objective = Objective::new(family, params);
     let matcher =
         params.cells.as_ref().map(|cells| Matcher::new(cells, objective).ok_or(MapError::NoAndCell));
-    let pricers = Pricers::new(objective).of_cells(matcher.transpose()?);
-    let watch = Watch::start(params);
-    let mut ledger = Ledger::new(source, interface, family, params, &pricers);
-    let search = |effort| Search::new(effort, &pricers, &watch);
-    // A cover of the logic as it was given is proved gate by gate, so it is the last resort.
-    for effort in [params.effort, Effort::Low] {
-        let budget =
-            if effort == Effort::Low { ProofBudget::all(source) } else { ProofBudget::sat_checkable(source) };
-        let (searched, prover) =
-            rayon::join(|| search(effort).run(&mut ledger), || Prover::new(source, budget));
-        searched?;
-        if ledger.settle(prover)? || effort == Effort::Low || ledger.retract() {
-            break;
+    let pricers = Pricers::new(BillCost { input_weight: params.input_weight }, objective)
+        .of_cells(matcher.transpose()?);
+    // The bill finds the structure, since it can be priced in parts. Another goal then takes over from its result.
+    let goal = match params.goal {
+        Goal::Bill => None,
+        Goal::Activity => {
+            Some(("activity", pricers.with_cost(ActivityCost::new(family, drives, params.input_weight))))
         }
+    };
+    let deadline = Deadline::start(params);
+    let mut ledger = Ledger::new(design, family, params, &pricers);
+    let search = |effort| Search::new(effort, &pricers, &deadline);
+    let is_proved = search_and_settle(&search(params.effort), params.effort, &mut ledger)?;
+    // If the result is too hard to prove, go back to a network that was proved. If there is none, cover the
+    // logic as it was given, which is proved gate by gate.
+    if !is_proved && params.effort != Effort::Low && !ledger.retract() {
+        search_and_settle(&search(Effort::Low), Effort::Low, &mut ledger)?;
     }
     ledger.rule = params.accept;
     let passes =
         params.passes.as_deref().unwrap_or(passes::defaults(params.effort, pricers.objective().pipelined));
     let polishing = if params.effort == Effort::Low { Effort::Default } else { params.effort };
     passes::run(passes, params.effort, &mut ledger, &search(polishing));
-    if params.goal == Goal::Activity {
-        let weighted = pricers.by_activity(Transitions::new(drives));
-        ledger.weigh_by(drives);
-        Search::new(polishing, &weighted, &watch).follow_activity(&mut ledger);
+    if let Some((name, pricers)) = &goal {
+        ledger.change_cost(pricers);
+        Search::new(polishing, pricers, &deadline).anneal_whole(name, &mut ledger);
     }
-    let result = last_step(&mut ledger, &pricers, &watch);
-    let mut outcome = ledger.close(watch.was_cut_short());
+    let result = last_step(&mut ledger, &pricers, &deadline);
+    let mut outcome = ledger.close(deadline.was_cut_short());
     if let Some(cells) = &params.cells {
         outcome.mapped.name_cells(|network| cells.name_of(network));
     }
     let is_wanted = params.drives.is_some() || params.goal == Goal::Activity;
     outcome.activity = is_wanted.then(|| activity(&outcome.mapped, family, drives, Purpose::Report));
     Ok((outcome, result))
+}
+
+/// Runs the search, and says whether its result is proved.
+fn search_and_settle(search: &Search, effort: Effort, ledger: &mut Ledger) -> Result<bool, MapError> {
+    let source = ledger.source();
+    // Low effort has nothing to go back to, so its proof may use any method.
+    let budget =
+        if effort == Effort::Low { ProofBudget::all(source) } else { ProofBudget::sat_checkable(source) };
+    let (searched, prover) = rayon::join(|| search.run(ledger), || Prover::new(source, budget));
+    searched?;
+    Ok(ledger.settle(prover)?)
 }
 
 /// Proves a mapped network against `source`, port by port in order, and bills it.

@@ -52,14 +52,17 @@ pub fn uncapped_t2_pj(mapped: &Mapped, family: &Family) -> f64 {
 /// For each signal, the gate that holds its logic without a cap: itself, or a gate further on.
 fn hosts(mapped: &Mapped, outputs: &[u32]) -> Vec<u32> {
     let mut switches = vec![0u32; mapped.signal_count()];
-    outputs.iter().for_each(|&signal| switches[signal as usize] += 3);
+    let mut is_output = vec![false; mapped.signal_count()];
+    outputs.iter().for_each(|&signal| is_output[signal as usize] = true);
     for gate in mapped.gates() {
         mapped.network(gate).for_each_switch(|pin| switches[gate.control(pin).signal.index()] += 1);
     }
+    // A gate can move into its reader at no cost only if one switch on each of its rails is all that reads it.
+    let is_read_once = |signal: usize| switches[signal] == 2 && !is_output[signal];
     let mut hosts: Vec<u32> = (0..mapped.signal_count() as u32).collect();
     for (index, gate) in mapped.gates().iter().enumerate().rev() {
         for (input, rail) in gate.fanins.iter().enumerate() {
-            let Some(driver) = mapped.driver(rail.signal).filter(|_| switches[rail.signal.index()] == 2)
+            let Some(driver) = mapped.driver(rail.signal).filter(|_| is_read_once(rail.signal.index()))
             else {
                 continue;
             };

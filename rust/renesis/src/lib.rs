@@ -38,7 +38,7 @@ pub use renesis_io::{
 pub use renesis_map::{
     Accept, Activity, Bill, Cells, CellsError, Certificate, CertifyParams, CoverSpace, Effort, Goal,
     MapError, MaxSat, Outcome, Params, Pass, Progress, Receipt, Standing, Verification, certify, map,
-    read_cells,
+    map_design, read_cells,
 };
 pub use renesis_net::{Clocking, Design, Drive, Inadmissible, Interface, Lit, Logic, Mapped};
 pub use renesis_report::{Output, OutputError};

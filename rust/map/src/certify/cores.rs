@@ -6,7 +6,7 @@
 use renesis_solve::sat::{Literal, Solver, Verdict};
 use rustc_hash::FxHashMap;
 
-use super::instance::{Instance, Selection};
+use super::instance::{CoverProblem, Selection};
 use super::relax::{Dual, Edge, members};
 
 /// The conflicts spent on showing that one member of a core is needless, and the largest core that is tried.
@@ -50,7 +50,7 @@ pub struct Cores<'a> {
 
 impl<'a> Cores<'a> {
     pub fn new(
-        instance: &Instance,
+        instance: &CoverProblem,
         edges: &[Edge],
         dual: &Dual,
         must_stop: &'a (dyn Fn() -> bool + Sync),

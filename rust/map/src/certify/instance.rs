@@ -14,7 +14,7 @@ pub struct Choice {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Signal {
+pub struct CoverNode {
     pub options: Vec<Choice>,
     pub is_required: bool,
     /// Its place in the whole problem.
@@ -23,8 +23,8 @@ pub struct Signal {
 
 /// Signals in topological order, each with an option at least.
 #[derive(Clone, Debug, Default)]
-pub struct Instance {
-    pub signals: Vec<Signal>,
+pub struct CoverProblem {
+    pub signals: Vec<CoverNode>,
 }
 
 /// An option for every signal, needed or not.
@@ -33,7 +33,7 @@ pub type Selection = Vec<usize>;
 /// A trial that would change more reads than this is given up, which keeps long chains linear.
 const TRIAL_READS: usize = 400;
 
-impl Instance {
+impl CoverProblem {
     /// How many needed signals read each one. A required signal has one reader more.
     pub fn references(&self, selection: &Selection) -> Vec<u32> {
         let mut counts: Vec<u32> = self.signals.iter().map(|signal| signal.is_required.into()).collect();
@@ -118,7 +118,7 @@ impl Walk {
     /// Adds or removes the reads of `option`, and returns the cost of all that thereby comes or goes.
     fn refer(
         &mut self,
-        instance: &Instance,
+        instance: &CoverProblem,
         selection: &Selection,
         option: &Choice,
         step: i32,

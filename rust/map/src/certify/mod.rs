@@ -124,7 +124,7 @@ pub fn certify(
         return Err(MapError::NoXorCell);
     }
     let params = &Params { goal: Goal::Bill, ..params.clone() };
-    crate::map_then(source, interface, family, params, |ledger, pricers, watch| {
+    crate::map_then(&crate::combinational(source, interface), family, params, |ledger, pricers, deadline| {
         let (shipped_pj, pricer) = (ledger.standing().objective_pj, &mut pricers.lend(source.input_count()));
         let (network, origins) = ledger.build(&ledger.best().cover);
         let shipped = Shipped { cover: &ledger.best().cover, network: &network, origins: &origins };
@@ -138,7 +138,7 @@ pub fn certify(
                 .iter()
                 .for_each(|listen| listen(pj(lower), if is_pipelined { shipped_pj } else { pj(upper) }));
         };
-        let bounds = solve::solve(&space.instance, space.shipped.clone(), &|| watch.is_over(), &report);
+        let bounds = solve::solve(&space.instance, space.shipped.clone(), &|| deadline.is_over(), &report);
 
         ledger.open("certify");
         match bounds.upper < space.instance.cost(&space.shipped) {

@@ -2,12 +2,12 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::instance::{Choice, Instance, Selection, Signal};
+use super::instance::{Choice, CoverNode, CoverProblem, Selection};
 use crate::parts::least_members;
 
 /// Returns the parts, each with its share of a selection that costs no more than `selection`.
-pub fn reduce(mut instance: Instance, mut selection: Selection) -> Vec<(Instance, Selection)> {
-    let size = |instance: &Instance| {
+pub fn reduce(mut instance: CoverProblem, mut selection: Selection) -> Vec<(CoverProblem, Selection)> {
+    let size = |instance: &CoverProblem| {
         instance
             .signals
             .iter()
@@ -25,7 +25,7 @@ pub fn reduce(mut instance: Instance, mut selection: Selection) -> Vec<(Instance
 
 /// A leaf of every option of a required signal is required, and reading a required signal constrains nothing.
 /// A signal that nothing can read loses its options.
-fn require_and_prune(instance: &mut Instance, selection: &mut Selection) {
+fn require_and_prune(instance: &mut CoverProblem, selection: &mut Selection) {
     let signals = &mut instance.signals;
     let mut is_wanted = vec![false; signals.len()];
     for index in (0..signals.len()).rev() {
@@ -49,7 +49,7 @@ fn require_and_prune(instance: &mut Instance, selection: &mut Selection) {
 }
 
 /// An option goes if another costs no more even when it pays in full for the leaves that the first lacks.
-fn drop_dominated(instance: &mut Instance, selection: &mut Selection) {
+fn drop_dominated(instance: &mut CoverProblem, selection: &mut Selection) {
     // What a signal costs at most: its cheapest tree, in which nothing is shared.
     let mut ceilings = vec![0i64; instance.signals.len()];
     let mut cheapest = selection.clone();
@@ -77,7 +77,7 @@ fn drop_dominated(instance: &mut Instance, selection: &mut Selection) {
     *selection = cheapest;
 }
 
-fn split(instance: Instance, selection: &Selection) -> Vec<(Instance, Selection)> {
+fn split(instance: CoverProblem, selection: &Selection) -> Vec<(CoverProblem, Selection)> {
     let count = instance.signals.len();
     let mut sets = UnionFind::new(count);
     for (index, signal) in instance.signals.iter().enumerate() {
@@ -85,7 +85,7 @@ fn split(instance: Instance, selection: &Selection) -> Vec<(Instance, Selection)
     }
     let first = least_members(sets);
     let (mut parts, mut part_of, mut places) =
-        (Vec::<(Instance, Selection)>::new(), vec![0; count], vec![0; count]);
+        (Vec::<(CoverProblem, Selection)>::new(), vec![0; count], vec![0; count]);
     for (index, mut signal) in
         instance.signals.into_iter().enumerate().filter(|(_, signal)| !signal.options.is_empty())
     {
@@ -108,7 +108,7 @@ fn split(instance: Instance, selection: &Selection) -> Vec<(Instance, Selection)
 
 /// Removes the options that `is_hopeless` names and `selection` does not need, and all that rely on them.
 pub fn discard(
-    instance: &mut Instance,
+    instance: &mut CoverProblem,
     selection: &mut Selection,
     is_hopeless: impl Fn(usize, usize) -> bool,
 ) -> usize {
@@ -126,7 +126,7 @@ pub fn discard(
             options.into_iter().enumerate().filter(stays).map(|(_, option)| option).collect();
         removed += count - options.len();
         selection[index] = options.iter().position(|option| option.origin == chosen).unwrap_or(0);
-        instance.signals[index] = Signal { options, ..instance.signals[index] };
+        instance.signals[index] = CoverNode { options, ..instance.signals[index] };
     }
     removed
 }

@@ -4,7 +4,7 @@
 //! negative, letting every signal decide alone gives a lower bound. It is area flow with the best shares. The
 //! tolls of one leaf are set together, against minima that are smoothed less and less.
 
-use super::instance::{Instance, Selection};
+use super::instance::{CoverProblem, Selection};
 
 /// A reader's use of one leaf.
 #[derive(Clone)]
@@ -21,7 +21,7 @@ pub const MAX_OPTIONS: usize = 64;
 
 #[derive(Clone)]
 pub struct Relaxation<'a> {
-    instance: &'a Instance,
+    instance: &'a CoverProblem,
     /// By leaf.
     pub edges: Vec<Edge>,
     /// For each option, its cost and its tolls.
@@ -45,7 +45,7 @@ pub struct Dual {
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(instance: &'a Instance) -> Relaxation<'a> {
+    pub fn new(instance: &'a CoverProblem) -> Relaxation<'a> {
         let mut edges: Vec<Edge> = Vec::new();
         for (reader, signal) in instance.signals.iter().enumerate() {
             let first = edges.len();
@@ -175,7 +175,7 @@ impl Dual {
     }
 
     /// For each option, the least that a selection with it can cost: some chain of readers must lead to it.
-    pub fn floors(&self, instance: &Instance) -> Vec<Vec<i64>> {
+    pub fn floors(&self, instance: &CoverProblem) -> Vec<Vec<i64>> {
         let mut reached: Vec<i64> = instance
             .signals
             .iter()

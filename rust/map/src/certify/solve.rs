@@ -6,7 +6,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::cores::{Cores, Step};
-use super::instance::{Instance, Selection};
+use super::instance::{CoverProblem, Selection};
 use super::reduce::{discard, reduce};
 use super::relax::Relaxation;
 
@@ -33,7 +33,7 @@ pub struct Bounds {
 }
 
 struct Part<'a> {
-    instance: Instance,
+    instance: CoverProblem,
     selection: Selection,
     lower: i64,
     upper: i64,
@@ -50,7 +50,7 @@ pub struct Solver<'a> {
 
 /// `report` hears of each change of the bounds.
 pub fn solve(
-    instance: &Instance,
+    instance: &CoverProblem,
     start: Selection,
     must_stop: &(dyn Fn() -> bool + Sync),
     report: &(dyn Fn(i64, i64) + Sync),
@@ -108,7 +108,7 @@ impl<'a> Solver<'a> {
     }
 
     fn divide(&self, whole: Part) -> Vec<Part<'a>> {
-        let part = |(instance, mut selection): (Instance, Selection)| {
+        let part = |(instance, mut selection): (CoverProblem, Selection)| {
             instance.descend(&mut selection);
             Part {
                 lower: Relaxation::new(&instance).dual(1).floor(),
@@ -197,13 +197,13 @@ impl<'a> Solver<'a> {
     }
 }
 
-fn typical_cost(instance: &Instance, selection: &Selection) -> f64 {
+fn typical_cost(instance: &CoverProblem, selection: &Selection) -> f64 {
     let needed = instance.references(selection).iter().filter(|&&count| count > 0).count();
     instance.cost(selection).max(1) as f64 / needed.max(1) as f64
 }
 
 /// Takes what is better in `rival`.
-fn improve(instance: &Instance, selection: &mut Selection, mut rival: Selection) {
+fn improve(instance: &CoverProblem, selection: &mut Selection, mut rival: Selection) {
     instance.descend(&mut rival);
     *selection = instance.blend(selection, &rival);
     instance.descend(selection);

@@ -1,11 +1,11 @@
 //! The covers that a certificate speaks of, and their prices in whole numbers.
 
 use fastrand::Rng;
-use renesis_net::{Binding, Lit, Mapped, Network, Rail, Signal as Wire};
+use renesis_net::{Binding, Lit, Mapped, Network, Rail, Signal};
 use renesis_tech::Family;
 use rustc_hash::FxHashMap;
 
-use super::instance::{Choice, Instance, Selection, Signal};
+use super::instance::{Choice, CoverNode, CoverProblem, Selection};
 use super::relax::MAX_OPTIONS;
 use crate::cover::{Block, Cover, CoverParams, Pricer, UNBUILDABLE, cuts_and_cover};
 use crate::restructure::unmap;
@@ -33,7 +33,7 @@ enum Way {
 }
 
 pub struct Space {
-    pub instance: Instance,
+    pub instance: CoverProblem,
     /// The shipped network.
     pub shipped: Selection,
     pub units: Units,
@@ -111,7 +111,7 @@ impl Space {
         let mut mapped = Mapped::new(like.interface.clone(), &like.family, like.clocking);
         let mut bindings = vec![Binding::Constant(false); 1 + self.inputs + self.ways.len()];
         (0..self.inputs)
-            .for_each(|input| bindings[input + 1] = Binding::Rail(Wire(input as u32).true_rail()));
+            .for_each(|input| bindings[input + 1] = Binding::Rail(Signal(input as u32).true_rail()));
         let bind = |lit: Lit, bindings: &[Binding]| match bindings[lit.node()] {
             Binding::Constant(value) => Binding::Constant(value ^ lit.is_complemented()),
             rail => rail.map(|rail| rail ^ lit.is_complemented()),
@@ -159,7 +159,7 @@ fn price(
     input_weight: f64,
     inputs: usize,
     pricer: &mut Pricer,
-) -> (Instance, Units) {
+) -> (CoverProblem, Units) {
     let (record, is_pipelined) = (&family.bill, pricer.objective().pipelined);
     let is_whole =
         |&parts: &i64| (parts as f64 * input_weight - (parts as f64 * input_weight).round()).abs() < 1e-9;
@@ -192,12 +192,12 @@ fn price(
             .map(|(lit, count)| count * if lit.node() <= inputs { input } else { switch });
         Choice { cost: switches.sum::<i64>() + i64::from(record.gate_load()) * switch, leaves, origin }
     };
-    let signal = |(origin, (_, ways)): (usize, &(usize, Vec<Way>))| Signal {
+    let signal = |(origin, (_, ways)): (usize, &(usize, Vec<Way>))| CoverNode {
         options: ways.iter().enumerate().map(&mut choice).collect(),
         is_required: false,
         origin,
     };
-    let mut signals: Vec<Signal> = ways.iter().enumerate().map(signal).collect();
+    let mut signals: Vec<CoverNode> = ways.iter().enumerate().map(signal).collect();
     outputs
         .iter()
         .filter_map(|lit| places.get(&lit.node()))
@@ -212,7 +212,7 @@ fn price(
     let pj_per_ff = record.pj_per_ff();
     let offset_pj = pj_per_ff * record.pad_ff * outputs.len() as f64;
     (
-        Instance { signals },
+        CoverProblem { signals },
         Units { offset_pj, unit_pj: pj_per_ff * record.switch_ff * divisor as f64 / switch as f64 },
     )
 }

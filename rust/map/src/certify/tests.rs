@@ -5,12 +5,12 @@ use fastrand::Rng;
 use renesis_net::Lit;
 
 use super::cores::{Cores, Step};
-use super::instance::{Choice, Instance, Signal};
+use super::instance::{Choice, CoverNode, CoverProblem};
 use super::relax::Relaxation;
 use super::*;
 use crate::{Effort, Verification};
 
-fn random_instance(signals: usize, random: &mut Rng) -> Instance {
+fn random_instance(signals: usize, random: &mut Rng) -> CoverProblem {
     let signal = |index: usize| {
         let options = (0..random.usize(1..5)).collect::<Vec<_>>().into_iter().map(|origin| {
             let leaves: Vec<usize> =
@@ -18,13 +18,13 @@ fn random_instance(signals: usize, random: &mut Rng) -> Instance {
             // An option with few leaves does more of the work itself.
             Choice { cost: random.i64(0..6) + 7 * (3 - leaves.len().min(3) as i64), leaves, origin }
         });
-        Signal { options: options.collect(), is_required: index + 4 >= signals, origin: index }
+        CoverNode { options: options.collect(), is_required: index + 4 >= signals, origin: index }
     };
-    Instance { signals: (0..signals).map(signal).collect() }
+    CoverProblem { signals: (0..signals).map(signal).collect() }
 }
 
 /// Tries every option of every signal that is needed.
-fn brute_force(instance: &Instance, needed: u128) -> i64 {
+fn brute_force(instance: &CoverProblem, needed: u128) -> i64 {
     let Some(signal) = needed.checked_ilog2() else { return 0 };
     let rest =
         |option: &Choice| option.leaves.iter().fold(needed ^ 1 << signal, |needed, leaf| needed | 1 << leaf);
@@ -32,7 +32,7 @@ fn brute_force(instance: &Instance, needed: u128) -> i64 {
     options.map(|option| option.cost + brute_force(instance, rest(option))).min().unwrap()
 }
 
-fn optimum(instance: &Instance) -> i64 {
+fn optimum(instance: &CoverProblem) -> i64 {
     let required = instance.signals.iter().enumerate().filter(|(_, signal)| signal.is_required);
     brute_force(instance, required.map(|(index, _)| 1 << index).sum())
 }
@@ -122,13 +122,13 @@ fn on_random_logic_the_certificate_is_the_brute_force_optimum_and_a_real_network
     }
 }
 
-fn read_wcnf(text: &str) -> Instance {
-    let mut signals: Vec<Signal> = Vec::new();
+fn read_wcnf(text: &str) -> CoverProblem {
+    let mut signals: Vec<CoverNode> = Vec::new();
     let mut is_required = false;
     for line in text.lines().filter(|line| !line.starts_with('c')) {
         let numbers: Vec<i64> = line.split(' ').filter_map(|word| word.parse().ok()).collect();
         // Each signal's clause lists its gates, whose own clauses follow.
-        let gate = |signals: &mut Vec<Signal>, variable: i64| {
+        let gate = |signals: &mut Vec<CoverNode>, variable: i64| {
             signals
                 .last()
                 .unwrap()
@@ -142,7 +142,7 @@ fn read_wcnf(text: &str) -> Instance {
             (true, [made, gates @ .., 0]) if -made == signals.len() as i64 + 1 && gates[0] > -made => {
                 let options =
                     gates.iter().map(|&gate| Choice { cost: 0, leaves: Vec::new(), origin: gate as usize });
-                signals.push(Signal {
+                signals.push(CoverNode {
                     options: options.collect(),
                     is_required: std::mem::take(&mut is_required),
                     origin: 0,
@@ -159,5 +159,5 @@ fn read_wcnf(text: &str) -> Instance {
             _ => panic!("{line}"),
         }
     }
-    Instance { signals }
+    CoverProblem { signals }
 }

@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use super::instance::Instance;
+use super::instance::CoverProblem;
 use super::space::Units;
 
-pub fn write(instance: &Instance, units: Units) -> String {
+pub fn write(instance: &CoverProblem, units: Units) -> String {
     let signals = instance.signals.len();
     let mut text = format!(
         "c A cover to choose, from Renesis. The objective in pJ is offset_pj + unit_pj * cost.\n\

@@ -1,11 +1,14 @@
 //! Balancing a pipeline with the fewest relay buffers.
+//!
+//! This is minimum-area retiming with shared registers (Leiserson and Saxe, "Retiming Synchronous Circuitry",
+//! 1991): a signal pays for the levels up to its last reader, which is linear in the levels, so the optimum is exact.
 
 use std::borrow::Cow;
 
 use renesis_net::{Binding, Clocking, Mapped, Network, Rail, Signal};
 use renesis_solve::difference::{Constraint, minimise};
 
-use crate::objective::{Objective, SWITCH};
+use crate::cost::{Objective, SWITCH};
 
 /// A balanced network beyond this many buffers would exhaust memory before it could be of use.
 pub const MAX_BUFFERS: u64 = 20_000_000;
@@ -40,6 +43,7 @@ pub fn schedule(signals: usize, reads: &[(u32, u32)], outputs: &[u32]) -> Schedu
             .chain(outputs.iter().map(|&signal| (signal as usize, 1)))
             .collect();
     uses.iter().for_each(|&(signal, _)| readers[signal] += 1);
+    // A chain costs its end less its start, so each gives a weight of +1 to the one and −1 to the other.
     let mut constraints = vec![Constraint { earlier: 0, later: 1, gap: 1 }];
     let mut last_read = vec![0u32; signals];
     for &(signal, reader) in &uses {

@@ -1,4 +1,7 @@
 //! Priority cuts: for each node, the few priced blocks that promise most for their size.
+//!
+//! After Mishchenko, Cho, Chatterjee and Brayton, "Combinational and Sequential Mapping with Priority Cuts"
+//! (ICCAD 2007). There every cut costs one LUT; here its price depends on its function.
 
 use renesis_net::{Lit, Node, Truth};
 
@@ -10,9 +13,10 @@ pub struct Cuts {
     starts: Vec<u32>,
     size_limit: usize,
     breadth: usize,
+    /// The cuts of the two fanins, each with the signature of its leaves.
     operands: [Vec<(Block, u64)>; 2],
     unions: Vec<Union>,
-    ranking: Vec<u64>,
+    ranking: Vec<Rank>,
 }
 
 /// The leaves of two operand cuts together, not yet given a function or a price.
@@ -20,6 +24,26 @@ struct Union {
     leaves: Leaves,
     places: [u8; 2],
     operands: [usize; 2],
+}
+
+/// Orders unions by their size, then by their bound, then as they were found. Sorting these is the inner loop of
+/// the cover, so the three share one word, in that order from the top.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank(u64);
+
+impl Rank {
+    /// A float that is not negative sorts as its bits do. Two nodes have far fewer than 2¹⁶ pairs of cuts.
+    fn new(size: usize, bound: f32, union: usize) -> Rank {
+        Rank((size as u64) << 48 | u64::from(bound.to_bits()) << 16 | union as u64)
+    }
+
+    fn bound(self) -> f32 {
+        f32::from_bits((self.0 >> 16) as u32)
+    }
+
+    fn union(self) -> usize {
+        usize::from(self.0 as u16)
+    }
 }
 
 /// Ranks a cut by its leaves and a price for its switches; lower is better, and never negative.
@@ -55,20 +79,22 @@ impl Cuts {
             self.load_operand(side, self.resolve(lit));
         }
         self.rank_unions(merit, pricer);
+        // The best merits so far, ascending. Smaller cuts come first, so these are of cuts that are no larger.
         let mut best = [f32::INFINITY; 8];
         for position in 0..self.ranking.len() {
             let rank = self.ranking[position];
-            let Union { leaves, places, operands } = self.unions[rank as usize & 0xffff];
+            let Union { leaves, places, operands } = self.unions[rank.union()];
             let threshold = best[self.breadth - 1];
             let is_known =
                 |blocks: &[Block], leaves: &Leaves| blocks.iter().any(|kept| kept.leaves == *leaves);
-            if f32::from_bits((rank >> 16) as u32) >= threshold || is_known(&self.blocks[start..], &leaves) {
+            if rank.bound() >= threshold || is_known(&self.blocks[start..], &leaves) {
                 continue;
             }
             let [left, right] =
                 [0, 1].map(|side| self.operands[side][operands[side]].0.truth.spread(places[side]));
             let block =
                 Block::new(leaves, if matches!(node, Node::And(..)) { left & right } else { left ^ right });
+            // A node that only copies a signal has no other cut: its readers look through it.
             if block.is_wire() {
                 self.blocks.truncate(start);
                 self.blocks.push(block);
@@ -120,9 +146,7 @@ impl Cuts {
                     continue;
                 };
                 let bound = merit.of(&leaves, pricer.floor(&leaves));
-                self.ranking.push(
-                    (leaves.len() as u64) << 48 | u64::from(bound.to_bits()) << 16 | self.unions.len() as u64,
-                );
+                self.ranking.push(Rank::new(leaves.len(), bound, self.unions.len()));
                 self.unions.push(Union { leaves, places, operands: [first, second] });
             }
         }

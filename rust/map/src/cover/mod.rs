@@ -2,18 +2,18 @@
 
 mod block;
 mod cuts;
+mod incremental;
 mod pricer;
 mod rewire;
 mod select;
-mod tally;
 
 use rayon::prelude::*;
 use renesis_net::{Binding, Clocking, Interface, Lit, Mapped, Rail, Signal};
 
 pub use self::block::{Block, Leaves};
+pub use self::incremental::IncrementalCost;
 pub use self::pricer::{Pricer, Pricers, UNBUILDABLE};
 pub use self::select::{CoverParams, cover, cuts_and_cover};
-pub use self::tally::Tally;
 
 /// A network of gates. Nodes are numbered as in a logic network: the constant, the inputs, then gates.
 #[derive(Clone, Debug)]

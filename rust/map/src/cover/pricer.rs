@@ -1,4 +1,4 @@
-//! Prices blocks for one network: the realiser's cache, and which nodes are primary inputs.
+//! Prices blocks for one network: the realiser says what switches a block takes, and the cost what each is worth.
 
 use std::sync::{Arc, Mutex};
 
@@ -6,11 +6,9 @@ use renesis_net::{Logic, Network, Truth};
 use rustc_hash::FxHashMap;
 
 use super::{Block, Cover, Leaves};
-use crate::activity::Transitions;
 use crate::cells::Matcher;
-use crate::objective::{Objective, SWITCH};
+use crate::cost::{Cost, Objective, SWITCH, SwitchPrices};
 use crate::realise::Realiser;
-use crate::restructure::unmap;
 
 /// The price of a cut that no cell computes. It is never chosen, but a wider cut that one does may grow from it.
 pub const UNBUILDABLE: u32 = 1 << 26;
@@ -19,35 +17,33 @@ pub const UNBUILDABLE: u32 = 1 << 26;
 pub struct Pricers {
     objective: Objective,
     idle: Mutex<Vec<Realiser>>,
-    /// If a switch is priced by how often its signal changes. Then only whole designs can be priced.
-    transitions: Option<Transitions>,
+    cost: Arc<dyn Cost>,
     /// If gates must be cells of a library.
     pub matcher: Option<Arc<Matcher>>,
 }
 
 impl Pricers {
-    pub fn new(objective: Objective) -> Pricers {
-        Pricers { objective, idle: Mutex::default(), transitions: None, matcher: None }
+    pub fn new(cost: impl Cost + 'static, objective: Objective) -> Pricers {
+        Pricers { objective, idle: Mutex::default(), cost: Arc::new(cost), matcher: None }
     }
 
     pub fn of_cells(self, matcher: Option<Matcher>) -> Pricers {
         Pricers { matcher: matcher.map(Arc::new), ..self }
     }
 
-    pub fn by_activity(&self, transitions: Transitions) -> Pricers {
-        Pricers {
-            transitions: Some(transitions),
-            matcher: self.matcher.clone(),
-            ..Pricers::new(self.objective)
-        }
+    /// The same gates at another cost.
+    pub fn with_cost(&self, cost: impl Cost + 'static) -> Pricers {
+        Pricers { matcher: self.matcher.clone(), ..Pricers::new(cost, self.objective) }
     }
 
     /// The same prices as if there were no pipeline.
     pub fn flat(&self) -> Pricers {
-        Pricers {
-            matcher: self.matcher.clone(),
-            ..Pricers::new(Objective { pipelined: false, ..self.objective })
-        }
+        let objective = Objective { pipelined: false, ..self.objective };
+        Pricers { objective, idle: Mutex::default(), cost: self.cost.clone(), matcher: self.matcher.clone() }
+    }
+
+    pub fn cost(&self) -> &dyn Cost {
+        &*self.cost
     }
 
     pub fn objective(&self) -> Objective {
@@ -63,7 +59,7 @@ impl Pricers {
             lender: self,
             realiser: warm.unwrap_or_else(|| Realiser::new(self.objective)),
             last_cheap,
-            switch_prices: Vec::new(),
+            prices: SwitchPrices::Uniform,
             switch_counts: FxHashMap::default(),
         }
     }
@@ -74,8 +70,8 @@ pub struct Pricer<'a> {
     realiser: Realiser,
     /// Nodes 1 to this one are priced as primary inputs.
     last_cheap: u32,
-    /// By activity, for each node of the network last seen; else empty.
-    switch_prices: Vec<u32>,
+    /// For the network last seen.
+    prices: SwitchPrices,
     /// The switches on each leaf, by function and number of cheap leaves.
     switch_counts: FxHashMap<(Truth, usize), [u16; Truth::VARS]>,
 }
@@ -98,14 +94,11 @@ impl Pricer<'_> {
         if block.is_wire() {
             return Some(Block { price: 0, ..block });
         }
-        let price = match &self.lender.matcher {
+        let uniform = match &self.lender.matcher {
             Some(matcher) => matcher.price(block.truth, self.cheap(&block.leaves))?,
             None => self.realiser.price(block.truth, block.leaves.len(), self.cheap(&block.leaves))?,
         };
-        Some(Block {
-            price: if self.switch_prices.is_empty() { price } else { self.weighted(&block) },
-            ..block
-        })
+        Some(Block { price: self.price_by_node(&block).unwrap_or(uniform), ..block })
     }
 
     /// As [`Pricer::price`] for a cut, which with a library is worth keeping even if it cannot be built.
@@ -119,20 +112,15 @@ impl Pricer<'_> {
 
     /// Prepares to price blocks on the nodes of `logic`.
     pub fn observe(&mut self, logic: &Logic) {
-        if let Some(transitions) = &self.lender.transitions {
-            self.switch_prices = transitions.switch_prices(logic, &self.lender.objective);
-        }
+        self.prices = self.lender.cost.prices_in_logic(logic, &self.lender.objective);
     }
 
-    /// Corrects the prices of a cover whose nodes have been renumbered.
+    /// Corrects the prices of a tidy cover, whose nodes have been renumbered and whose loads are now known.
     pub fn reprice(&mut self, cover: &mut Cover) {
-        if self.lender.transitions.is_some() {
-            let draft = unmap(cover, &mut fastrand::Rng::with_seed(0));
-            self.observe(&draft.logic);
-            let price =
-                |image: &Option<renesis_net::Lit>| image.map_or(SWITCH, |lit| self.switch_prices[lit.node()]);
-            self.switch_prices = draft.images.iter().map(price).collect();
-            cover.gates().for_each(|gate| cover.blocks[gate].price = self.weighted(&cover.blocks[gate]));
+        self.prices = self.lender.cost.prices_in_cover(cover, &self.lender.objective);
+        let gates = cover.input_count + 1..;
+        for block in &mut cover.blocks[gates] {
+            block.price = self.price_by_node(block).unwrap_or(block.price);
         }
     }
 
@@ -148,13 +136,14 @@ impl Pricer<'_> {
         counts
     }
 
-    fn weighted(&mut self, block: &Block) -> u32 {
-        let counts = self.switch_counts(block);
-        block.leaves.nodes().zip(counts).map(|(leaf, count)| u32::from(count) * self.switch_price(leaf)).sum()
-    }
-
-    fn switch_price(&self, node: usize) -> u32 {
-        self.switch_prices.get(node).copied().unwrap_or(SWITCH)
+    /// The price of a block that can be built, unless prices are uniform. Its network is still the one that
+    /// uniform prices chose, so that the realiser's cache serves every cost.
+    fn price_by_node(&mut self, block: &Block) -> Option<u32> {
+        if matches!(self.prices, SwitchPrices::Uniform) {
+            return None;
+        }
+        let (counts, price) = (self.switch_counts(block), self.prices.by_node()?);
+        Some(block.leaves.nodes().zip(counts).map(|(leaf, count)| u32::from(count) * price(leaf)).sum())
     }
 
     pub fn network(&mut self, block: &Block) -> Network {
@@ -166,8 +155,8 @@ impl Pricer<'_> {
 
     /// No function of all these leaves costs less: each needs a switch in both polarities.
     pub fn floor(&self, leaves: &Leaves) -> u32 {
-        if !self.switch_prices.is_empty() {
-            return leaves.nodes().map(|leaf| 2 * self.switch_price(leaf)).sum();
+        if let Some(price) = self.prices.by_node() {
+            return leaves.nodes().map(|leaf| 2 * price(leaf)).sum();
         }
         let cheap = self.cheap(leaves) as u32;
         2 * (cheap * self.lender.objective.input_switch + (leaves.len() as u32 - cheap) * SWITCH)

@@ -1,20 +1,22 @@
 //! Resubstitution on the mapped network: a gate drops an input, or trades it for another gate's signal,
-//! wherever the values that can really occur allow it and the exact cost falls.
+//! wherever the values that can really occur allow it and the exact cost falls. After Mishchenko, Brayton, Jiang and
+//! Jang, "Scalable Don't-Care-Based Logic Optimization and Resynthesis" (FPGA 2009), with truth tables for SAT.
 
 use renesis_net::{Logic, Truth};
 
-use super::{Block, Pricer, Tally};
+use super::{Block, IncrementalCost, Pricer};
 use crate::realise::factor::{MAX_CUBES, sum_of_products};
 use crate::window::{Readers, Window};
 
+/// The nodes of one window. More offer more substitutes, and each is tried against every leaf.
 const MAX_NODES: usize = 150;
 
 /// One pass over the used gates of a cover of `logic`. Every node keeps its function.
-pub fn rewire(logic: &Logic, tally: &mut Tally, max_leaves: usize, pricer: &mut Pricer) {
+pub fn rewire(logic: &Logic, costed: &mut IncrementalCost, max_leaves: usize, pricer: &mut Pricer) {
     let (mut readers, mut window, mut classes) = (Readers::default(), Window::default(), Classes::default());
     for node in logic.gates() {
-        let block = tally.cover.blocks[node];
-        if tally.references(node) == 0 || block.is_wire() {
+        let block = costed.cover.blocks[node];
+        if costed.references(node) == 0 || block.is_wire() {
             continue;
         }
         readers.extend(logic, node);
@@ -22,12 +24,12 @@ pub fn rewire(logic: &Logic, tally: &mut Tally, max_leaves: usize, pricer: &mut 
         window.open(logic, &readers, &leaves, max_leaves, MAX_NODES);
         let occurring = classes.split(&window, &leaves);
         let (on, off) = (occurring & block.truth, occurring & !block.truth);
-        let mut search = Search { tally, pricer, node, best: None };
+        let mut trials = Trials { costed, pricer, node, best: None };
         if occurring != Truth::TRUE {
-            search.consider(&block.leaves, on, off, usize::MAX);
+            trials.consider(&block.leaves, on, off, usize::MAX);
         }
         let is_divisor = |&&other: &&usize| {
-            (other <= logic.input_count() || search.tally.references(other) > 0) && !leaves.contains(&other)
+            (other <= logic.input_count() || trials.costed.references(other) > 0) && !leaves.contains(&other)
         };
         let divisors: Vec<usize> = window.nodes.iter().filter(is_divisor).copied().collect();
         for var in 0..leaves.len() {
@@ -48,12 +50,12 @@ pub fn rewire(logic: &Logic, tally: &mut Tally, max_leaves: usize, pricer: &mut 
                     });
                     let mut nodes = block.leaves.to_vec();
                     nodes[var] = divisor as u32;
-                    search.consider(&nodes, on, off, var);
+                    trials.consider(&nodes, on, off, var);
                 }
             }
         }
-        if let Some((_, better)) = search.best {
-            tally.replace(node, better);
+        if let Some((_, better)) = trials.best {
+            costed.replace(node, better);
         }
     }
 }
@@ -108,14 +110,14 @@ impl Classes {
     }
 }
 
-struct Search<'a, 'b> {
-    tally: &'a mut Tally,
+struct Trials<'a, 'b> {
+    costed: &'a mut IncrementalCost,
     pricer: &'a mut Pricer<'b>,
     node: usize,
     best: Option<(i64, Block)>,
 }
 
-impl Search<'_, '_> {
+impl Trials<'_, '_> {
     /// Tries functions of `nodes` that are 1 on `on` and 0 on `off`, with as few variables as will do.
     fn consider(&mut self, nodes: &[u32], mut on: Truth, mut off: Truth, newcomer: usize) {
         for var in (0..nodes.len()).rev().filter(|&var| var != newcomer) {
@@ -132,7 +134,7 @@ impl Search<'_, '_> {
         }
         for function in functions {
             let Some(block) = self.pricer.price(Block::from_unsorted(nodes, function)) else { continue };
-            let change = self.tally.trial(self.node, &block);
+            let change = self.costed.trial(self.node, &block);
             if let Some(change) = change.filter(|&change| change < self.best.map_or(1, |(least, _)| least)) {
                 self.best = Some((change, block));
             }

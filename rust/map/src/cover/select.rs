@@ -1,11 +1,15 @@
 //! Choosing a cut for every node: area flow first, then exact-area recovery on the true objective.
+//!
+//! Area flow sees the whole cone but guesses at sharing; exact area knows the sharing but moves one node at a time.
+//! The order is that of Mishchenko, Chatterjee and Brayton, "Improvements to Technology Mapping for LUT-Based
+//! FPGAs" (FPGA 2006).
 
 use renesis_net::Logic;
 
 use super::cuts::{Cuts, Merit};
 use super::rewire::rewire;
-use super::{Block, Cover, Leaves, Pricer, Tally, UNBUILDABLE};
-use crate::objective::{Objective, SWITCH};
+use super::{Block, Cover, IncrementalCost, Leaves, Pricer, UNBUILDABLE};
+use crate::cost::{Objective, SWITCH};
 
 /// The price of each level past a deadline. Depth costs a pipeline so many buffers that it comes first.
 const LATENESS: f32 = 3000.0 * SWITCH as f32;
@@ -27,7 +31,7 @@ pub struct CoverParams {
 }
 
 /// A cover with one block per node of `logic`. `expected` may give the readers that an earlier cover had.
-pub fn cover(logic: &Logic, expected: &[u32], params: &CoverParams, pricer: &mut Pricer) -> Tally {
+pub fn cover(logic: &Logic, expected: &[u32], params: &CoverParams, pricer: &mut Pricer) -> IncrementalCost {
     cuts_and_cover(logic, expected, params, pricer).1
 }
 
@@ -37,7 +41,7 @@ pub fn cuts_and_cover(
     expected: &[u32],
     params: &CoverParams,
     pricer: &mut Pricer,
-) -> (Cuts, Tally) {
+) -> (Cuts, IncrementalCost) {
     pricer.observe(logic);
     let objective = pricer.objective();
     let mut flow = Flow::new(logic, expected, objective);
@@ -52,37 +56,38 @@ pub fn cuts_and_cover(
             chosen.blocks[node] = flow.choose(node, cuts.of(node));
         }
         chosen.outputs = logic.outputs().iter().map(|&lit| cuts.resolve(lit)).collect();
+        // Choosing again among the same cuts is cheap, and lets the guessed readers approach the real ones.
         for _ in 0..2 {
             flow.learn(&chosen);
             for node in logic.gates() {
                 chosen.blocks[node] = flow.choose(node, cuts.of(node));
             }
         }
-        let mut tally = Tally::new(chosen, objective);
-        recover(&mut tally, &cuts);
+        let mut costed = IncrementalCost::new(chosen, objective);
+        recover(&mut costed, &cuts);
         rounds_left -= 1;
         if rounds_left == 0 {
             if params.window > 0 {
-                rewire(logic, &mut tally, params.window, pricer);
+                rewire(logic, &mut costed, params.window, pricer);
             }
-            return (cuts, tally);
+            return (cuts, costed);
         }
-        chosen = tally.cover;
+        chosen = costed.cover;
         flow.learn(&chosen);
     }
 }
 
 /// Gives each node in turn the cut that lowers the cost of the whole cover most.
-fn recover(tally: &mut Tally, cuts: &Cuts) {
-    for node in tally.cover.gates() {
+fn recover(costed: &mut IncrementalCost, cuts: &Cuts) {
+    for node in costed.cover.gates() {
         let trials = cuts
             .of(node)
             .iter()
             .filter(|block| block.price < UNBUILDABLE)
-            .filter_map(|block| Some((tally.trial(node, block)?, block)));
+            .filter_map(|block| Some((costed.trial(node, block)?, block)));
         match trials.min_by_key(|&(change, _)| change) {
-            Some((_, block)) => tally.replace(node, *block),
-            None if tally.references(node) == 0 => tally.replace(node, tally.cover.blocks[node]),
+            Some((_, block)) => costed.replace(node, *block),
+            None if costed.references(node) == 0 => costed.replace(node, costed.cover.blocks[node]),
             None => {}
         }
     }
@@ -181,6 +186,7 @@ impl<'a> Flow<'a> {
         let reads = used.iter().flat_map(|&gate| cover.blocks[gate].leaves.nodes());
         reads.chain(cover.outputs.iter().map(|lit| lit.node())).for_each(|node| readers[node] += 1);
         for (flow, count) in self.nodes.iter_mut().zip(readers) {
+            // A third of the old guess stays, or the choices would swing between two covers.
             flow.share = 1.0 / ((1.0 / flow.share + 2.0 * count as f32) / 3.0).max(1.0);
             flow.deadline = if count == 0 { 0 } else { u32::MAX };
         }

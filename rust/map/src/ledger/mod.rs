@@ -1,8 +1,18 @@
 //! The one checkpoint of the search. Passes propose covers; the ledger prices, proves and records them.
+//!
+//! The calls come in this order:
+//!
+//! 1. [`Ledger::open`] and [`Ledger::start`], with the first cover.
+//! 2. For each step of the search, [`Ledger::open`] and then its verdicts, such as [`Ledger::judge`]. Here a proof
+//!    may be put off, as [`Proof::Later`].
+//! 3. [`Ledger::settle`], which proves what was put off. If it cannot, [`Ledger::retract`] goes back to the
+//!    last network that was checked, or to step 1 if there is none.
+//! 4. The passes, as in step 2, but each candidate is proved at once.
+//! 5. [`Ledger::close`].
 
 mod receipt;
 
-use renesis_net::{Clocking, Drive, Interface, Logic, Mapped};
+use renesis_net::{Clocking, Design, Logic, Mapped};
 use renesis_proof::{Fault, ProofBudget, Prover, Verification, differ_at_sight, logic_of};
 use renesis_tech::{Bill, Family, bill};
 use serde::Serialize;
@@ -10,9 +20,8 @@ use serde::Serialize;
 use self::receipt::Record;
 pub use self::receipt::{Receipt, Refusal, Standing};
 use crate::absorb::absorb;
-use crate::activity::{Purpose, activity};
-use crate::cover::{Cover, Pricers, Tally};
-use crate::objective::Objective;
+use crate::cost::Objective;
+use crate::cover::{Cover, IncrementalCost, Pricers};
 use crate::uncapped::uncapped_t2_pj;
 use crate::{MapError, Outcome, Params, clock};
 
@@ -36,8 +45,8 @@ pub struct Priced {
 
 impl Priced {
     pub fn new(cover: Cover, objective: Objective) -> Priced {
-        let tally = Tally::new(cover, objective);
-        Priced { cost: tally.cost(), cover: tally.cover }
+        let costed = IncrementalCost::new(cover, objective);
+        Priced { cost: costed.cost(), cover: costed.cover }
     }
 }
 
@@ -63,46 +72,37 @@ pub struct Entry {
     verification: Option<Verification>,
 }
 
+/// A network that was checked, to go back to.
+struct Checkpoint {
+    entry: Entry,
+    /// The number of records when it was accepted.
+    records: usize,
+}
+
 pub struct Ledger<'a> {
-    pub source: &'a Logic,
-    interface: &'a Interface,
+    design: &'a Design,
     family: &'a Family,
-    params: &'a Params,
+    clocking: Clocking,
     pricers: &'a Pricers,
     pub rule: Accept,
-    /// If the objective is weighted by activity.
-    drives: Option<&'a [Drive]>,
     best: Option<Entry>,
-    /// The latest entry that was proved, if the best is not, with the number of records then.
-    fallback: Option<(Entry, usize)>,
+    /// Only while the proof of the best is put off.
+    fallback: Option<Checkpoint>,
     records: Vec<Record>,
     /// The number of records when the best was accepted.
     accepted_at: usize,
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(
-        source: &'a Logic,
-        interface: &'a Interface,
-        family: &'a Family,
-        params: &'a Params,
-        pricers: &'a Pricers,
-    ) -> Ledger<'a> {
-        let (drives, best, fallback, records, accepted_at) = Default::default();
-        let rule = Accept::Objective;
-        Ledger {
-            source,
-            interface,
-            family,
-            params,
-            pricers,
-            rule,
-            drives,
-            best,
-            fallback,
-            records,
-            accepted_at,
-        }
+    pub fn new(design: &'a Design, family: &'a Family, params: &Params, pricers: &'a Pricers) -> Ledger<'a> {
+        let (best, fallback, records, accepted_at) = Default::default();
+        let (clocking, rule) = (params.clocking, Accept::Objective);
+        Ledger { design, family, clocking, pricers, rule, best, fallback, records, accepted_at }
+    }
+
+    /// The logic of the design, between its ports and its registers.
+    pub fn source(&self) -> &'a Logic {
+        &self.design.logic
     }
 
     pub fn best(&self) -> &Priced {
@@ -113,11 +113,12 @@ impl<'a> Ledger<'a> {
         self.incumbent().standing
     }
 
-    /// From here on, the objective is weighted by activity under these drives.
-    pub fn weigh_by(&mut self, drives: &'a [Drive]) {
-        (self.drives, self.rule) = (Some(drives), Accept::Objective);
-        let objective_pj = self.objective_pj(&self.incumbent().mapped, &self.incumbent().bill);
-        self.best.iter_mut().for_each(|best| best.standing.objective_pj = objective_pj);
+    /// From here on, candidates are judged by the cost of `pricers` alone.
+    pub fn change_cost(&mut self, pricers: &'a Pricers) {
+        (self.pricers, self.rule) = (pricers, Accept::Objective);
+        if let Some(best) = &mut self.best {
+            best.standing.objective_pj = pricers.cost().energy_pj(&best.mapped, &best.bill);
+        }
     }
 
     /// Begins the receipt that later verdicts go on.
@@ -163,7 +164,7 @@ impl<'a> Ledger<'a> {
     /// As [`Ledger::try_candidates`] for one that is billed already.
     pub fn try_entry(&mut self, mut entry: Entry, count: usize, proof: Proof) -> Result<(), Refusal> {
         self.rule.check(self.standing(), entry.standing)?;
-        if !matches!(proof, Proof::Later) && differ_at_sight(self.source, &entry.mapped) {
+        if !matches!(proof, Proof::Later) && differ_at_sight(self.source(), &entry.mapped) {
             return Err(Refusal::NotEquivalent);
         }
         let prove = |reference: &Logic, budget| match Prover::new(reference, budget).prove(&entry.mapped) {
@@ -173,7 +174,7 @@ impl<'a> Ledger<'a> {
         };
         entry.verification = match proof {
             Proof::Later => None,
-            Proof::Source(budget) => prove(self.source, budget).map(|()| Some(Verification::Proved))?,
+            Proof::Source(budget) => prove(self.source(), budget).map(|()| Some(Verification::Proved))?,
             Proof::Incumbent => {
                 let reference = logic_of(&self.incumbent().mapped);
                 prove(&reference, ProofBudget::sat_checkable(&reference))?;
@@ -195,7 +196,8 @@ impl<'a> Ledger<'a> {
 
     /// Takes back every acceptance since the last one that was proved, and says whether there is such a one.
     pub fn retract(&mut self) -> bool {
-        let (entry, standing_records) = self.fallback.take().unzip();
+        let (entry, standing_records) =
+            self.fallback.take().map(|Checkpoint { entry, records }| (entry, records)).unzip();
         let standing = entry.as_ref().map(|entry| entry.standing);
         self.accepted_at = standing_records.unwrap_or(0);
         for record in &mut self.records[self.accepted_at..] {
@@ -227,7 +229,7 @@ impl<'a> Ledger<'a> {
     /// The network of a cover without relay buffers, and the place among the cover's gates of each of its own.
     pub fn build(&self, cover: &Cover) -> (Mapped, Vec<usize>) {
         let objective = self.pricers.objective();
-        let plain = cover.realise(self.pricers, self.interface, &self.family.name, self.params.clocking);
+        let plain = cover.realise(self.pricers, &self.design.interface, &self.family.name, self.clocking);
         let all = 0..plain.gates().len();
         if self.pricers.matcher.is_some() {
             return (plain, all.collect());
@@ -256,26 +258,22 @@ impl<'a> Ledger<'a> {
             t1_pj: uncapped_pj.min(bill.t2_pj),
             t2_pj: bill.t2_pj,
             total_pj: bill.total_pj,
-            objective_pj: self.objective_pj(&mapped, &bill),
+            objective_pj: self.pricers.cost().energy_pj(&mapped, &bill),
         };
         Ok(Entry { priced, mapped, bill, standing, verification: None })
-    }
-
-    fn objective_pj(&self, mapped: &Mapped, bill: &Bill) -> f64 {
-        let weighted = self.drives.map(|drives| activity(mapped, self.family, drives, Purpose::Ledger));
-        let (t2_pj, input_pj) =
-            weighted.map_or((bill.t2_pj, bill.input_pj), |weighted| (weighted.t2_pj, weighted.input_pj));
-        // Rounded, so that equal bills compare equal.
-        ((t2_pj + self.params.input_weight * input_pj) * 1e12).round() / 1e12
     }
 
     fn keep(&mut self, entry: Entry, count: usize) {
         let record = self.record();
         (record.kept, record.after) = (record.kept + count as u64, Some(entry.standing));
-        let is_proved = entry.verification.is_some();
-        let previous = self.best.replace(entry).filter(|previous| previous.verification.is_some());
-        if is_proved || previous.is_some() {
-            self.fallback = previous.filter(|_| !is_proved).map(|previous| (previous, self.accepted_at));
+        let is_checked = entry.verification.is_some();
+        match self.best.replace(entry) {
+            _ if is_checked => self.fallback = None,
+            // The first of a run of unchecked networks: this is the one to go back to, whatever follows.
+            Some(previous) if previous.verification.is_some() => {
+                self.fallback = Some(Checkpoint { entry: previous, records: self.accepted_at });
+            }
+            _ => {}
         }
         self.accepted_at = self.records.len();
     }

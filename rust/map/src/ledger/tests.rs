@@ -1,6 +1,7 @@
-use renesis_net::Lit;
+use renesis_net::{Interface, Lit};
 
 use super::*;
+use crate::cost::BillCost;
 use crate::cover::{CoverParams, cover};
 
 const INPUTS: usize = 40;
@@ -20,13 +21,15 @@ fn a_cheaper_candidate_that_is_wrong_on_one_vector_is_caught() {
     let inputs = (0..INPUTS).map(|input| format!("x{input}")).collect();
     let interface = Interface { inputs, outputs: vec!["y".to_owned()], ..Interface::default() };
     let params = Params::new(&family);
-    let pricers = Pricers::new(Objective::new(&family, &params));
+    let pricers =
+        Pricers::new(BillCost { input_weight: params.input_weight }, Objective::new(&family, &params));
     let covered = |logic: &Logic, cut_size| {
         let pricer = &mut pricers.lend(INPUTS);
         let params = CoverParams { cut_size, breadth: 3, rounds: 2, window: 0 };
         Priced::new(cover(logic, &[], &params, pricer).cover.tidy(pricer), pricers.objective())
     };
-    let mut ledger = Ledger::new(&source, &interface, &family, &params, &pricers);
+    let design = Design::new(interface, source.clone());
+    let mut ledger = Ledger::new(&design, &family, &params, &pricers);
     ledger.open("cover");
     ledger.start(covered(&source, 6)).unwrap();
     assert!(ledger.settle(Prover::new(&source, ProofBudget::all(&source))).unwrap());

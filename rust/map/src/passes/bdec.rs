@@ -11,8 +11,8 @@ use renesis_net::{Lit, Logic, Truth};
 use super::linear::{self, Program, Row};
 use super::parity;
 use super::region::Boundary;
+use crate::cost::Objective;
 use crate::cover::{Block, Cover};
-use crate::objective::Objective;
 use crate::restructure::unmap;
 
 const MAX_LEAVES: usize = 1024;

@@ -1,5 +1,9 @@
 //! The paper's six re-synthesis passes. They run last, on the settled network, and each candidate is billed
 //! as it would be shipped, so no pass can make a result worse.
+//!
+//! A new pass is a variant of [`Pass`] and an arm of `Runner::round`. One that works on windows needs only a
+//! [`Local`]: the shapes that it wants, and a function from an excerpt of the cover to other logic for it.
+//! Covering, pricing, proof and receipts are then the sweeper's and the ledger's.
 
 mod bdec;
 mod davio;
@@ -86,6 +90,10 @@ const WORTHWHILE_GAIN: f64 = 0.001;
 /// Regrouped parities slow every later equivalence check, so they must gain at least this.
 const REGROUPING_GAIN: f64 = 0.0025;
 
+/// A rebuilt chain is annealed if it costs less than this share of the best. That takes as long as the search's
+/// own last step, so a higher share trades time for the odd win.
+const PROMISING_PERCENT: i64 = 115;
+
 struct Runner<'a, 'b> {
     ledger: &'a mut Ledger<'b>,
     search: &'a Search<'a>,
@@ -97,20 +105,20 @@ struct Runner<'a, 'b> {
 pub fn run(passes: &[Pass], effort: Effort, ledger: &mut Ledger, search: &Search) {
     let (rounds, regions) = if effort == Effort::High { (6, 200_000) } else { (3, 20_000) };
     let mut runner = Runner { ledger, search, sweeper: Sweeper::new(search, regions), random: Rng::new() };
-    search.watch.plan(passes.len());
+    search.deadline.plan(passes.len());
     for &pass in passes {
         runner.ledger.open(pass.name());
         runner.random = Rng::with_seed(2);
-        search.watch.step();
+        search.deadline.step();
         runner.sweeper.barren.clear();
         let is_done = (0..rounds).any(|round| {
             let before = runner.ledger.standing().objective_pj;
-            if search.watch.has_time() {
+            if search.deadline.has_time() {
                 runner.round(pass, round);
             }
             runner.ledger.standing().objective_pj >= (1.0 - WORTHWHILE_GAIN) * before
         });
-        if !is_done || search.watch.was_cut_short() {
+        if !is_done || search.deadline.was_cut_short() {
             runner.ledger.cut_short();
         }
     }
@@ -135,17 +143,17 @@ impl Runner<'_, '_> {
         let (search, best) = (self.search, self.ledger.best().clone());
         let mut starts = vec![unmap(&best.cover, &mut self.random).logic];
         // Annealing blurs a chain that is plain in the source.
-        starts.extend((round == 0).then(|| self.ledger.source.pruned()));
+        starts.extend((round == 0).then(|| self.ledger.source().pruned()));
         if starts.iter().any(|logic| logic.gates().len() > MAX_WHOLE_GATES) {
             self.ledger.cut_short();
             return;
         }
         let proposals: Vec<Logic> = starts.iter().flat_map(prefix_networks).collect();
         let covers: Vec<Priced> = (proposals.par_iter())
-            .filter_map(|logic| search.watch.has_time().then(|| search.optimise(logic, 0, 0)))
+            .filter_map(|logic| search.deadline.has_time().then(|| search.optimise(logic, 0, 0)))
             .collect();
         let Some(rebuilt) = covers.iter().min_by_key(|cover| cover.cost) else { return };
-        let is_promising = 100 * rebuilt.cost < 115 * best.cost;
+        let is_promising = 100 * rebuilt.cost < PROMISING_PERCENT * best.cost;
         let beaten = covers.len() - usize::from(is_promising);
         if beaten > 0 {
             self.ledger.refuse(Refusal::NoCheaper, beaten);
@@ -165,7 +173,7 @@ impl Runner<'_, '_> {
         if found.cut_short {
             self.ledger.cut_short();
         }
-        for system in found.systems.iter().take_while(|_| search.watch.has_time()) {
+        for system in found.systems.iter().take_while(|_| search.deadline.has_time()) {
             let boundary = &system.boundary;
             let primary_inputs = boundary.primary_inputs(&cover);
             let proposals = system.propose(primary_inputs, search.pricers.objective());
@@ -206,9 +214,10 @@ impl Runner<'_, '_> {
         }
     }
 
+    /// A pass is optional, so its proof gets a small part of what the final one may spend.
     fn proof(&self) -> Proof {
-        let propagations = 2_000_000 + 4000 * self.ledger.source.gates().len() as u64;
-        Proof::Source(ProofBudget { propagations, ..ProofBudget::sat_checkable(self.ledger.source) })
+        let propagations = 2_000_000 + 4000 * self.ledger.source().gates().len() as u64;
+        Proof::Source(ProofBudget { propagations, ..ProofBudget::sat_checkable(self.ledger.source()) })
     }
 }
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::patch::Patch;
 use super::region::{Boundary, Finder, Region, Shape};
-use crate::cover::{Cover, CoverParams, Pricer, Pricers, Tally, cover};
+use crate::cover::{Cover, CoverParams, IncrementalCost, Pricer, Pricers, cover};
 use crate::ledger::{Ledger, Priced, Proof, Refusal};
 use crate::search::Search;
 
@@ -71,9 +71,10 @@ impl<'a> Sweeper<'a> {
         let mut sweep =
             Sweep { start: start.clone(), patches: Vec::new(), no_cheaper: 0, misfits: 0, cut_short };
 
-        let mut tally = Tally::new(start.clone(), self.search.pricers.objective());
+        // Every region is priced against the same cover, in parallel.
+        let mut costed = IncrementalCost::new(start.clone(), self.search.pricers.objective());
         let offer = |(index, region): (usize, &Region)| {
-            let budget = region.freed.iter().map(|&gate| tally.share(gate)).sum();
+            let budget = region.freed.iter().map(|&gate| costed.share(gate)).sum();
             self.offers(start, region, pass, budget, &mut Rng::with_seed(seed.wrapping_add(index as u64)))
         };
         let offers: Vec<(usize, Vec<(i64, Cover)>)> = regions.par_iter().enumerate().map(offer).collect();
@@ -85,11 +86,12 @@ impl<'a> Sweeper<'a> {
         }
         winners.sort_by_key(|&(saving, ..)| -saving);
 
+        // The winners overlap, so they go in one by one, best first, each priced again where it lands.
         let pricer = &mut self.search.pricers.lend(start.input_count);
         let mut is_spent = vec![false; start.blocks.len()];
         for (_, region, part) in winners {
             let is_free = region.freed.iter().all(|&gate| !is_spent[gate]);
-            match is_free.then(|| try_part(&mut tally, &region.boundary, &part, pricer)) {
+            match is_free.then(|| try_part(&mut costed, &region.boundary, &part, pricer)) {
                 Some(Ok(patch)) => {
                     region.freed.iter().for_each(|&gate| is_spent[gate] = true);
                     sweep.patches.push(patch);
@@ -111,7 +113,7 @@ impl<'a> Sweeper<'a> {
         budget: i64,
         random: &mut Rng,
     ) -> (usize, Vec<(i64, Cover)>) {
-        if !self.search.watch.has_time() {
+        if !self.search.deadline.has_time() {
             return (0, Vec::new());
         }
         let proposals = (pass.propose)(&region.excerpt(start), random);
@@ -120,23 +122,23 @@ impl<'a> Sweeper<'a> {
             None => self.search.pricers.lend(region.boundary.primary_inputs(start)),
         };
         let covered = proposals.iter().filter_map(|logic| {
-            let tally = cover(&logic.pruned(), &[], &COVER, pricer);
-            (tally.cost() < budget).then(|| (budget - tally.cost(), tally.cover.tidy(pricer)))
+            let costed = cover(&logic.pruned(), &[], &COVER, pricer);
+            (costed.cost() < budget).then(|| (budget - costed.cost(), costed.cover.tidy(pricer)))
         });
         (proposals.len(), covered.collect())
     }
 }
 
 fn try_part(
-    tally: &mut Tally,
+    costed: &mut IncrementalCost,
     boundary: &Boundary,
     part: &Cover,
     pricer: &mut Pricer,
 ) -> Result<Patch, Refusal> {
     let patch =
-        Patch::new(&tally.cover, boundary, part, pricer).filter(|_| !may_loop(&tally.cover, boundary));
+        Patch::new(&costed.cover, boundary, part, pricer).filter(|_| !may_loop(&costed.cover, boundary));
     let patch = patch.ok_or(Refusal::DoesNotFit)?;
-    match tally.patch_if_cheaper(&patch.0) {
+    match costed.patch_if_cheaper(&patch.0) {
         Some(true) => Ok(patch),
         Some(false) => Err(Refusal::NoCheaper),
         None => Err(Refusal::DoesNotFit),

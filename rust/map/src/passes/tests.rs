@@ -3,8 +3,8 @@ use renesis_net::Lit;
 
 use super::linear::{Row, programs};
 use super::*;
+use crate::cost::Objective;
 use crate::cover::{CoverParams, Pricers, cover};
-use crate::objective::Objective;
 
 /// A chain of random links, each of its latest signal and of inputs, with an output here and there.
 fn random_chain(inputs: usize, links: usize, random: &mut Rng) -> Logic {
@@ -54,7 +54,10 @@ fn prefix_networks_keep_the_function_of_any_chain_and_are_shallow() {
 
 #[test]
 fn every_window_proposal_has_the_function_of_its_window() {
-    let (mut random, pricers) = (Rng::with_seed(2), Pricers::new(Objective::for_test(3, true)));
+    let (mut random, pricers) = (
+        Rng::with_seed(2),
+        Pricers::new(crate::cost::BillCost { input_weight: 0.25 }, Objective::for_test(3, true)),
+    );
     let mut counts = [0; 3];
     for _ in 0..100 {
         let logic = random_chain(random.usize(3..9), 12, &mut random);
@@ -111,7 +114,7 @@ fn a_parity_is_found_behind_gates_that_are_not_affine() {
         rails = [(masked, rails[1]), (rails[1], masked)].map(|(same, other)| logic.mux(bit, other, same));
     }
     logic.push_output(rails[0]);
-    let pricers = Pricers::new(Objective::for_test(6, true));
+    let pricers = Pricers::new(crate::cost::BillCost { input_weight: 0.25 }, Objective::for_test(6, true));
     let pricer = &mut pricers.lend(12);
     let params = CoverParams { cut_size: 2, breadth: 2, rounds: 1, window: 0 };
     let gates = cover(&logic.pruned(), &[], &params, pricer).cover.tidy(pricer);

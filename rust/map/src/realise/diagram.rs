@@ -36,6 +36,7 @@ struct Prefix {
 /// The cheapest order within `cap` and below `limit` that a beam search finds. It is exact up to four variables.
 pub fn best_order(class: &Class, prices: &[u32; 8], cap: u8, limit: u32) -> Option<Order> {
     let vars = class.vars as usize;
+    // A wider beam finds a few better orders, and wide functions are too many to afford it.
     let width = if vars <= 5 { 6 } else { 3 };
     let mut root = Prefix::default();
     root.open.push((class.truth, 0));

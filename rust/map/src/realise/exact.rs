@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use renesis_net::{Edge, Graph, Junction, Network, Pin, Truth};
 
-use super::front::{Candidate, Front, Recipe};
+use super::front::{Candidate, ParetoFront, Recipe};
 use super::normal::Class;
 
 pub const MAX_VARS: usize = 4;
@@ -91,7 +91,7 @@ impl Entry {
 }
 
 /// Offers each listed network of `class` in every way that it fits, given the price of each variable's switch.
-pub fn offer(class: &Class, prices: &[u32; Truth::VARS], front: &mut Front) {
+pub fn offer(class: &Class, prices: &[u32; Truth::VARS], front: &mut ParetoFront) {
     let vars = class.vars as usize;
     if !(3..=MAX_VARS).contains(&vars) {
         return;

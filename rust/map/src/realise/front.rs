@@ -3,6 +3,7 @@
 use super::disjoint::Operator;
 use super::exact::Transform;
 
+/// Every pair of candidates of two parts is tried, so the time grows with the square of this.
 const CAPACITY: usize = 4;
 
 /// How to build a network. `picks` index the fronts of the parts.
@@ -56,15 +57,15 @@ impl Candidate {
 
 /// Candidates within the cap, cheapest first.
 #[derive(Clone, Copy, Debug)]
-pub struct Front {
+pub struct ParetoFront {
     slots: [Candidate; CAPACITY],
     len: u8,
     cap: u8,
 }
 
-impl Front {
-    pub fn new(cap: u8) -> Front {
-        Front { slots: Default::default(), len: 0, cap }
+impl ParetoFront {
+    pub fn new(cap: u8) -> ParetoFront {
+        ParetoFront { slots: Default::default(), len: 0, cap }
     }
 
     pub fn candidates(&self) -> &[Candidate] {
@@ -90,7 +91,7 @@ impl Front {
     }
 
     /// The front of the complementary function, if `complement` is set.
-    pub fn complemented(mut self, complement: bool) -> Front {
+    pub fn complemented(mut self, complement: bool) -> ParetoFront {
         if complement {
             self.slots.iter_mut().for_each(|candidate| candidate.depths.reverse());
         }

@@ -19,9 +19,9 @@ use rustc_hash::FxHashMap;
 use self::compose::{compose, decisions, literal};
 use self::disjoint::{Operator, Split, split, split_by};
 use self::factor::{Algebra, MAX_CUBES, Switches, factor, sum_of_products};
-use self::front::{Candidate, Front, Recipe};
+use self::front::{Candidate, ParetoFront, Recipe};
 use self::normal::{Class, low_bits, normalise};
-use crate::objective::{Objective, SWITCH};
+use crate::cost::{Objective, SWITCH};
 
 /// The cache starts afresh at this size. Prices are pure, so that costs time and changes no result.
 const CACHE_LIMIT: usize = 1 << 19;
@@ -29,7 +29,7 @@ const CACHE_LIMIT: usize = 1 << 19;
 pub struct Realiser {
     objective: Objective,
     uses_table: bool,
-    fronts: FxHashMap<Class, Front>,
+    fronts: FxHashMap<Class, ParetoFront>,
 }
 
 impl Realiser {
@@ -54,12 +54,12 @@ impl Realiser {
         self.build(function, low_bits(vars), low_bits(cheap), 0)
     }
 
-    fn front(&mut self, function: Truth, support: u8, cheap_mask: u8) -> Front {
+    fn front(&mut self, function: Truth, support: u8, cheap_mask: u8) -> ParetoFront {
         let normal = normalise(function, support, cheap_mask);
         self.class_front(&normal.class).complemented(normal.complemented)
     }
 
-    fn class_front(&mut self, class: &Class) -> Front {
+    fn class_front(&mut self, class: &Class) -> ParetoFront {
         if let Some(front) = self.fronts.get(class) {
             return *front;
         }
@@ -71,8 +71,8 @@ impl Realiser {
         front
     }
 
-    fn search(&mut self, class: &Class) -> Front {
-        let mut front = Front::new(self.objective.cap);
+    fn search(&mut self, class: &Class) -> ParetoFront {
+        let mut front = ParetoFront::new(self.objective.cap);
         let support = low_bits(class.vars as usize);
         if class.vars == 1 {
             let price = 2 * self.switch_prices(class)[0];
@@ -102,7 +102,7 @@ impl Realiser {
     }
 
     /// A shared parity is best built by adding one term at a time, and a pair of trees by halves.
-    fn offer_parities(&mut self, class: &Class, front: &mut Front) {
+    fn offer_parities(&mut self, class: &Class, front: &mut ParetoFront) {
         let support = low_bits(class.vars as usize);
         let mut seen = 0;
         while seen != support {
@@ -118,7 +118,7 @@ impl Realiser {
         }
     }
 
-    fn offer_split(&mut self, class: &Class, split: &Split, front: &mut Front) {
+    fn offer_split(&mut self, class: &Class, split: &Split, front: &mut ParetoFront) {
         let parts =
             [0, 1].map(|side| self.front(split.parts[side], split.supports[side], class.cheap_mask()));
         for (near, far) in [(0, 1), (1, 0)] {
@@ -130,7 +130,9 @@ impl Realiser {
                     let ([first_true, first_false], [second_true, second_false]) =
                         (first.depths, second.depths);
                     let (mut price, mut shared) = (first.price + second.price, first.shared || second.shared);
+                    // An AND has its parts in series on the true rail, and side by side on the false one.
                     let mut depths = [first_true + second_true, first_false.max(second_false)];
+                    // An XOR needs the far part twice, once for each value of the near one; two trees need both twice.
                     if split.operator == Operator::Xor {
                         shared = self.objective.shared_networks;
                         price += second.price + if shared { 0 } else { first.price };
@@ -151,7 +153,7 @@ impl Realiser {
     }
 
     /// Shannon expansion, where the cofactors have so little in common that sharing them would not pay.
-    fn offer_expansion(&mut self, class: &Class, front: &mut Front) {
+    fn offer_expansion(&mut self, class: &Class, front: &mut ParetoFront) {
         let overlap = |&var: &usize| {
             let [low, high] = class.truth.cofactors(var);
             low.support().count_ones() + high.support().count_ones()
@@ -174,7 +176,7 @@ impl Realiser {
         }
     }
 
-    fn offer_diagram(&mut self, class: &Class, front: &mut Front) {
+    fn offer_diagram(&mut self, class: &Class, front: &mut ParetoFront) {
         let limit = front.candidates().first().map_or(u32::MAX, |best| best.price);
         if let Some(order) = diagram::best_order(class, &self.switch_prices(class), self.objective.cap, limit)
         {
@@ -184,7 +186,7 @@ impl Realiser {
     }
 
     /// Each rail takes its own factored form, or the complement of the other rail's.
-    fn offer_factored(&mut self, class: &Class, max_cubes: usize, front: &mut Front) {
+    fn offer_factored(&mut self, class: &Class, max_cubes: usize, front: &mut ParetoFront) {
         let mut sizes = Sizes(self.switch_prices(class));
         let forms = [false, true].map(|complement| factored(class, complement, max_cubes, &mut sizes));
         for sources in [[0, 1], [0, 0], [1, 1], [1, 0]] {

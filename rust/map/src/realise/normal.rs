@@ -51,6 +51,7 @@ pub fn normalise(function: Truth, support: u8, cheap_mask: u8) -> Normal {
             truth = truth.flip(var);
         }
         let dear = u32::from(cheap_mask >> var & 1 == 0);
+        // One word sorts by all four: inputs first, then by the smaller cofactor count, then by position.
         ranked.push(dear << 16 | high.min(ones - high) << 4 | (var as u32) << 1 | u32::from(flipped));
     }
     ranked.sort_unstable();

@@ -18,7 +18,7 @@ const MIN_CHAIN_LINKS: usize = 6;
 const MIN_SHARERS: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Topology {
+enum PrefixShape {
     /// The least depth.
     Sklansky,
     /// About twice that depth, for the fewest gates.
@@ -49,16 +49,16 @@ struct Stage {
     is_xor: bool,
 }
 
-/// The logic with its long chains rebuilt, in each topology.
+/// The logic with its long chains rebuilt, in each shape.
 pub fn prefix_networks(logic: &Logic) -> Vec<Logic> {
     let links = links(logic);
     let chains = chains(&links);
     let Some(longest) = chains.iter().map(Vec::len).max() else { return Vec::new() };
     let long: Vec<Vec<usize>> = chains.iter().filter(|chain| 2 * chain.len() > longest).cloned().collect();
     let mut plans =
-        vec![(&long, Topology::Sklansky), (&long, Topology::BrentKung), (&long, Topology::Radix(3))];
-    plans.extend((long.len() < chains.len()).then_some((&chains, Topology::Sklansky)));
-    plans.into_iter().map(|(chains, topology)| rebuild(logic, &links, chains, topology)).collect()
+        vec![(&long, PrefixShape::Sklansky), (&long, PrefixShape::BrentKung), (&long, PrefixShape::Radix(3))];
+    plans.extend((long.len() < chains.len()).then_some((&chains, PrefixShape::Sklansky)));
+    plans.into_iter().map(|(chains, shape)| rebuild(logic, &links, chains, shape)).collect()
 }
 
 /// The logic with its chains rebuilt to share what they have in common, if that leaves it much smaller.
@@ -74,7 +74,7 @@ pub fn share_chains(logic: &Logic) -> Option<Logic> {
     if chains.is_empty() {
         return None;
     }
-    super::if_much_smaller(rebuild(logic, &links, &chains, Topology::Shared), logic)
+    super::if_much_smaller(rebuild(logic, &links, &chains, PrefixShape::Shared), logic)
 }
 
 fn links(logic: &Logic) -> Vec<Option<Link>> {
@@ -139,12 +139,12 @@ fn chains(links: &[Option<Link>]) -> Vec<Vec<usize>> {
     chains
 }
 
-fn rebuild(old: &Logic, links: &[Option<Link>], chains: &[Vec<usize>], topology: Topology) -> Logic {
+fn rebuild(old: &Logic, links: &[Option<Link>], chains: &[Vec<usize>], shape: PrefixShape) -> Logic {
     let mut places = vec![None; old.nodes().len()];
     for (index, chain) in chains.iter().enumerate() {
         chain.iter().for_each(|&node| places[node] = Some(index));
     }
-    let mut builders: Vec<Network> = chains.iter().map(|_| Network::new(topology)).collect();
+    let mut builders: Vec<Prefixes> = chains.iter().map(|_| Prefixes::new(shape)).collect();
     let (mut logic, mut images) = (Logic::new(old.input_count()), port_images(old.input_count()));
     for node in old.gates() {
         let image = match places[node].zip(links[node].as_ref()) {
@@ -175,20 +175,20 @@ fn cofactor(old: &Logic, link: &Link, value: Lit, images: &mut [Lit], logic: &mu
 }
 
 /// The prefixes of one chain. Each depends only on earlier stages, so they are built as the links arrive.
-struct Network {
-    topology: Topology,
+struct Prefixes {
+    shape: PrefixShape,
     stages: Vec<Stage>,
     spans: FxHashMap<(usize, usize), Stage>,
-    /// For [`Topology::Shared`]: each stage that outranks all later ones, with its rank.
+    /// For [`PrefixShape::Shared`]: each stage that outranks all later ones, with its rank.
     peaks: Vec<(usize, u64)>,
     /// Whether the latest link's node is the complement of the signal that the stages carry.
     is_inverted: bool,
 }
 
-impl Network {
-    fn new(topology: Topology) -> Network {
-        Network {
-            topology,
+impl Prefixes {
+    fn new(shape: PrefixShape) -> Prefixes {
+        Prefixes {
+            shape,
             stages: Vec::new(),
             spans: FxHashMap::default(),
             peaks: Vec::new(),
@@ -218,7 +218,7 @@ impl Network {
             propagate: if is_xor { logic.xor(low, high) } else { high },
             is_xor,
         });
-        if self.topology == Topology::Shared {
+        if self.shape == PrefixShape::Shared {
             let rank = fastrand::Rng::with_seed(FxBuildHasher.hash_one([low, high].map(Lit::node))).u64(..);
             while self.peaks.pop_if(|(_, earlier)| *earlier <= rank).is_some() {}
             self.peaks.push((self.stages.len() - 1, rank));
@@ -234,12 +234,14 @@ impl Network {
         } else if let Some(&known) = self.spans.get(&(start, end)) {
             return known;
         }
-        let first_length = match self.topology {
-            Topology::BrentKung if !length.is_power_of_two() => length & (length - 1),
-            Topology::Sklansky | Topology::BrentKung => length.next_power_of_two() / 2,
+        let first_length = match self.shape {
+            PrefixShape::BrentKung if !length.is_power_of_two() => length & (length - 1),
+            PrefixShape::Sklansky | PrefixShape::BrentKung => length.next_power_of_two() / 2,
             // A span that ends earlier was the chain's last once, and so is known.
-            Topology::Shared => self.peaks[self.peaks.partition_point(|&(peak, _)| peak <= start)].0 - start,
-            Topology::Radix(radix) => {
+            PrefixShape::Shared => {
+                self.peaks[self.peaks.partition_point(|&(peak, _)| peak <= start)].0 - start
+            }
+            PrefixShape::Radix(radix) => {
                 let group = radix.pow((length - 1).ilog(radix));
                 (length - 1) / group * group
             }

@@ -1,5 +1,6 @@
 //! Forgetting the given structure: the outputs become one sifted forest of decision diagrams, which is
-//! decomposed back into logic.
+//! decomposed back into logic. Decomposing at narrow cuts follows Yang and Ciesielski, "BDS: A BDD-Based Logic
+//! Optimization System" (2002).
 
 use std::collections::BTreeSet;
 
@@ -63,6 +64,7 @@ fn depth_first_inputs(logic: &Logic) -> Vec<u32> {
 
 /// The diagram of each output, where it is not much larger than the logic that it would replace.
 fn build(logic: &Logic, forest: &mut Forest) -> Vec<Option<Lit>> {
+    // A forest beyond twice this after sifting is given up; one operation may swell it to three times.
     let limit = 1000 + 3 * logic.gates().len();
     forest.max_vertices = 3 * limit;
     let mut readers = logic.reader_counts();

@@ -2,8 +2,8 @@ use fastrand::Rng;
 use renesis_solve::bdd::Weight;
 
 use super::*;
+use crate::cost::Objective;
 use crate::cover::{CoverParams, Pricers, cover};
-use crate::objective::Objective;
 
 const INPUTS: usize = 9;
 
@@ -39,7 +39,7 @@ fn assert_same(before: &Logic, after: &Logic) {
 #[test]
 fn every_step_keeps_the_outputs_and_the_nodes_that_it_traces() {
     let mut random = Rng::with_seed(5);
-    let pricers = Pricers::new(Objective::for_test(6, true));
+    let pricers = Pricers::new(crate::cost::BillCost { input_weight: 0.25 }, Objective::for_test(6, true));
     for _ in 0..300 {
         let logic = random_logic(&mut random);
         for draft in [

@@ -4,30 +4,31 @@ use fastrand::Rng;
 
 use super::Plan;
 use super::crossover::crossover;
-use crate::cover::{CoverParams, Pricer, Tally, cover};
+use crate::cost::SWITCH;
+use crate::cover::{CoverParams, IncrementalCost, Pricer, cover};
+use crate::deadline::Deadline;
 use crate::ledger::Priced;
-use crate::objective::SWITCH;
 use crate::restructure::{balance, resubstitute, unmap};
-use crate::watch::Watch;
 
 /// The best cover met in `steps` steps from `start`.
 pub fn anneal(
     start: Priced,
     steps: usize,
     plan: &Plan,
-    watch: &Watch,
+    deadline: &Deadline,
     random: &mut Rng,
     pricer: &mut Pricer,
 ) -> Priced {
     let objective = pricer.objective();
-    let mut current = Tally::new(start.cover.clone(), objective);
+    let mut current = IncrementalCost::new(start.cover.clone(), objective);
     let (mut best, mut last_gain) = (start, 0);
     for step in 0..steps {
-        if step >= last_gain + plan.patience || !watch.step() {
-            watch.skip(steps - step);
+        if step >= last_gain + plan.patience || !deadline.step() {
+            deadline.skip(steps - step);
             break;
         }
         let mut draft = unmap(&current.cover, random);
+        // Each move is left out one time in four, so that neither always undoes the work of the other.
         if random.u8(..4) < 3 {
             draft = draft.then(|logic| balance(logic, objective.pipelined, random));
         }
@@ -44,18 +45,21 @@ pub fn anneal(
             }
         }
         let rival = cover(&draft.logic, &expected, &CoverParams { rounds: 1, ..plan.cover }, pricer);
-        // The heat is gone after three quarters of the steps.
-        let slack =
-            i64::from(plan.heat * SWITCH) * (3 * steps).saturating_sub(4 * step) as i64 / (3 * steps) as i64;
-        let mut child =
-            Tally::new(crossover(&current, &rival, &draft.images, slack, random, pricer), objective);
+        // The temperature falls linearly to 0 at three quarters of the steps, and the rest only descend.
+        let slack = i64::from(plan.temperature * SWITCH) * (3 * steps).saturating_sub(4 * step) as i64
+            / (3 * steps) as i64;
+        let mut child = IncrementalCost::new(
+            crossover(&current, &rival, &draft.images, slack, random, pricer),
+            objective,
+        );
         if rival.cost() < child.cost() {
-            child = Tally::new(rival.cover.tidy(pricer), objective);
+            child = IncrementalCost::new(rival.cover.tidy(pricer), objective);
         }
         if child.cost() < best.cost {
             last_gain = step + 1;
             best = Priced { cover: child.cover.clone(), cost: child.cost() };
         }
+        // Parts are independent but for a pipeline's levels, so only there can a child be worse than was allowed.
         if !objective.pipelined || child.cost() <= current.cost() + slack {
             current = child;
         }

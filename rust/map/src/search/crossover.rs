@@ -1,20 +1,30 @@
 //! The best of two covers of one function, part by part.
 //!
 //! Signals that are gates in both divide the covers into parts that can be exchanged independently. So a
-//! restructuring that helps here and hurts there is kept only where it helps.
+//! restructuring that helps here and hurts there is kept only where it helps. This is partition crossover, as
+//! Whitley, Hains and Howe use it for tours.
 
 use fastrand::Rng;
 use petgraph::unionfind::UnionFind;
 use renesis_net::{Lit, Truth};
 
-use crate::cover::{Block, Cover, Leaves, Pricer, Tally};
+use crate::cover::{Block, Cover, IncrementalCost, Leaves, Pricer};
 use crate::parts::least_members;
+
+/// A gate of the incumbent whose signal the rival has too.
+struct Common {
+    node: usize,
+    /// In the rival.
+    equal: Lit,
+    /// Whether the rival's gate takes the name of this one. If it has a name already, this one would be a copy.
+    is_namesake: bool,
+}
 
 /// `images` says which node of `rival` each node of `incumbent` equals, where that is known.
 /// A part of the rival is taken if it costs no more than the incumbent's plus a random share of `slack`.
 pub fn crossover(
-    incumbent: &Tally,
-    rival: &Tally,
+    incumbent: &IncrementalCost,
+    rival: &IncrementalCost,
     images: &[Option<Lit>],
     slack: i64,
     random: &mut Rng,
@@ -31,18 +41,18 @@ pub fn crossover(
         .iter()
         .zip(&theirs.outputs)
         .for_each(|(our, &their)| equals[our.node()] = Some(their ^ our.is_complemented()));
-    let mut common: Vec<(usize, Lit, bool)> = Vec::new();
+    let mut common: Vec<Common> = Vec::new();
     for node in ours.gates() {
         let Some(equal) =
             equals[node].filter(|lit| !theirs.is_gate(lit.node()) || rival.references(lit.node()) > 0)
         else {
             continue;
         };
-        let is_first = names[equal.node()].node() >= offset;
-        if is_first {
+        let is_namesake = names[equal.node()].node() >= offset;
+        if is_namesake {
             names[equal.node()] = Lit::new(node, equal.is_complemented());
         }
-        common.push((node, equal, is_first));
+        common.push(Common { node, equal, is_namesake });
     }
     let mut mixed = ours.clone();
     let renamed = |node: usize| {
@@ -50,22 +60,23 @@ pub fn crossover(
     };
     mixed.blocks.extend((0..theirs.blocks.len()).map(renamed));
     let mut is_common = vec![false; mixed.blocks.len()];
-    common.iter().for_each(|&(node, ..)| is_common[node] = true);
+    common.iter().for_each(|common| is_common[common.node] = true);
 
+    // A part is a set of common gates with the private gates that either cover has below them.
     let mut parts = UnionFind::new(mixed.blocks.len());
     for node in mixed.gates() {
         let private =
             mixed.blocks[node].leaves.nodes().filter(|&leaf| mixed.is_gate(leaf) && !is_common[leaf]);
         private.for_each(|leaf| _ = parts.union(node, leaf));
     }
-    let alternative = |&(node, equal, is_first): &(usize, Lit, bool)| {
+    let alternative = |&Common { node, equal, is_namesake }: &Common| {
         let name = names[equal.node()];
         let copy = Block {
             leaves: Leaves::single(name.node()),
             truth: Truth::var(0) ^ name.is_complemented(),
             price: 0,
         };
-        let block = if is_first {
+        let block = if is_namesake {
             mixed.blocks[offset + equal.node()]
         } else {
             Block::from_unsorted(&copy.leaves, copy.truth)
@@ -75,9 +86,10 @@ pub fn crossover(
     let alternatives: Vec<(usize, Block)> = common.iter().map(alternative).collect();
     common
         .iter()
-        .filter(|common| common.2)
-        .for_each(|&(node, equal, _)| _ = parts.union(node, offset + equal.node()));
+        .filter(|common| common.is_namesake)
+        .for_each(|&Common { node, equal, .. }| _ = parts.union(node, offset + equal.node()));
     let parts = least_members(parts);
+    // What taking the rival's side of each part would save, kept at the part's least node.
     let mut gains = vec![0; mixed.blocks.len()];
     ours.gates().for_each(|node| gains[parts[node]] += incumbent.share(node));
     theirs.gates().for_each(|node| gains[parts[offset + node]] -= rival.share(node));

@@ -1,11 +1,12 @@
-//! What the search minimises, in whole numbers so that no result depends on rounding order.
+//! The prices that every cost starts from, in whole numbers so that no result depends on rounding order.
 
 use renesis_net::Clocking;
 use renesis_tech::Family;
 
 use crate::Params;
 
-/// The price of one switch that a gate controls. Every other price is in the same unit.
+/// The price of one switch that a gate controls. Every other price is in the same unit, so this is
+/// also how finely the input weight is resolved.
 pub const SWITCH: u32 = 64;
 
 /// The part of `t2_pj + w · input_pj` that a mapping can change, and the rules that it must keep.

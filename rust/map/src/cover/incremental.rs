@@ -5,7 +5,7 @@
 
 use super::{Block, Cover};
 use crate::clock::schedule;
-use crate::objective::Objective;
+use crate::cost::Objective;
 
 /// A trial that would touch more reads than this is given up, which keeps long chains linear.
 const TRIAL_READS: usize = 400;
@@ -45,7 +45,7 @@ impl LevelCounts {
     }
 }
 
-pub struct Tally {
+pub struct IncrementalCost {
     pub cover: Cover,
     objective: Objective,
     /// How many used gates and outputs read each node.
@@ -58,10 +58,10 @@ pub struct Tally {
     pending: Vec<(usize, u32)>,
 }
 
-impl Tally {
-    pub fn new(cover: Cover, objective: Objective) -> Tally {
+impl IncrementalCost {
+    pub fn new(cover: Cover, objective: Objective) -> IncrementalCost {
         let nodes = cover.blocks.len();
-        let mut tally = Tally {
+        let mut costed = IncrementalCost {
             objective,
             references: vec![0; nodes],
             levels: vec![0; nodes],
@@ -74,17 +74,17 @@ impl Tally {
         let mut end = 0;
         if objective.pipelined {
             let mut reads = Vec::new();
-            for gate in tally.cover.used_gates() {
-                reads.extend(tally.cover.blocks[gate].leaves.iter().map(|&leaf| (leaf, gate as u32)));
+            for gate in costed.cover.used_gates() {
+                reads.extend(costed.cover.blocks[gate].leaves.iter().map(|&leaf| (leaf, gate as u32)));
             }
-            let outputs = tally.cover.outputs.iter().filter(|lit| !lit.is_constant());
+            let outputs = costed.cover.outputs.iter().filter(|lit| !lit.is_constant());
             let plan = schedule(nodes, &reads, &outputs.map(|lit| lit.node() as u32).collect::<Vec<_>>());
-            (tally.levels, end) = (plan.levels, plan.end);
+            (costed.levels, end) = (plan.levels, plan.end);
         }
-        let outputs = tally.cover.outputs.iter().filter(|lit| !lit.is_constant());
-        tally.pending.extend(outputs.map(|lit| (lit.node(), end + 1)));
-        tally.cascade(true, usize::MAX);
-        tally
+        let outputs = costed.cover.outputs.iter().filter(|lit| !lit.is_constant());
+        costed.pending.extend(outputs.map(|lit| (lit.node(), end + 1)));
+        costed.cascade(true, usize::MAX);
+        costed
     }
 
     pub fn cost(&self) -> i64 {
@@ -116,14 +116,14 @@ impl Tally {
         change
     }
 
-    /// Makes a change that [`Tally::trial`] allowed.
+    /// Makes a change that [`IncrementalCost::trial`] allowed.
     pub fn replace(&mut self, node: usize, block: Block) {
         self.edits.clear();
         self.put(node, block, usize::MAX).expect("the trial succeeded");
     }
 
     /// Replaces and adds several blocks, each after those that it reads, if that lowers the cost. Says whether
-    /// it did, or `None` where [`Tally::trial`] would.
+    /// it did, or `None` where [`IncrementalCost::trial`] would.
     pub fn patch_if_cheaper(&mut self, blocks: &[(usize, Block)]) -> Option<bool> {
         let (cost, nodes) = (self.cost, self.cover.blocks.len());
         self.resize(blocks.iter().map(|&(node, _)| node + 1).fold(nodes, usize::max));
@@ -167,6 +167,7 @@ impl Tally {
         if first_read.is_some_and(|first| level >= first) {
             return None;
         }
+        // The new reads come before the old ones go, so a cone that both blocks use is never walked.
         self.pending.extend(block.leaves.nodes().map(|leaf| (leaf, level)));
         self.cascade(true, limit)?;
         if used {
@@ -225,6 +226,7 @@ impl Tally {
                 return None;
             }
             self.edit(if adding { Edit::Read { leaf, level } } else { Edit::Unread { leaf, level } });
+            // Its first reader came, or its last one went.
             if self.references[leaf] == u32::from(adding) && self.cover.is_gate(leaf) {
                 let (block, level) = (&self.cover.blocks[leaf], self.levels[leaf]);
                 self.cost += self.gate_cost(block, level) * if adding { 1 } else { -1 };

@@ -1,4 +1,4 @@
-//! The clock and the progress of one search.
+//! When a search must stop, and how far it has come.
 
 use std::fmt;
 use std::sync::Arc;
@@ -23,8 +23,8 @@ impl fmt::Debug for Progress {
     }
 }
 
-pub struct Watch {
-    deadline: Option<Instant>,
+pub struct Deadline {
+    at: Option<Instant>,
     interrupt: Option<Arc<AtomicBool>>,
     progress: Option<Progress>,
     done: AtomicU64,
@@ -32,11 +32,11 @@ pub struct Watch {
     cut_short: AtomicBool,
 }
 
-impl Watch {
-    pub fn start(params: &Params) -> Watch {
+impl Deadline {
+    pub fn start(params: &Params) -> Deadline {
         let (interrupt, progress) = (params.interrupt.clone(), params.progress.clone());
-        let deadline = params.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Watch { deadline, interrupt, progress, done: 0.into(), planned: 0.into(), cut_short: false.into() }
+        let at = params.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Deadline { at, interrupt, progress, done: 0.into(), planned: 0.into(), cut_short: false.into() }
     }
 
     pub fn plan(&self, steps: usize) {
@@ -51,7 +51,7 @@ impl Watch {
     }
 
     pub fn is_over(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.at.is_some_and(|at| Instant::now() >= at)
             || self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 

@@ -2,14 +2,17 @@
 
 use rayon::prelude::*;
 use renesis_net::{Drive, Logic, Mapped, Runs};
-use renesis_tech::Family;
+use renesis_tech::{Bill, Family};
 use serde::Serialize;
 
-use crate::objective::{Objective, SWITCH};
+use super::{Cost, Objective, SWITCH, SwitchPrices, weigh_inputs};
+use crate::cover::Cover;
+use crate::restructure::unmap;
 
 /// Words of 64 transitions: as many as the work allows, within these limits.
 const WORDS: (usize, usize) = (16, 1024);
 const GATE_EVALUATIONS: usize = 4_000_000;
+/// The search simulates these at every step, so they trade its time for noise in its prices.
 const SEARCH_WORDS: u64 = 48;
 
 /// Which samples are drawn. The figure in the report is not the one that the search was fitted to.
@@ -82,19 +85,46 @@ pub fn activity(mapped: &Mapped, family: &Family, drives: &[Drive], purpose: Pur
     }
 }
 
-/// The transitions by which the search prices a switch.
-pub struct Transitions(Vec<[Vec<u64>; 2]>);
+/// The bill under a workload, as a cost. It simulates from the primary inputs, so it prices only whole designs.
+pub struct ActivityCost {
+    family: Family,
+    drives: Vec<Drive>,
+    input_weight: f64,
+    /// The transitions by which the search prices a switch.
+    transitions: Vec<[Vec<u64>; 2]>,
+}
 
-impl Transitions {
-    pub fn new(drives: &[Drive]) -> Transitions {
-        Transitions((0..SEARCH_WORDS).map(|word| transition(drives, Purpose::Search, word)).collect())
+impl Cost for ActivityCost {
+    fn prices_in_logic(&self, logic: &Logic, objective: &Objective) -> SwitchPrices {
+        SwitchPrices::ByNode(self.switch_prices(logic, objective))
+    }
+
+    fn prices_in_cover(&self, cover: &Cover, objective: &Objective) -> SwitchPrices {
+        // Only logic can be simulated, so each gate takes the price of its image there.
+        let draft = unmap(cover, &mut fastrand::Rng::with_seed(0));
+        let prices = self.switch_prices(&draft.logic, objective);
+        SwitchPrices::ByNode(
+            draft.images.iter().map(|image| image.map_or(SWITCH, |lit| prices[lit.node()])).collect(),
+        )
+    }
+
+    fn energy_pj(&self, mapped: &Mapped, _: &Bill) -> f64 {
+        let weighted = activity(mapped, &self.family, &self.drives, Purpose::Ledger);
+        weigh_inputs(weighted.t2_pj, weighted.input_pj, self.input_weight)
+    }
+}
+
+impl ActivityCost {
+    pub fn new(family: &Family, drives: &[Drive], input_weight: f64) -> ActivityCost {
+        let transitions = (0..SEARCH_WORDS).map(|word| transition(drives, Purpose::Search, word)).collect();
+        ActivityCost { family: family.clone(), drives: drives.to_vec(), input_weight, transitions }
     }
 
     /// The price of a switch on each node of `logic`. Latches and buffers keep their fixed prices, so a signal
     /// as busy as the average input costs what any signal costs in the bill.
-    pub fn switch_prices(&self, logic: &Logic, objective: &Objective) -> Vec<u32> {
+    fn switch_prices(&self, logic: &Logic, objective: &Objective) -> Vec<u32> {
         let mut toggles = vec![0u64; logic.nodes().len()];
-        for inputs in &self.0 {
+        for inputs in &self.transitions {
             let [before, after] = inputs.each_ref().map(|words| logic.simulate(words));
             let changes =
                 before.iter().zip(after).map(|(before, after)| u64::from((before ^ after).count_ones()));
