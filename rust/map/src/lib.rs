@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `Block` | one gate before it has switches: its leaves, its function and its price |
 //! | `Cover` | a network of blocks, which is what the search and the passes edit |
+//! | `NodeId` | a node of a cover |
 //! | `Realiser` | finds the cheapest switch network of a function |
 //! | `Cost` | what is minimised: it prices switches for the search, and whole networks for the ledger |
 //! | `Pricer` | a realiser and a cost together, lent to one thread |

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::instance::{Choice, CoverNode, CoverProblem, Selection};
 use super::relax::MAX_OPTIONS;
-use crate::cover::{Block, Cover, CoverParams, Pricer, UNBUILDABLE, cuts_and_cover};
+use crate::cover::{Block, Cover, CoverParams, NodeId, Pricer, UNBUILDABLE, cuts_and_cover};
 use crate::restructure::unmap;
 
 /// A weight is resolved to one part in this many, downward.
@@ -62,7 +62,7 @@ impl Space {
     ) -> Space {
         let (draft, inputs) = (unmap(shipped.cover, &mut Rng::with_seed(0)), shipped.cover.input_count);
         let (cuts, chosen) = cuts_and_cover(&draft.logic, &[], params, pricer);
-        let cut_ways = |node: usize| {
+        let cut_ways = |node: NodeId| {
             let rewired = Some(&chosen.cover.blocks[node]).filter(|block| !cuts.of(node).contains(block));
             let blocks = cuts.of(node).iter().chain(rewired).filter(|_| shipped.cover.is_gate(node));
             blocks
@@ -71,7 +71,7 @@ impl Space {
                 .map(|&block| Way::Cut(block))
                 .collect()
         };
-        let mut ways: Vec<Vec<Way>> = (0..draft.logic.nodes().len()).map(cut_ways).collect();
+        let mut ways: Vec<Vec<Way>> = chosen.cover.nodes().map(cut_ways).collect();
         // Nodes are ordered by these keys. A shipped gate that has no fit node gets one, just after its fanins.
         let mut keys: Vec<(usize, usize)> = (0..ways.len()).map(|node| (node, 0)).collect();
         let mut choices = vec![None; ways.len()];
@@ -145,7 +145,7 @@ impl Space {
 impl Way {
     fn fanins(&self) -> Vec<Lit> {
         match self {
-            Way::Cut(block) => block.leaves.nodes().map(|leaf| Lit::new(leaf, false)).collect(),
+            Way::Cut(block) => block.leaves.nodes().map(NodeId::lit).collect(),
             Way::Shipped { fanins, .. } => fanins.clone(),
         }
     }

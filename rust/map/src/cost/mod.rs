@@ -14,7 +14,7 @@ use renesis_tech::Bill;
 pub use self::activity::{Activity, ActivityCost, Purpose, activity};
 pub use self::bill::BillCost;
 pub use self::objective::{Objective, SWITCH};
-use crate::cover::Cover;
+use crate::cover::{Cover, NodeId};
 
 /// Every answer must be a function of its arguments alone, so that any number of threads gives the same result.
 pub trait Cost: Send + Sync {
@@ -40,10 +40,12 @@ pub enum SwitchPrices {
 impl SwitchPrices {
     /// The price on each node, unless they are uniform. A node that was added since costs one [`SWITCH`].
     #[inline]
-    pub fn by_node(&self) -> Option<impl Fn(usize) -> u32> {
+    pub fn by_node(&self) -> Option<impl Fn(NodeId) -> u32> {
         match self {
             SwitchPrices::Uniform => None,
-            SwitchPrices::ByNode(prices) => Some(|node: usize| prices.get(node).copied().unwrap_or(SWITCH)),
+            SwitchPrices::ByNode(prices) => {
+                Some(|node: NodeId| prices.get(node.index()).copied().unwrap_or(SWITCH))
+            }
         }
     }
 }

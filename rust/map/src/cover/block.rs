@@ -4,18 +4,19 @@ use std::ops::Deref;
 
 use renesis_net::{Lit, Truth};
 
+use super::{LitExt, NodeId};
 use crate::realise::normal::members;
 
-/// Up to eight node indices, ascending. Primary inputs have the lowest indices, so they come first.
+/// Up to eight nodes, ascending. Primary inputs have the lowest indices, so they come first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Leaves {
-    nodes: [u32; Truth::VARS],
+    nodes: [NodeId; Truth::VARS],
     len: u8,
 }
 
 impl Leaves {
-    pub fn single(node: usize) -> Leaves {
-        [node as u32].into_iter().collect()
+    pub fn single(node: NodeId) -> Leaves {
+        [node].into_iter().collect()
     }
 
     /// The union, with the positions in it of each operand's leaves, unless it has more than `limit`.
@@ -25,9 +26,9 @@ impl Leaves {
         let (mut mine, mut theirs) = (0, 0);
         loop {
             let (left, right) =
-                (self.get(mine).map_or(u32::MAX, |&n| n), other.get(theirs).map_or(u32::MAX, |&n| n));
+                (self.get(mine).map_or(NodeId::NONE, |&n| n), other.get(theirs).map_or(NodeId::NONE, |&n| n));
             let next = left.min(right);
-            if next == u32::MAX {
+            if next == NodeId::NONE {
                 return Some((union, places));
             }
             if union.len as usize == limit {
@@ -47,27 +48,27 @@ impl Leaves {
         members(mask).map(|position| self.nodes[position]).collect()
     }
 
-    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = usize> + use<> {
-        self.nodes.into_iter().take(self.len as usize).map(|node| node as usize)
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        self.nodes.into_iter().take(self.len as usize)
     }
 
     /// A bit per leaf, by its index modulo 64: a quick lower bound on the size of a union.
     pub fn signature(&self) -> u64 {
-        self.iter().fold(0, |bits, node| bits | 1 << (node % 64))
+        self.iter().fold(0, |bits, node| bits | 1 << (node.index() % 64))
     }
 }
 
 impl Deref for Leaves {
-    type Target = [u32];
+    type Target = [NodeId];
     #[inline]
-    fn deref(&self) -> &[u32] {
+    fn deref(&self) -> &[NodeId] {
         &self.nodes[..self.len as usize]
     }
 }
 
-impl FromIterator<u32> for Leaves {
+impl FromIterator<NodeId> for Leaves {
     /// The nodes must be ascending.
-    fn from_iter<I: IntoIterator<Item = u32>>(nodes: I) -> Leaves {
+    fn from_iter<I: IntoIterator<Item = NodeId>>(nodes: I) -> Leaves {
         let mut leaves = Leaves::default();
         for node in nodes {
             leaves.nodes[leaves.len as usize] = node;
@@ -98,11 +99,11 @@ impl Block {
         }
     }
 
-    /// An unpriced block from nodes in any order, perhaps repeated; node 0 is the constant.
-    pub fn from_unsorted(nodes: &[u32], mut truth: Truth) -> Block {
-        let mut order = [u32::MAX; Truth::VARS];
+    /// An unpriced block from nodes in any order, perhaps repeated or constant.
+    pub fn from_unsorted(nodes: &[NodeId], mut truth: Truth) -> Block {
+        let mut order = [NodeId::NONE; Truth::VARS];
         for (var, &node) in nodes.iter().enumerate() {
-            if node == 0 {
+            if node == NodeId::CONSTANT {
                 truth = truth.cofactor(var, false);
             } else if let Some(earlier) = order.iter().position(|&known| known == node) {
                 truth = Truth::var(earlier).mux(truth.cofactor(var, true), truth.cofactor(var, false));
@@ -116,14 +117,14 @@ impl Block {
             order.swap(position, least);
             truth = truth.swap(position, least);
         }
-        Block::new(order.into_iter().take_while(|&node| node != u32::MAX).collect(), truth)
+        Block::new(order.into_iter().take_while(|&node| node != NodeId::NONE).collect(), truth)
     }
 
     /// The block, unpriced, on the images of its leaves.
     pub fn renamed(&self, images: &[Lit]) -> Block {
-        let (mut nodes, mut truth) = ([0; Truth::VARS], self.truth);
+        let (mut nodes, mut truth) = ([NodeId::CONSTANT; Truth::VARS], self.truth);
         for (var, leaf) in self.leaves.nodes().enumerate() {
-            nodes[var] = images[leaf].node() as u32;
+            nodes[var] = images[leaf].id();
             if images[leaf].is_complemented() {
                 truth = truth.flip(var);
             }
@@ -138,6 +139,6 @@ impl Block {
 
     /// The node that a wire copies.
     pub fn wire(&self) -> Lit {
-        Lit::new(self.leaves.nodes().next().unwrap_or(0), self.truth.row(0))
+        self.leaves.nodes().next().unwrap_or(NodeId::CONSTANT).lit() ^ self.truth.row(0)
     }
 }

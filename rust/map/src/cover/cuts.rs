@@ -5,7 +5,7 @@
 
 use renesis_net::{Lit, Node, Truth};
 
-use super::{Block, Leaves, Pricer};
+use super::{Block, Leaves, LitExt, NodeId, Pricer};
 
 /// Every node's cuts in one array. The trivial cut is implied, unless the node is a wire.
 pub struct Cuts {
@@ -60,13 +60,13 @@ impl Cuts {
         Cuts { blocks, starts, size_limit, breadth, operands, unions, ranking }
     }
 
-    pub fn of(&self, node: usize) -> &[Block] {
-        &self.blocks[self.starts[node] as usize..self.starts[node + 1] as usize]
+    pub fn of(&self, node: NodeId) -> &[Block] {
+        &self.blocks[self.starts[node] as usize..self.starts[node.index() + 1] as usize]
     }
 
     /// The node that `lit` copies if it is a wire, and else `lit`.
     pub fn resolve(&self, lit: Lit) -> Lit {
-        match self.of(lit.node()) {
+        match self.of(lit.id()) {
             [block] if block.is_wire() => block.wire() ^ lit.is_complemented(),
             _ => lit,
         }
@@ -122,11 +122,11 @@ impl Cuts {
     fn load_operand(&mut self, side: usize, lit: Lit) {
         let mut operand = std::mem::take(&mut self.operands[side]);
         operand.clear();
-        let trivial = match lit.node() {
-            0 => Block::default(),
+        let trivial = match lit.id() {
+            NodeId::CONSTANT => Block::default(),
             node => Block { leaves: Leaves::single(node), truth: Truth::var(0), price: 0 },
         };
-        operand.extend([&trivial].into_iter().chain(self.of(lit.node())).map(|block| {
+        operand.extend([&trivial].into_iter().chain(self.of(lit.id())).map(|block| {
             (Block { truth: block.truth ^ lit.is_complemented(), ..*block }, block.leaves.signature())
         }));
         self.operands[side] = operand;

@@ -3,7 +3,7 @@
 //! In a pipeline every gate has a level, and the cost includes the relay buffers that carry each signal
 //! to its last reader. A gate may move between its leaves and its readers, but never pushes them.
 
-use super::{Block, Cover};
+use super::{Block, Cover, LitExt, NodeId};
 use crate::clock::schedule;
 use crate::cost::Objective;
 
@@ -12,8 +12,8 @@ const TRIAL_READS: usize = 400;
 
 #[derive(Clone, Copy)]
 enum Edit {
-    Read { leaf: usize, level: u32 },
-    Unread { leaf: usize, level: u32 },
+    Read { leaf: NodeId, level: u32 },
+    Unread { leaf: NodeId, level: u32 },
 }
 
 /// A multiset of levels, ascending. Even a signal with thousands of readers has few distinct ones.
@@ -55,7 +55,7 @@ pub struct IncrementalCost {
     reader_levels: Vec<LevelCounts>,
     cost: i64,
     edits: Vec<Edit>,
-    pending: Vec<(usize, u32)>,
+    pending: Vec<(NodeId, u32)>,
 }
 
 impl IncrementalCost {
@@ -75,14 +75,19 @@ impl IncrementalCost {
         if objective.pipelined {
             let mut reads = Vec::new();
             for gate in costed.cover.used_gates() {
-                reads.extend(costed.cover.blocks[gate].leaves.iter().map(|&leaf| (leaf, gate as u32)));
+                reads.extend(
+                    costed.cover.blocks[gate]
+                        .leaves
+                        .iter()
+                        .map(|&leaf| (leaf.index() as u32, gate.index() as u32)),
+                );
             }
             let outputs = costed.cover.outputs.iter().filter(|lit| !lit.is_constant());
             let plan = schedule(nodes, &reads, &outputs.map(|lit| lit.node() as u32).collect::<Vec<_>>());
             (costed.levels, end) = (plan.levels, plan.end);
         }
         let outputs = costed.cover.outputs.iter().filter(|lit| !lit.is_constant());
-        costed.pending.extend(outputs.map(|lit| (lit.node(), end + 1)));
+        costed.pending.extend(outputs.map(|lit| (lit.id(), end + 1)));
         costed.cascade(true, usize::MAX);
         costed
     }
@@ -91,12 +96,12 @@ impl IncrementalCost {
         self.cost
     }
 
-    pub fn references(&self, node: usize) -> u32 {
+    pub fn references(&self, node: NodeId) -> u32 {
         self.references[node]
     }
 
     /// What `node` itself costs: its switches, its latch and the buffers that carry it.
-    pub fn share(&self, node: usize) -> i64 {
+    pub fn share(&self, node: NodeId) -> i64 {
         if self.references[node] == 0 {
             return 0;
         }
@@ -107,7 +112,7 @@ impl IncrementalCost {
 
     /// What replacing the block of `node` would add to the cost; for an unused node, what using it would.
     /// `None` if the block does not fit before the node's readers, or the change reaches too far.
-    pub fn trial(&mut self, node: usize, block: &Block) -> Option<i64> {
+    pub fn trial(&mut self, node: NodeId, block: &Block) -> Option<i64> {
         let (cost, level) = (self.cost, self.levels[node]);
         self.edits.clear();
         let change = self.apply(node, block, TRIAL_READS).map(|()| self.cost - cost);
@@ -117,16 +122,16 @@ impl IncrementalCost {
     }
 
     /// Makes a change that [`IncrementalCost::trial`] allowed.
-    pub fn replace(&mut self, node: usize, block: Block) {
+    pub fn replace(&mut self, node: NodeId, block: Block) {
         self.edits.clear();
         self.put(node, block, usize::MAX).expect("the trial succeeded");
     }
 
     /// Replaces and adds several blocks, each after those that it reads, if that lowers the cost. Says whether
     /// it did, or `None` where [`IncrementalCost::trial`] would.
-    pub fn patch_if_cheaper(&mut self, blocks: &[(usize, Block)]) -> Option<bool> {
+    pub fn patch_if_cheaper(&mut self, blocks: &[(NodeId, Block)]) -> Option<bool> {
         let (cost, nodes) = (self.cost, self.cover.blocks.len());
-        self.resize(blocks.iter().map(|&(node, _)| node + 1).fold(nodes, usize::max));
+        self.resize(blocks.iter().map(|&(node, _)| node.index() + 1).fold(nodes, usize::max));
         let saved: Vec<_> =
             blocks.iter().map(|&(node, _)| (node, self.cover.blocks[node], self.levels[node])).collect();
         self.edits.clear();
@@ -150,7 +155,7 @@ impl IncrementalCost {
         self.reader_levels.resize(if self.objective.pipelined { nodes } else { 0 }, LevelCounts::default());
     }
 
-    fn put(&mut self, node: usize, block: Block, limit: usize) -> Option<()> {
+    fn put(&mut self, node: NodeId, block: Block, limit: usize) -> Option<()> {
         if self.references[node] > 0 {
             self.apply(node, &block, limit)?;
         } else {
@@ -160,10 +165,10 @@ impl IncrementalCost {
         Some(())
     }
 
-    fn apply(&mut self, node: usize, block: &Block, limit: usize) -> Option<()> {
+    fn apply(&mut self, node: NodeId, block: &Block, limit: usize) -> Option<()> {
         let (old, old_level, mut level) = (self.cover.blocks[node], self.levels[node], self.earliest(block));
         let used = self.references[node] > 0;
-        let first_read = self.reader_levels.get(node).and_then(LevelCounts::first);
+        let first_read = self.reader_levels.get(node.index()).and_then(LevelCounts::first);
         if first_read.is_some_and(|first| level >= first) {
             return None;
         }
@@ -206,7 +211,7 @@ impl IncrementalCost {
     }
 
     /// The last level at which a signal of a pipeline exists.
-    fn carried_to(&self, node: usize) -> u32 {
+    fn carried_to(&self, node: NodeId) -> u32 {
         self.reader_levels[node].last().map_or(self.levels[node], |last| last - 1)
     }
 
@@ -253,13 +258,13 @@ impl IncrementalCost {
         match edit {
             Edit::Read { leaf, level } => {
                 self.references[leaf] += 1;
-                if let Some(levels) = self.reader_levels.get_mut(leaf) {
+                if let Some(levels) = self.reader_levels.get_mut(leaf.index()) {
                     levels.add(level);
                 }
             }
             Edit::Unread { leaf, level } => {
                 self.references[leaf] -= 1;
-                if let Some(levels) = self.reader_levels.get_mut(leaf) {
+                if let Some(levels) = self.reader_levels.get_mut(leaf.index()) {
                     levels.remove(level);
                 }
             }

@@ -3,6 +3,7 @@
 mod block;
 mod cuts;
 mod incremental;
+mod node;
 mod pricer;
 mod rewire;
 mod select;
@@ -12,6 +13,7 @@ use renesis_net::{Binding, Clocking, Interface, Lit, Mapped, Rail, Signal};
 
 pub use self::block::{Block, Leaves};
 pub use self::incremental::IncrementalCost;
+pub use self::node::{LitExt, NodeId};
 pub use self::pricer::{Pricer, Pricers, UNBUILDABLE};
 pub use self::select::{CoverParams, cover, cuts_and_cover};
 
@@ -29,12 +31,20 @@ impl Cover {
         Cover { input_count, blocks: vec![Block::default(); input_count + 1], outputs: Vec::new() }
     }
 
-    pub fn gates(&self) -> std::ops::Range<usize> {
-        self.input_count + 1..self.blocks.len()
+    pub fn gates(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
+        NodeId::range(self.input_count + 1..self.blocks.len())
     }
 
-    pub fn is_gate(&self, node: usize) -> bool {
-        node > self.input_count
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {
+        NodeId::range(0..self.blocks.len())
+    }
+
+    pub fn gate_blocks(&self) -> &[Block] {
+        &self.blocks[self.input_count + 1..]
+    }
+
+    pub fn is_gate(&self, node: NodeId) -> bool {
+        node.index() > self.input_count
     }
 
     /// The signal of `block`: a new gate, unless it is a wire.
@@ -47,20 +57,20 @@ impl Cover {
     }
 
     /// The gates that the outputs need, each after its leaves.
-    pub fn used_gates(&self) -> Vec<usize> {
-        self.depth_first(self.outputs.iter().map(|lit| lit.node()).collect(), |_| {})
+    pub fn used_gates(&self) -> Vec<NodeId> {
+        self.depth_first(self.outputs.iter().map(|lit| lit.id()).collect(), |_| {})
             .expect("a cover has no loop")
     }
 
     /// The gates below `roots`, each after its leaves, which `arrange` may reorder; or the gates of a loop.
     pub fn depth_first(
         &self,
-        roots: Vec<usize>,
-        mut arrange: impl FnMut(&mut [(usize, bool)]),
-    ) -> Result<Vec<usize>, Vec<usize>> {
+        roots: Vec<NodeId>,
+        mut arrange: impl FnMut(&mut [(NodeId, bool)]),
+    ) -> Result<Vec<NodeId>, Vec<NodeId>> {
         let (mut order, mut seen, mut done) =
             (Vec::new(), vec![false; self.blocks.len()], vec![false; self.blocks.len()]);
-        let mut pending: Vec<(usize, bool)> = roots.into_iter().rev().map(|root| (root, false)).collect();
+        let mut pending: Vec<(NodeId, bool)> = roots.into_iter().rev().map(|root| (root, false)).collect();
         while let Some((node, leaves_done)) = pending.pop() {
             if leaves_done {
                 done[node] = true;
@@ -81,7 +91,7 @@ impl Cover {
     /// The used gates alone, in topological order, with wires folded into their readers and equal gates merged.
     pub fn tidy(&self, pricer: &mut Pricer) -> Cover {
         let mut tidy = Cover::new(self.input_count);
-        let mut images: Vec<Lit> = (0..self.blocks.len()).map(|node| Lit::new(node, false)).collect();
+        let mut images: Vec<Lit> = self.nodes().map(NodeId::lit).collect();
         let mut existing = rustc_hash::FxHashMap::default();
         let mut dropped_leaves = false;
         for node in self.used_gates() {
@@ -102,7 +112,7 @@ impl Cover {
 
     /// As [`Cover::tidy`], unless the gates form a loop.
     pub fn try_tidy(&self, pricer: &mut Pricer) -> Option<Cover> {
-        self.depth_first(self.outputs.iter().map(|lit| lit.node()).collect(), |_| {})
+        self.depth_first(self.outputs.iter().map(|lit| lit.id()).collect(), |_| {})
             .ok()
             .map(|_| self.tidy(pricer))
     }
@@ -120,19 +130,18 @@ impl Cover {
         });
         let var = renesis_net::Truth::var;
         let select = var(2).mux(var(1) ^ high.is_complemented(), var(0) ^ low.is_complemented());
-        let mux = Block::from_unsorted(&[low.node() as u32, high.node() as u32, block.leaves[last]], select);
+        let mux = Block::from_unsorted(&[low.id(), high.id(), block.leaves[last]], select);
         pricer.price(mux).unwrap_or_else(|| {
             // A library may lack the multiplexer, but never the AND.
             let mut and = |left: Lit, right: Lit| {
                 let truth = (var(0) ^ left.is_complemented()) & (var(1) ^ right.is_complemented());
-                let block =
-                    pricer.price(Block::from_unsorted(&[left.node() as u32, right.node() as u32], truth));
+                let block = pricer.price(Block::from_unsorted(&[left.id(), right.id()], truth));
                 self.add(block.expect("an AND has two switches in series"))
             };
-            let select = Lit::new(block.leaves[last] as usize, false);
+            let select = block.leaves[last].lit();
             let [when_high, when_low] = [and(select, high), and(!select, low)];
             let truth = (var(0) ^ when_high.is_complemented()) | (var(1) ^ when_low.is_complemented());
-            self.fit(Block::from_unsorted(&[when_high.node() as u32, when_low.node() as u32], truth), pricer)
+            self.fit(Block::from_unsorted(&[when_high.id(), when_low.id()], truth), pricer)
         })
     }
 
@@ -145,8 +154,8 @@ impl Cover {
         clocking: Clocking,
     ) -> Mapped {
         let mut mapped = Mapped::new(interface.clone(), family, clocking);
-        let rail = |node: usize| Signal(node as u32 - 1).true_rail();
-        let blocks = &self.blocks[self.gates()];
+        let rail = |node: NodeId| Signal(node.index() as u32 - 1).true_rail();
+        let blocks = self.gate_blocks();
         let networks = blocks
             .par_iter()
             .with_min_len(1000)
@@ -154,8 +163,8 @@ impl Cover {
         for (block, network) in blocks.iter().zip(networks.collect::<Vec<_>>()) {
             mapped.push_gate(&network, &block.leaves.nodes().map(rail).collect::<Vec<Rail>>());
         }
-        let bind = |lit: &Lit| match lit.node() {
-            0 => Binding::Constant(lit.is_complemented()),
+        let bind = |lit: &Lit| match lit.id() {
+            NodeId::CONSTANT => Binding::Constant(lit.is_complemented()),
             node => Binding::Rail(rail(node) ^ lit.is_complemented()),
         };
         mapped.outputs = self.outputs.iter().map(bind).collect();

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use renesis_net::{Logic, Network, Truth};
 use rustc_hash::FxHashMap;
 
-use super::{Block, Cover, Leaves};
+use super::{Block, Cover, Leaves, NodeId};
 use crate::cells::Matcher;
 use crate::cost::{Cost, Objective, SWITCH, SwitchPrices};
 use crate::realise::Realiser;
@@ -54,7 +54,8 @@ impl Pricers {
     pub fn lend(&self, primary_inputs: usize) -> Pricer<'_> {
         let warm = self.idle.lock().ok().and_then(|mut idle| idle.pop());
         // In a pipeline only the first level reads the inputs themselves, so the discount goes by level.
-        let last_cheap = if self.objective.pipelined { 0 } else { primary_inputs as u32 };
+        let last_cheap =
+            if self.objective.pipelined { NodeId::CONSTANT } else { NodeId::new(primary_inputs) };
         Pricer {
             lender: self,
             realiser: warm.unwrap_or_else(|| Realiser::new(self.objective)),
@@ -69,7 +70,7 @@ pub struct Pricer<'a> {
     lender: &'a Pricers,
     realiser: Realiser,
     /// Nodes 1 to this one are priced as primary inputs.
-    last_cheap: u32,
+    last_cheap: NodeId,
     /// For the network last seen.
     prices: SwitchPrices,
     /// The switches on each leaf, by function and number of cheap leaves.

@@ -4,7 +4,7 @@
 
 use renesis_net::{Logic, Truth};
 
-use super::{Block, IncrementalCost, Pricer};
+use super::{Block, IncrementalCost, NodeId, Pricer};
 use crate::realise::factor::{MAX_CUBES, sum_of_products};
 use crate::window::{Readers, Window};
 
@@ -14,13 +14,13 @@ const MAX_NODES: usize = 150;
 /// One pass over the used gates of a cover of `logic`. Every node keeps its function.
 pub fn rewire(logic: &Logic, costed: &mut IncrementalCost, max_leaves: usize, pricer: &mut Pricer) {
     let (mut readers, mut window, mut classes) = (Readers::default(), Window::default(), Classes::default());
-    for node in logic.gates() {
+    for node in costed.cover.gates() {
         let block = costed.cover.blocks[node];
         if costed.references(node) == 0 || block.is_wire() {
             continue;
         }
-        readers.extend(logic, node);
-        let leaves: Vec<usize> = block.leaves.nodes().collect();
+        readers.extend(logic, node.index());
+        let leaves: Vec<usize> = block.leaves.nodes().map(NodeId::index).collect();
         window.open(logic, &readers, &leaves, max_leaves, MAX_NODES);
         let occurring = classes.split(&window, &leaves);
         let (on, off) = (occurring & block.truth, occurring & !block.truth);
@@ -29,7 +29,8 @@ pub fn rewire(logic: &Logic, costed: &mut IncrementalCost, max_leaves: usize, pr
             trials.consider(&block.leaves, on, off, usize::MAX);
         }
         let is_divisor = |&&other: &&usize| {
-            (other <= logic.input_count() || trials.costed.references(other) > 0) && !leaves.contains(&other)
+            (other <= logic.input_count() || trials.costed.references(NodeId::new(other)) > 0)
+                && !leaves.contains(&other)
         };
         let divisors: Vec<usize> = window.nodes.iter().filter(is_divisor).copied().collect();
         for var in 0..leaves.len() {
@@ -49,7 +50,7 @@ pub fn rewire(logic: &Logic, costed: &mut IncrementalCost, max_leaves: usize, pr
                         Truth::var(var).mux((set & when_high).exists(var), (set & when_low).exists(var))
                     });
                     let mut nodes = block.leaves.to_vec();
-                    nodes[var] = divisor as u32;
+                    nodes[var] = NodeId::new(divisor);
                     trials.consider(&nodes, on, off, var);
                 }
             }
@@ -113,13 +114,13 @@ impl Classes {
 struct Trials<'a, 'b> {
     costed: &'a mut IncrementalCost,
     pricer: &'a mut Pricer<'b>,
-    node: usize,
+    node: NodeId,
     best: Option<(i64, Block)>,
 }
 
 impl Trials<'_, '_> {
     /// Tries functions of `nodes` that are 1 on `on` and 0 on `off`, with as few variables as will do.
-    fn consider(&mut self, nodes: &[u32], mut on: Truth, mut off: Truth, newcomer: usize) {
+    fn consider(&mut self, nodes: &[NodeId], mut on: Truth, mut off: Truth, newcomer: usize) {
         for var in (0..nodes.len()).rev().filter(|&var| var != newcomer) {
             if (on.exists(var) & off.exists(var)).is_false() {
                 (on, off) = (on.exists(var), off.exists(var));

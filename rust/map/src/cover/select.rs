@@ -8,7 +8,7 @@ use renesis_net::Logic;
 
 use super::cuts::{Cuts, Merit};
 use super::rewire::rewire;
-use super::{Block, Cover, IncrementalCost, Leaves, Pricer, UNBUILDABLE};
+use super::{Block, Cover, IncrementalCost, Leaves, LitExt, NodeId, Pricer, UNBUILDABLE};
 use crate::cost::{Objective, SWITCH};
 
 /// The price of each level past a deadline. Depth costs a pipeline so many buffers that it comes first.
@@ -51,15 +51,15 @@ pub fn cuts_and_cover(
     loop {
         let mut cuts =
             Cuts::new(logic.gates().start, params.cut_size.min(pricer.max_leaves()), params.breadth);
-        for node in logic.gates() {
-            cuts.push(logic.nodes()[node], &chosen.blocks[node..=node], &flow.at(node), pricer);
+        for node in chosen.gates() {
+            cuts.push(logic.nodes()[node], &[chosen.blocks[node]], &flow.at(node), pricer);
             chosen.blocks[node] = flow.choose(node, cuts.of(node));
         }
         chosen.outputs = logic.outputs().iter().map(|&lit| cuts.resolve(lit)).collect();
         // Choosing again among the same cuts is cheap, and lets the guessed readers approach the real ones.
         for _ in 0..2 {
             flow.learn(&chosen);
-            for node in logic.gates() {
+            for node in chosen.gates() {
                 chosen.blocks[node] = flow.choose(node, cuts.of(node));
             }
         }
@@ -137,20 +137,20 @@ impl<'a> Flow<'a> {
         Flow { logic, objective, nodes: logic.reader_counts().into_iter().enumerate().map(fresh).collect() }
     }
 
-    fn at(&self, node: usize) -> FlowAt<'_> {
+    fn at(&self, node: NodeId) -> FlowAt<'_> {
         let fanins = self.logic.nodes()[node].fanins().into_iter().flatten();
-        let ready = fanins.map(|lit| self.nodes[lit.node()].level).max().unwrap_or(0);
+        let ready = fanins.map(|lit| self.nodes[lit.id()].level).max().unwrap_or(0);
         FlowAt { flow: self, deadline: self.nodes[node].deadline.max(ready.saturating_sub(MAX_LATE_LEVELS)) }
     }
 
     /// The flow through a gate on `leaves`, and its level in a pipeline.
     #[inline]
     fn through(&self, leaves: &Leaves, price: u32) -> (f32, u32) {
-        let inherited = leaves.iter().map(|&leaf| self.nodes[leaf as usize].due).sum::<f32>();
+        let inherited = leaves.iter().map(|&leaf| self.nodes[leaf].due).sum::<f32>();
         if !self.objective.pipelined {
             return (inherited + (price + self.objective.gate) as f32, 0);
         }
-        let flows = || leaves.iter().map(|&leaf| &self.nodes[leaf as usize]);
+        let flows = || leaves.iter().map(|&leaf| &self.nodes[leaf]);
         let ready = flows().map(|leaf| leaf.level).max().unwrap_or(0);
         let buffers = flows().map(|leaf| (ready - leaf.level) as f32 * leaf.share).sum::<f32>();
         let switches = if ready == 0 { self.objective.at_first_level(price) } else { price };
@@ -160,7 +160,7 @@ impl<'a> Flow<'a> {
         )
     }
 
-    fn choose(&mut self, node: usize, cuts: &[Block]) -> Block {
+    fn choose(&mut self, node: NodeId, cuts: &[Block]) -> Block {
         let merit = self.at(node);
         let best = cuts
             .iter()
@@ -173,7 +173,7 @@ impl<'a> Flow<'a> {
         if best.is_wire() {
             // The readers of a wire read the node that it copies, which is thereby shared.
             let ceiling = flow.ceiling;
-            let copied = &mut self.nodes[best.wire().node()];
+            let copied = &mut self.nodes[best.wire().id()];
             copied.due = copied.due.min(ceiling * copied.share);
         }
         *best
@@ -184,7 +184,7 @@ impl<'a> Flow<'a> {
         let used = cover.used_gates();
         let mut readers = vec![0u32; self.nodes.len()];
         let reads = used.iter().flat_map(|&gate| cover.blocks[gate].leaves.nodes());
-        reads.chain(cover.outputs.iter().map(|lit| lit.node())).for_each(|node| readers[node] += 1);
+        reads.chain(cover.outputs.iter().map(|lit| lit.id())).for_each(|node| readers[node] += 1);
         for (flow, count) in self.nodes.iter_mut().zip(readers) {
             // A third of the old guess stays, or the choices would swing between two covers.
             flow.share = 1.0 / ((1.0 / flow.share + 2.0 * count as f32) / 3.0).max(1.0);
@@ -193,8 +193,8 @@ impl<'a> Flow<'a> {
         if !self.objective.pipelined {
             return;
         }
-        let end = cover.outputs.iter().map(|lit| self.nodes[lit.node()].level).max().unwrap_or(0);
-        cover.outputs.iter().for_each(|lit| self.nodes[lit.node()].deadline = end);
+        let end = cover.outputs.iter().map(|lit| self.nodes[lit.id()].level).max().unwrap_or(0);
+        cover.outputs.iter().for_each(|lit| self.nodes[lit.id()].deadline = end);
         for &gate in used.iter().rev() {
             for leaf in cover.blocks[gate].leaves.nodes() {
                 self.nodes[leaf].deadline =

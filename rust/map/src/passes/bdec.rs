@@ -12,7 +12,7 @@ use super::linear::{self, Program, Row};
 use super::parity;
 use super::region::Boundary;
 use crate::cost::Objective;
-use crate::cover::{Block, Cover};
+use crate::cover::{Block, Cover, LitExt, NodeId};
 use crate::restructure::unmap;
 
 const MAX_LEAVES: usize = 1024;
@@ -35,7 +35,7 @@ pub struct Found {
 
 /// A constant, and the ascending nodes that it is added to.
 #[derive(Clone)]
-struct Form(bool, Vec<usize>);
+struct Form(bool, Vec<NodeId>);
 
 /// The systems of a tidy cover.
 pub fn systems(cover: &Cover, random: &mut Rng) -> Found {
@@ -43,12 +43,12 @@ pub fn systems(cover: &Cover, random: &mut Rng) -> Found {
     // Gates with equally many other gates on their deepest path cannot feed each other through one.
     let mut stages = vec![0u32; cover.blocks.len()];
     let mut forms: Vec<Option<Form>> = vec![None; cover.blocks.len()];
-    let mut by_stage: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
+    let mut by_stage: BTreeMap<u32, Vec<NodeId>> = BTreeMap::new();
     for gate in cover.gates() {
         let block = &cover.blocks[gate];
         stages[gate] = block.leaves.nodes().map(|leaf| stages[leaf]).max().unwrap_or(0);
         if is_affine(block) {
-            let term = |leaf: usize| {
+            let term = |leaf: NodeId| {
                 forms[leaf]
                     .clone()
                     .filter(|_| stages[leaf] == stages[gate])
@@ -63,7 +63,7 @@ pub fn systems(cover: &Cover, random: &mut Rng) -> Found {
             None => stages[gate] += 1,
         }
     }
-    let mut groups: Vec<Vec<usize>> =
+    let mut groups: Vec<Vec<NodeId>> =
         by_stage.into_values().filter(|gates| gates.len() >= MIN_GATES).collect();
     groups.sort_by_key(|gates| std::cmp::Reverse(gates.len()));
     let affordable = (BILLED_GATES / cover.blocks.len()).max(1);
@@ -94,14 +94,14 @@ fn add(left: Form, right: Form) -> Form {
 
 /// The gates that behave as parities of two or more primary inputs. An affine function, and hardly any other,
 /// has `f(a) ⊕ f(b) ⊕ f(a ⊕ b) = f(0)`.
-fn guess(cover: &Cover, random: &mut Rng) -> BTreeMap<usize, Form> {
+fn guess(cover: &Cover, random: &mut Rng) -> BTreeMap<NodeId, Form> {
     let (inputs, draft) = (cover.input_count, unmap(cover, random));
     let simulate = |words: Vec<u64>| {
         let values = draft.logic.simulate(&words);
         draft.images.iter().map(|image| image.map_or(0, |lit| lit.value(&values))).collect::<Vec<u64>>()
     };
     let origin = simulate(vec![0; inputs]);
-    let mut suspects: Vec<usize> = cover.gates().filter(|_| inputs <= MAX_LEAVES).collect();
+    let mut suspects: Vec<NodeId> = cover.gates().filter(|_| inputs <= MAX_LEAVES).collect();
     for word in 0..TEST_WORDS {
         // Leaning toward all 0 or all 1 wakes the wide products that hide in a function which is nearly affine.
         let mut draw =
@@ -113,7 +113,7 @@ fn guess(cover: &Cover, random: &mut Rng) -> BTreeMap<usize, Form> {
             return BTreeMap::new();
         }
     }
-    let mut forms: BTreeMap<usize, Form> =
+    let mut forms: BTreeMap<NodeId, Form> =
         suspects.iter().map(|&gate| (gate, Form(origin[gate] != 0, Vec::new()))).collect();
     for word in 0..inputs.div_ceil(64) {
         let units =
@@ -122,7 +122,7 @@ fn guess(cover: &Cover, random: &mut Rng) -> BTreeMap<usize, Form> {
             terms.extend(
                 (0..64)
                     .filter(|bit| (units[gate] ^ origin[gate]) >> bit & 1 == 1)
-                    .map(|bit| 64 * word + bit + 1),
+                    .map(|bit| NodeId::new(64 * word + bit + 1)),
             );
         }
     }
@@ -132,9 +132,9 @@ fn guess(cover: &Cover, random: &mut Rng) -> BTreeMap<usize, Form> {
 
 impl Found {
     /// Adds the system whose roots are those of `members` that the rest of the cover needs.
-    fn push(&mut self, cover: &Cover, members: &BTreeMap<usize, Form>) {
+    fn push(&mut self, cover: &Cover, members: &BTreeMap<NodeId, Form>) {
         let mut is_needed = vec![false; cover.blocks.len()];
-        cover.outputs.iter().for_each(|lit| is_needed[lit.node()] = true);
+        cover.outputs.iter().for_each(|lit| is_needed[lit.id()] = true);
         for gate in cover.gates().rev() {
             if is_needed[gate] {
                 match members.get(&gate) {
@@ -143,15 +143,15 @@ impl Found {
                 }
             }
         }
-        let roots: Vec<usize> = members.keys().copied().filter(|&gate| is_needed[gate]).collect();
-        let mut leaves: Vec<usize> = roots.iter().flat_map(|root| &members[root].1).copied().collect();
+        let roots: Vec<NodeId> = members.keys().copied().filter(|&gate| is_needed[gate]).collect();
+        let mut leaves: Vec<NodeId> = roots.iter().flat_map(|root| &members[root].1).copied().collect();
         leaves.sort_unstable();
         leaves.dedup();
         if leaves.len() > MAX_LEAVES || roots.len() > MAX_ROOTS {
             self.cut_short = true;
             return;
         }
-        let row = |root: &usize| {
+        let row = |root: &NodeId| {
             let Form(constant, terms) = &members[root];
             (
                 Row::of(terms.iter().map(|term| leaves.partition_point(|leaf| leaf < term)), leaves.len()),

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 use renesis_net::{Lit, Logic, Truth};
 
-use crate::cover::{Block, Cover, Leaves};
+use crate::cover::{Block, Cover, Leaves, NodeId};
 use crate::realise::factor::{MAX_CUBES, sum_of_products};
 use crate::restructure::{extract, port_images, resubstitute, unmap};
 
@@ -13,7 +13,7 @@ const EXTRACTION_STEPS: usize = 50_000;
 pub fn propose(excerpt: &Cover, random: &mut Rng) -> Vec<Logic> {
     let mut flat = excerpt.clone();
     for gate in flat.gates() {
-        for inner in (flat.input_count + 1..gate).rev() {
+        for inner in NodeId::range(flat.input_count + 1..gate.index()).rev() {
             if let Some(merged) = eliminate(&flat.blocks[gate], inner, &flat.blocks[inner]) {
                 flat.blocks[gate] = merged;
             }
@@ -31,7 +31,7 @@ pub fn propose(excerpt: &Cover, random: &mut Rng) -> Vec<Logic> {
 }
 
 /// `outer` with `inner` in the place of its leaf `node`, if it has that leaf and the result is no wider than a cut.
-fn eliminate(outer: &Block, node: usize, inner: &Block) -> Option<Block> {
+fn eliminate(outer: &Block, node: NodeId, inner: &Block) -> Option<Block> {
     let var = outer.leaves.nodes().position(|leaf| leaf == node)?;
     let others = ((1u16 << outer.leaves.len()) - 1) as u8 & !(1 << var);
     let (leaves, places): (Leaves, _) = outer.leaves.select(others).union(&inner.leaves, Truth::VARS)?;
@@ -55,7 +55,7 @@ fn sums_of_products(cover: &Cover) -> Option<Logic> {
         let (cubes, complement) = sums.into_iter().flatten().min_by_key(|(cubes, _)| cubes.len())?;
         let products = cubes.iter().map(|&cube| {
             let literals = (0..2 * leaves.len()).filter(|bit| cube >> bit & 1 == 1);
-            let factors = literals.map(|bit| Lit::new(leaves[bit / 2] as usize, bit % 2 == 1));
+            let factors = literals.map(|bit| leaves[bit / 2].lit() ^ (bit % 2 == 1));
             logic.and_all(&factors.map(|lit| lit.translate(&images)).collect::<Vec<_>>())
         });
         let products: Vec<Lit> = products.collect();

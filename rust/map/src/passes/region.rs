@@ -1,10 +1,9 @@
 //! Small parts of a cover, cut out to be synthesised again.
 
 use fastrand::Rng;
-use renesis_net::Lit;
 
 use super::table::MAX_VARIABLES;
-use crate::cover::{Block, Cover};
+use crate::cover::{Block, Cover, NodeId};
 
 const MAX_GATES: usize = 16;
 /// A signal with more readers than this is not eliminated, and only so many are searched for side gates.
@@ -25,8 +24,8 @@ pub enum Shape {
 /// Where a part meets the rest of its cover. Both lists are ascending, so primary inputs come first.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Boundary {
-    pub leaves: Vec<usize>,
-    pub roots: Vec<usize>,
+    pub leaves: Vec<NodeId>,
+    pub roots: Vec<NodeId>,
 }
 
 impl Boundary {
@@ -38,26 +37,25 @@ impl Boundary {
 pub struct Region {
     pub boundary: Boundary,
     /// Ascending.
-    pub gates: Vec<usize>,
+    pub gates: Vec<NodeId>,
     /// Those of the gates that a replacement makes needless: the roots, and what only they use.
-    pub freed: Vec<usize>,
+    pub freed: Vec<NodeId>,
 }
 
 impl Region {
     /// The region alone, with its leaves for inputs and its roots for outputs.
     pub fn excerpt(&self, cover: &Cover) -> Cover {
         let Boundary { leaves, roots } = &self.boundary;
-        let local = |node: usize| {
-            1 + leaves
-                .binary_search(&node)
-                .unwrap_or_else(|_| leaves.len() + self.gates.partition_point(|&gate| gate < node))
+        let local = |node: NodeId| {
+            let as_gate = |_| leaves.len() + self.gates.partition_point(|&gate| gate < node);
+            NodeId::new(1 + leaves.binary_search(&node).unwrap_or_else(as_gate))
         };
         let mut excerpt = Cover::new(leaves.len());
         for block in self.gates.iter().map(|&gate| &cover.blocks[gate]) {
-            let nodes: Vec<u32> = block.leaves.nodes().map(|leaf| local(leaf) as u32).collect();
+            let nodes: Vec<NodeId> = block.leaves.nodes().map(local).collect();
             excerpt.blocks.push(Block::from_unsorted(&nodes, block.truth));
         }
-        excerpt.outputs = roots.iter().map(|&root| Lit::new(local(root), false)).collect();
+        excerpt.outputs = roots.iter().map(|&root| local(root).lit()).collect();
         excerpt
     }
 }
@@ -65,7 +63,7 @@ impl Region {
 /// Finds regions in a tidy cover.
 pub struct Finder<'a> {
     cover: &'a Cover,
-    readers: Vec<Vec<usize>>,
+    readers: Vec<Vec<NodeId>>,
     is_output: Vec<bool>,
 }
 
@@ -81,7 +79,7 @@ impl<'a> Finder<'a> {
     }
 
     /// A cone comes in a small size and a large one.
-    pub fn around(&self, gate: usize, shape: Shape, random: &mut Rng) -> Vec<Region> {
+    pub fn around(&self, gate: NodeId, shape: Shape, random: &mut Rng) -> Vec<Region> {
         if shape == Shape::Readers {
             let readers = &self.readers[gate];
             let gates = || [gate].iter().chain(readers).copied().collect();
@@ -99,14 +97,14 @@ impl<'a> Finder<'a> {
         regions.into_iter().filter(|region| shape == Shape::Cone || region.boundary.roots.len() > 1).collect()
     }
 
-    fn cone(&self, root: usize, max_leaves: usize, random: &mut Rng) -> Vec<usize> {
+    fn cone(&self, root: NodeId, max_leaves: usize, random: &mut Rng) -> Vec<NodeId> {
         let mut gates = vec![root];
         let mut leaves = self.leaves(&gates);
         let mut fitting = 1;
         // It may swell for a while, since reconvergence can bring the leaves back down.
         while gates.len() < MAX_GATES / 2 && leaves.len() <= max_leaves + 6 {
-            let growth = |&leaf: &usize| {
-                let is_new = |node: &usize| !leaves.contains(node) && !gates.contains(node);
+            let growth = |&leaf: &NodeId| {
+                let is_new = |node: &NodeId| !leaves.contains(node) && !gates.contains(node);
                 let new_leaves = self.cover.blocks[leaf].leaves.nodes().filter(is_new).count();
                 2 * new_leaves + random.usize(..4) + 2 * usize::from(self.readers[leaf].len() > 1)
             };
@@ -120,7 +118,7 @@ impl<'a> Finder<'a> {
         gates
     }
 
-    fn with_side_gates(&self, mut gates: Vec<usize>) -> Vec<usize> {
+    fn with_side_gates(&self, mut gates: Vec<NodeId>) -> Vec<NodeId> {
         let mut inside = [self.leaves(&gates), gates.clone()].concat();
         let mut next = 0;
         while let Some(&node) = inside.get(next) {
@@ -136,22 +134,22 @@ impl<'a> Finder<'a> {
         gates
     }
 
-    fn leaves(&self, gates: &[usize]) -> Vec<usize> {
+    fn leaves(&self, gates: &[NodeId]) -> Vec<NodeId> {
         let reads = gates.iter().flat_map(|&gate| self.cover.blocks[gate].leaves.nodes());
-        let mut leaves: Vec<usize> = reads.filter(|leaf| !gates.contains(leaf)).collect();
+        let mut leaves: Vec<NodeId> = reads.filter(|leaf| !gates.contains(leaf)).collect();
         leaves.sort_unstable();
         leaves.dedup();
         leaves
     }
 
-    fn region(&self, mut gates: Vec<usize>, lone_root: Option<usize>) -> Region {
+    fn region(&self, mut gates: Vec<NodeId>, lone_root: Option<NodeId>) -> Region {
         gates.sort_unstable();
-        let is_private = |gate: usize, among: &[usize]| {
+        let is_private = |gate: NodeId, among: &[NodeId]| {
             !self.is_output[gate] && self.readers[gate].iter().all(|reader| among.contains(reader))
         };
         let is_root =
-            |&gate: &usize| lone_root.map_or_else(|| !is_private(gate, &gates), |root| root == gate);
-        let roots: Vec<usize> = gates.iter().copied().filter(is_root).collect();
+            |&gate: &NodeId| lone_root.map_or_else(|| !is_private(gate, &gates), |root| root == gate);
+        let roots: Vec<NodeId> = gates.iter().copied().filter(is_root).collect();
         let mut freed = Vec::new();
         for &gate in gates.iter().rev() {
             if roots.contains(&gate) || is_private(gate, &freed) {

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use renesis_net::{Lit, Logic, Pin, Truth};
 
 use super::{Draft, port_images};
-use crate::cover::Cover;
+use crate::cover::{Cover, LitExt, NodeId};
 use crate::realise::disjoint::{Operator, split};
 use crate::realise::factor::{Algebra, MAX_CUBES, factor, sum_of_products};
 use crate::realise::normal::members;
@@ -27,8 +27,8 @@ pub fn unmap(cover: &Cover, random: &mut Rng) -> Draft {
 }
 
 /// A step can reuse only what comes before it, so each order offers other chances.
-fn shuffled_order(cover: &Cover, random: &mut Rng) -> Vec<usize> {
-    let mut roots: Vec<usize> = cover.outputs.iter().map(|lit| lit.node()).collect();
+fn shuffled_order(cover: &Cover, random: &mut Rng) -> Vec<NodeId> {
+    let mut roots: Vec<NodeId> = cover.outputs.iter().map(|lit| lit.id()).collect();
     random.shuffle(&mut roots);
     let mut order = cover.depth_first(roots, |leaves| random.shuffle(leaves)).expect("a cover has no loop");
     if random.bool() {

@@ -40,7 +40,7 @@ pub fn anneal(
         let mut expected = Vec::new();
         if random.bool() {
             expected.resize(draft.logic.nodes().len(), 0);
-            for (node, image) in draft.images.iter().enumerate() {
+            for (node, image) in current.cover.nodes().zip(&draft.images) {
                 image.iter().for_each(|lit| expected[lit.node()] += current.references(node));
             }
         }

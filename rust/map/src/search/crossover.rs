@@ -8,12 +8,12 @@ use fastrand::Rng;
 use petgraph::unionfind::UnionFind;
 use renesis_net::{Lit, Truth};
 
-use crate::cover::{Block, Cover, IncrementalCost, Leaves, Pricer};
+use crate::cover::{Block, Cover, IncrementalCost, Leaves, LitExt, NodeId, Pricer};
 use crate::parts::least_members;
 
 /// A gate of the incumbent whose signal the rival has too.
 struct Common {
-    node: usize,
+    node: NodeId,
     /// In the rival.
     equal: Lit,
     /// Whether the rival's gate takes the name of this one. If it has a name already, this one would be a copy.
@@ -33,32 +33,32 @@ pub fn crossover(
     let (ours, theirs) = (&incumbent.cover, &rival.cover);
     let offset = ours.blocks.len();
     // One numbering for both: the rival's own gates follow the incumbent's, and a common gate keeps ours.
-    let mut names: Vec<Lit> = (0..theirs.blocks.len())
-        .map(|node| Lit::new(if theirs.is_gate(node) { offset + node } else { node }, false))
-        .collect();
+    let shifted = |node: NodeId| NodeId::new(offset + node.index());
+    let name = |node: NodeId| if theirs.is_gate(node) { shifted(node) } else { node };
+    let mut names: Vec<Lit> = theirs.nodes().map(name).map(NodeId::lit).collect();
     let mut equals: Vec<Option<Lit>> = images.to_vec();
     ours.outputs
         .iter()
         .zip(&theirs.outputs)
-        .for_each(|(our, &their)| equals[our.node()] = Some(their ^ our.is_complemented()));
+        .for_each(|(our, &their)| equals[our.id()] = Some(their ^ our.is_complemented()));
     let mut common: Vec<Common> = Vec::new();
     for node in ours.gates() {
         let Some(equal) =
-            equals[node].filter(|lit| !theirs.is_gate(lit.node()) || rival.references(lit.node()) > 0)
+            equals[node].filter(|lit| !theirs.is_gate(lit.id()) || rival.references(lit.id()) > 0)
         else {
             continue;
         };
-        let is_namesake = names[equal.node()].node() >= offset;
+        let is_namesake = names[equal.id()].node() >= offset;
         if is_namesake {
-            names[equal.node()] = Lit::new(node, equal.is_complemented());
+            names[equal.id()] = node.lit() ^ equal.is_complemented();
         }
         common.push(Common { node, equal, is_namesake });
     }
     let mut mixed = ours.clone();
-    let renamed = |node: usize| {
+    let renamed = |node: NodeId| {
         if rival.references(node) > 0 { theirs.blocks[node].renamed(&names) } else { Block::default() }
     };
-    mixed.blocks.extend((0..theirs.blocks.len()).map(renamed));
+    mixed.blocks.extend(theirs.nodes().map(renamed));
     let mut is_common = vec![false; mixed.blocks.len()];
     common.iter().for_each(|common| is_common[common.node] = true);
 
@@ -67,32 +67,32 @@ pub fn crossover(
     for node in mixed.gates() {
         let private =
             mixed.blocks[node].leaves.nodes().filter(|&leaf| mixed.is_gate(leaf) && !is_common[leaf]);
-        private.for_each(|leaf| _ = parts.union(node, leaf));
+        private.for_each(|leaf| _ = parts.union(node.index(), leaf.index()));
     }
     let alternative = |&Common { node, equal, is_namesake }: &Common| {
-        let name = names[equal.node()];
+        let name = names[equal.id()];
         let copy = Block {
-            leaves: Leaves::single(name.node()),
+            leaves: Leaves::single(name.id()),
             truth: Truth::var(0) ^ name.is_complemented(),
             price: 0,
         };
         let block = if is_namesake {
-            mixed.blocks[offset + equal.node()]
+            mixed.blocks[shifted(equal.id())]
         } else {
             Block::from_unsorted(&copy.leaves, copy.truth)
         };
         (node, Block { truth: block.truth ^ equal.is_complemented(), ..block })
     };
-    let alternatives: Vec<(usize, Block)> = common.iter().map(alternative).collect();
+    let alternatives: Vec<(NodeId, Block)> = common.iter().map(alternative).collect();
     common
         .iter()
         .filter(|common| common.is_namesake)
-        .for_each(|&Common { node, equal, .. }| _ = parts.union(node, offset + equal.node()));
+        .for_each(|&Common { node, equal, .. }| _ = parts.union(node.index(), shifted(equal.id()).index()));
     let parts = least_members(parts);
     // What taking the rival's side of each part would save, kept at the part's least node.
     let mut gains = vec![0; mixed.blocks.len()];
     ours.gates().for_each(|node| gains[parts[node]] += incumbent.share(node));
-    theirs.gates().for_each(|node| gains[parts[offset + node]] -= rival.share(node));
+    theirs.gates().for_each(|node| gains[parts[shifted(node)]] -= rival.share(node));
     let mut is_taken: Vec<bool> =
         gains.iter().map(|&gain| gain >= 0 || gain + random.i64(0..=slack) >= 0).collect();
     loop {
@@ -100,7 +100,7 @@ pub fn crossover(
             mixed.blocks[node] = if is_taken[parts[node]] { block } else { ours.blocks[node] };
         }
         // The covers may order two common gates differently; then one part on the loop stays ours.
-        let Err(on_loop) = mixed.depth_first(ours.outputs.iter().map(|lit| lit.node()).collect(), |_| {})
+        let Err(on_loop) = mixed.depth_first(ours.outputs.iter().map(|lit| lit.id()).collect(), |_| {})
         else {
             return mixed.tidy(pricer);
         };

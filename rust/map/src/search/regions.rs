@@ -91,7 +91,7 @@ pub fn join(logic: &Logic, regions: &[Region], covers: &[Cover], pricer: &mut Pr
     for (region, cover) in regions.iter().zip(covers) {
         let mut images: Vec<Lit> =
             [0].iter().chain(&region.inputs).map(|&node| image(node, &exported)).collect();
-        for block in &cover.blocks[cover.gates()] {
+        for block in cover.gate_blocks() {
             let block = whole.fit(block.renamed(&images), pricer);
             images.push(whole.add(block));
         }
