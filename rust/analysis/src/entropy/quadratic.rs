@@ -1,5 +1,7 @@
 //! Quadratic polynomials over GF(2), and their bias from the Dickson form.
 
+/// Its rows are plain words: [`Quadratic::bias`] is the inner loop of slicing, and took four times as long on
+/// bitvec with 20 to 64 variables.
 #[derive(Clone)]
 pub struct Quadratic {
     variables: usize,

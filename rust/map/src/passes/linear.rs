@@ -4,8 +4,6 @@
 //! thin rest, which is the paper's re-encoding of the outputs; Paar's sharing of common terms; and, for few
 //! leaves, Boyar and Peralta's search, which also cancels.
 
-use std::ops::Range;
-
 use bitvec::vec::BitVec;
 use rustc_hash::FxHashMap;
 
@@ -19,7 +17,8 @@ const MAX_SEEDS: usize = 150;
 /// Bounds the pairs of columns that sharing compares in all.
 const SHARING_STEPS: usize = 30_000_000;
 
-/// A set of leaves.
+/// A set of leaves. Sums and counts go by whole words, since bitvec's own take four times as long on rows this
+/// short; the bits past the end are always 0.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Row(BitVec<u64>);
 
@@ -36,11 +35,18 @@ impl Row {
     }
 
     fn plus(&self, other: &Row) -> Row {
-        Row(self.0.clone() ^ &other.0)
+        let mut sum = self.clone();
+        sum.0
+            .as_raw_mut_slice()
+            .iter_mut()
+            .zip(other.0.as_raw_slice())
+            .for_each(|(own, other)| *own ^= other);
+        sum
     }
 
-    fn count_in(&self, leaves: Range<usize>) -> i64 {
-        self.0[leaves].count_ones() as i64
+    fn count_among(&self, mask: &Row) -> i64 {
+        let words = self.0.as_raw_slice().iter().zip(mask.0.as_raw_slice());
+        words.map(|(word, mask)| i64::from((word & mask).count_ones())).sum()
     }
 }
 
@@ -97,9 +103,10 @@ pub fn programs(rows: &[Row], leaves: usize, cheap: usize) -> Vec<Program> {
 /// Finishes the cheapest row next, and lets every other row use it: a minimum spanning tree, except that a row
 /// may have several parents. So every row addition is ranked, by what it cancels.
 fn add_rows(rows: &[Row], leaves: usize, cheap: usize, gate_price: i64) -> Program {
+    let masks = [Row::of(0..cheap, leaves), Row::of(cheap..leaves, leaves)];
     let way = |rest: Row, parents: Vec<usize>| {
         let price =
-            rest.count_in(0..cheap) + gate_price * (rest.count_in(cheap..leaves) + parents.len() as i64);
+            rest.count_among(&masks[0]) + gate_price * (rest.count_among(&masks[1]) + parents.len() as i64);
         (price, rest, parents)
     };
     let mut ways: Vec<(i64, Row, Vec<usize>)> = rows.iter().map(|row| way(row.clone(), Vec::new())).collect();
