@@ -55,7 +55,7 @@ impl Searcher {
             params.time_limit =
                 self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()) / turns as u32);
             params.progress = progress;
-            renesis_map::map(&design.logic, &design.interface, family, &params)
+            renesis_map::map_design(design, family, &params)
         };
         let work =
             |listeners: Vec<_>| self.pool.install(|| families.par_iter().zip(listeners).map(map).collect());

@@ -45,7 +45,7 @@ pub use crate::baseline::{Baseline, baseline};
 pub use crate::cell_file::{CellsError, read_cells};
 use crate::cells::Matcher;
 pub use crate::cells::{CellError, Cells};
-pub use crate::certify::{Certificate, CertifyParams, CoverSpace, MaxSat, certify};
+pub use crate::certify::{Certificate, CertifyParams, CoverSpace, MaxSat, certify, certify_design};
 pub use crate::cost::Activity;
 use crate::cost::{ActivityCost, BillCost, Objective, Purpose, activity};
 use crate::cover::Pricers;

@@ -3,7 +3,7 @@
 //! | step | functions |
 //! |---|---|
 //! | read | [`read_design`], [`read_design_with`] for [`StandardCells`], or build a [`Logic`] network and its [`Interface`]; [`Family::load`], [`read_cells`] |
-//! | map | [`map`] with [`Params`], which proves its [`Outcome`]; [`certify`] also bounds the best cover |
+//! | map | [`map`] or [`map_design`] with [`Params`], which proves its [`Outcome`]; [`certify`] also bounds the best cover |
 //! | write | [`write_verilog`], [`write_tgn`] and [`deck`] return text; [`read_tgn`] reads a network back |
 //! | map and write | [`Mapping`] gives the text of every [`Output`] of the command |
 //!

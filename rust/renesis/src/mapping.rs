@@ -16,7 +16,7 @@ pub struct Mapping {
 impl Mapping {
     /// Maps `design`, as [`map`](crate::map) does.
     pub fn new(design: &Design, family: &Family, params: &Params) -> Result<Mapping, MapError> {
-        let outcome = renesis_map::map(&design.logic, &design.interface, family, params)?;
+        let outcome = renesis_map::map_design(design, family, params)?;
         Ok(Mapping::of(design, family, params, outcome))
     }
 
@@ -27,8 +27,7 @@ impl Mapping {
         params: &Params,
         certifying: &CertifyParams,
     ) -> Result<Mapping, MapError> {
-        let (outcome, certificate) =
-            renesis_map::certify(&design.logic, &design.interface, family, params, certifying)?;
+        let (outcome, certificate) = renesis_map::certify_design(design, family, params, certifying)?;
         let mut mapping = Mapping::of(design, family, params, outcome);
         mapping.run.certificate = Some(certificate);
         Ok(mapping)

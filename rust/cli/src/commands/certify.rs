@@ -93,7 +93,7 @@ fn certify(
     let mapped = flow.map_by(module, design, 1, |searcher, family, params| {
         let mut params = params.clone();
         (params.time_limit, params.interrupt) = (Some(time_limit), Some(interrupt));
-        let run = || renesis_map::certify(&design.logic, &design.interface, family, &params, &certifying);
+        let run = || renesis_map::certify_design(design, family, &params, &certifying);
         let (outcome, found) =
             searcher.pool.install(run).map_err(|cause| Error::Map { module: module.clone(), cause })?;
         certificate = Some(found);

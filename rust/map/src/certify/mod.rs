@@ -11,7 +11,7 @@ mod wcnf;
 use std::fmt;
 use std::sync::Arc;
 
-use renesis_net::{Interface, Logic};
+use renesis_net::{Design, Interface, Logic};
 use renesis_tech::Family;
 use serde::Serialize;
 
@@ -116,6 +116,16 @@ pub fn certify(
     params: &Params,
     options: &CertifyParams,
 ) -> Result<(Outcome, Certificate), MapError> {
+    certify_design(&crate::combinational(source, interface), family, params, options)
+}
+
+/// As [`certify`], for a design that may have registers.
+pub fn certify_design(
+    design: &Design,
+    family: &Family,
+    params: &Params,
+    options: &CertifyParams,
+) -> Result<(Outcome, Certificate), MapError> {
     let (cut_size, breadth) = (options.cut_size.clamp(2, 8), options.cut_breadth.clamp(1, 8));
     if let Some(cells) = &params.cells
         && crate::Matcher::new(cells, crate::Objective::new(family, params))
@@ -124,8 +134,9 @@ pub fn certify(
         return Err(MapError::NoXorCell);
     }
     let params = &Params { goal: Goal::Bill, ..params.clone() };
-    crate::map_then(&crate::combinational(source, interface), family, params, |ledger, pricers, deadline| {
-        let (shipped_pj, pricer) = (ledger.standing().objective_pj, &mut pricers.lend(source.input_count()));
+    crate::map_then(design, family, params, |ledger, pricers, deadline| {
+        let (shipped_pj, pricer) =
+            (ledger.standing().objective_pj, &mut pricers.lend(design.logic.input_count()));
         let (network, origins) = ledger.build(&ledger.best().cover);
         let shipped = Shipped { cover: &ledger.best().cover, network: &network, origins: &origins };
         let cuts = CoverParams { cut_size, breadth, rounds: 2, window: 10 };
