@@ -7,7 +7,8 @@ use renesis_net::{Binding, Design, Mapped, Signal};
 use renesis_tech::Family;
 
 use super::costs::{Cost, Costs};
-use super::markup::{code, count, counted, energy, note, percent, section, table, text};
+use super::escape::{Html, html, pieces};
+use super::markup::{code, count, counted, energy, note, percent, section, table, visible};
 use super::origins::{Origin, origins};
 use super::{charts, clocks, receipts, schematic};
 
@@ -35,12 +36,14 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    pub fn sections(&self, safe_ramp_s: f64) -> String {
+    pub fn sections(&self, safe_ramp_s: f64) -> Html {
         let clocks = clocks::render(self.mapped, self.family, safe_ramp_s);
-        [self.energy(), self.costliest_gates(), clocks, receipts::render(&self.outcome.receipts)].concat()
+        [self.energy(), self.costliest_gates(), clocks, receipts::render(&self.outcome.receipts)]
+            .into_iter()
+            .collect()
     }
 
-    fn energy(&self) -> String {
+    fn energy(&self) -> Html {
         let mut levels = vec![Cost::default(); self.mapped.levels() as usize + 1];
         levels[0] = self.costs.gateless;
         for (gate, &cost) in self.mapped.gates().iter().zip(&self.costs.gates) {
@@ -54,12 +57,12 @@ impl<'a> Circuit<'a> {
             charts::by_level(first, &levels[first..]),
             self.by_instance(),
         ];
-        section("Where the energy goes", &body.concat())
+        section("Where the energy goes", Html::from_iter(body))
     }
 
-    fn by_instance(&self) -> String {
+    fn by_instance(&self) -> Html {
         if self.origins.iter().all(|origin| origin.instance.is_empty()) {
-            return String::new();
+            return Html::default();
         }
         let mut instances: BTreeMap<&str, (u64, Cost)> = BTreeMap::new();
         if self.costs.gateless.total_pj() > 0.0 {
@@ -70,7 +73,7 @@ impl<'a> Circuit<'a> {
             entry.0 += 1;
             entry.1 += cost;
         }
-        let label = |path: &str| if path.is_empty() { "top level".to_owned() } else { code(path) };
+        let label = |path: &str| if path.is_empty() { Html::of("top level") } else { code(path) };
         let rows = instances.into_iter().map(|(path, (gates, cost))| (label(path), gates, cost)).collect();
         let matched = self.origins.iter().filter(|origin| origin.is_matched).count();
         let words = format!(
@@ -78,17 +81,21 @@ impl<'a> Circuit<'a> {
              the source in simulation; any other counts with a gate that reads it.",
             percent(matched as f64, self.origins.len() as f64)
         );
-        format!("<h3>By source instance</h3>\n{}{}", charts::ranking("instance", rows), note(&words))
+        html!(
+            "<h3>By source instance</h3>\n{ranking}{note}",
+            ranking = charts::ranking("instance", rows),
+            note = note(words)
+        )
     }
 
-    fn costliest_gates(&self) -> String {
+    fn costliest_gates(&self) -> Html {
         let (gates, costs) = (self.mapped.gates(), &self.costs.gates);
         let mut order: Vec<usize> = (0..gates.len()).collect();
         order.sort_by(|&a, &b| costs[b].total_pj().total_cmp(&costs[a].total_pj()));
-        let Some(&costliest) = order.first() else { return String::new() };
+        let Some(&costliest) = order.first() else { return Html::default() };
         let row = |&index: &usize| {
             let (gate, cost) = (&gates[index], costs[index]);
-            vec![
+            pieces![
                 self.name(self.mapped.gate_signal(index)),
                 count(gate.level),
                 count(gate.fanins.len()),
@@ -100,41 +107,46 @@ impl<'a> Circuit<'a> {
         let headings = ["gate", "#level", "#inputs", "#switches", "#energy", ""];
         let mut cells = HashSet::new();
         let distinct = order.iter().filter(|&&index| cells.insert(gates[index].cell));
-        let figures: String = distinct.take(DRAWN_GATES).map(|&index| self.figure(index)).collect();
+        let figures: Html = distinct.take(DRAWN_GATES).map(|&index| self.figure(index)).collect();
         let words = format!(
             "No network is drawn twice. A bar marks a false rail. {}",
-            text(self.family.topology.caption())
+            visible(self.family.topology.caption())
         );
         let list = table(&headings, order.iter().take(LISTED_GATES).map(row));
         section(
             "The costliest gates",
-            &format!("{list}<div class=\"gates\">\n{figures}</div>\n{}", note(&words)),
+            html!("{list}<div class=\"gates\">\n{figures}</div>\n{note}", list, figures, note = note(words)),
         )
     }
 
-    fn figure(&self, index: usize) -> String {
+    fn figure(&self, index: usize) -> Html {
         let gate = &self.mapped.gates()[index];
         let network = self.mapped.network(gate);
         let body = if network.switch_count() > MAX_DRAWN_SWITCHES {
-            note(&format!("Its {} switches are too many to draw.", count(network.switch_count())))
+            note(format!("Its {} switches are too many to draw.", count(network.switch_count())))
         } else {
             let pins = gate.fanins.iter().enumerate();
             let pins = pins.map(|(pin, rail)| {
-                format!("<span><b>{}</b> {}</span>", schematic::pin_name(pin), self.name(rail.signal))
+                html!(
+                    "<span><b>{pin}</b> {name}</span>",
+                    pin = schematic::pin_name(pin),
+                    name = self.name(rail.signal)
+                )
             });
-            schematic::draw(gate, network, self.family.topology) + &note(&pins.collect::<String>())
+            schematic::draw(gate, network, self.family.topology) + note(pins.collect::<Html>())
         };
         let users = self.mapped.gates().iter().filter(|other| other.cell == gate.cell).count();
-        format!(
-            "<figure><figcaption>{} · <b>{}</b> · {} of this kind</figcaption>\n{body}</figure>\n",
-            self.name(self.mapped.gate_signal(index)),
-            energy(self.costs.gates[index].total_pj()),
-            counted(users, "gate")
+        html!(
+            "<figure><figcaption>{name} · <b>{energy}</b> · {users} of this kind</figcaption>\n{body}</figure>\n",
+            name = self.name(self.mapped.gate_signal(index)),
+            energy = energy(self.costs.gates[index].total_pj()),
+            users = counted(users, "gate"),
+            body
         )
     }
 
     /// An input by its name; a gate as in a `.tgn` file, with the output or the net that it computes.
-    fn name(&self, signal: Signal) -> String {
+    fn name(&self, signal: Signal) -> Html {
         let interface = &self.mapped.interface;
         let Some(gate) = signal.index().checked_sub(self.mapped.input_count()) else {
             return code(&interface.inputs[signal.index()]);

@@ -4,6 +4,7 @@ use renesis_circuit::{Waveform, waveforms};
 use renesis_net::{Clocking, Mapped};
 use renesis_tech::Family;
 
+use super::escape::{Html, html};
 use super::markup::{count, counted, note, quantity, section, svg};
 
 /// Of a retractile network's many clocks, the first and the last few are drawn.
@@ -13,7 +14,7 @@ const WIDTH: f64 = 890.0;
 const PITCH: f64 = 36.0;
 const SWING: f64 = 20.0;
 
-pub fn render(mapped: &Mapped, family: &Family, safe_ramp_s: f64) -> String {
+pub fn render(mapped: &Mapped, family: &Family, safe_ramp_s: f64) -> Html {
     let mut waves = waveforms(mapped, family);
     let (period, clocks) = (waves[0].period, waves.iter().filter(|wave| wave.is_power_clock).count());
     let mut words = format!(
@@ -32,13 +33,15 @@ pub fn render(mapped: &Mapped, family: &Family, safe_ramp_s: f64) -> String {
     }
     let span = if mapped.clocking == Clocking::Retractile { period } else { 3.0 * period };
     let (scale, bottom) = (WIDTH / span, PITCH * waves.len() as f64 + 4.0);
-    let mut body = String::new();
+    let mut body = Html::default();
     for tick in (0..=span as usize).step_by((span as usize).div_ceil(12)) {
         let x = LEFT + tick as f64 * scale;
-        body += &format!(
-            "<path class=\"grid\" d=\"M{x:.1} 0V{bottom}\"/><text class=\"middle\" x=\"{x:.1}\" y=\"{}\">{}</text>\n",
-            bottom + 15.0,
-            quantity(tick as f64 * safe_ramp_s, "s")
+        body += html!(
+            "<path class=\"grid\" d=\"M{x:.1} 0V{bottom}\"/><text class=\"middle\" x=\"{x:.1}\" y=\"{baseline}\">{time}</text>\n",
+            x,
+            bottom,
+            baseline = bottom + 15.0,
+            time = quantity(tick as f64 * safe_ramp_s, "s")
         );
     }
     for (row, wave) in waves.iter().enumerate() {
@@ -49,14 +52,15 @@ pub fn render(mapped: &Mapped, family: &Family, safe_ramp_s: f64) -> String {
             (_, true) => "logic",
             (_, false) => "latches",
         };
-        body += &format!(
-            "<text class=\"end\" x=\"60\" y=\"{}\">{}</text><path class=\"trace {colour}\" d=\"M{}\"/>\n",
-            base - 5.0,
-            wave.name,
-            corners(wave, span).into_iter().map(point).collect::<Vec<_>>().join("L")
+        body += html!(
+            "<text class=\"end\" x=\"60\" y=\"{baseline}\">{name}</text><path class=\"trace {colour}\" d=\"M{points}\"/>\n",
+            baseline = base - 5.0,
+            name = wave.name,
+            colour,
+            points = corners(wave, span).into_iter().map(point).collect::<Vec<_>>().join("L")
         );
     }
-    section("Power clocks", &(svg("Clock waveforms", 996, bottom + 20.0, &body) + &note(&words)))
+    section("Power clocks", svg("Clock waveforms", 996, bottom + 20.0, body) + note(words))
 }
 
 /// From 0 at rest to 1 at the supply, in the steady state.

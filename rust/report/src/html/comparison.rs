@@ -2,7 +2,8 @@
 
 use super::charts::{bar, legend};
 use super::costs::Cost;
-use super::markup::{self, count, energy, note, quantity, section, table, text, tiles, warning};
+use super::escape::{Html, html, pieces};
+use super::markup::{self, count, energy, note, quantity, section, table, tile, tiles, visible, warning};
 use crate::json::comparison::{Comparison, Row};
 use crate::json::mapping::Figures;
 
@@ -20,34 +21,34 @@ pub fn page(Comparison { design, families, baselines, .. }: &Comparison) -> Stri
     let [families, baselines] = &[families, baselines].map(|rows| rows.iter().map(entry).collect::<Vec<_>>());
     let (mut body, mut rows) = (headline(families), Vec::new());
     let labelled = |entries: &[Entry], suffix: &str| -> Vec<String> {
-        entries.iter().map(|(name, _)| text(name) + suffix).collect()
+        entries.iter().map(|(name, _)| visible(name) + suffix).collect()
     };
     let labels = [labelled(families, ""), labelled(baselines, " (baseline)")].concat();
     for (label, (_, result)) in labels.into_iter().zip(families.iter().chain(baselines)) {
         match result {
             Ok(figures) => {
                 if figures.cut_short {
-                    body += &warning(&format!("{label}: the time limit cut the search short."));
+                    body += warning(format!("{label}: the time limit cut the search short."));
                 }
                 if !figures.verification.is_proved() {
-                    body += &warning(&format!("{label}: {}", text(&figures.verification.to_string())));
+                    body += warning(format!("{label}: {}", visible(&figures.verification.to_string())));
                 }
                 rows.push((label, *figures));
             }
-            Err(error) => body += &warning(&format!("{label}: {}", text(error))),
+            Err(error) => body += warning(format!("{label}: {}", visible(error))),
         }
     }
-    body += &(bills(&rows) + &circuits(&rows));
-    markup::page(&text(design), "comparison", &labelled(families, ""), &body)
+    body += bills(&rows) + circuits(&rows);
+    markup::page(&visible(design), "comparison", &labelled(families, ""), body)
 }
 
-fn headline(families: &[Entry]) -> String {
+fn headline(families: &[Entry]) -> Html {
     let best = |label, key: fn(&Figures) -> f64, show: fn(f64) -> String| {
         let mapped = families.iter().filter_map(|(name, result)| Some((name, key(result.ok()?))));
         let (name, value) = mapped.clone().min_by(|a, b| a.1.total_cmp(&b.1))?;
-        let ties = mapped.filter(|other| other.1 == value).skip(1).map(|(other, _)| text(other));
+        let ties = mapped.filter(|other| other.1 == value).skip(1).map(|(other, _)| visible(other));
         let ties = ties.collect::<Vec<_>>().join(", ");
-        Some((label, text(name), show(value) + if ties.is_empty() { "" } else { ", as in " } + &ties))
+        Some(tile(label, visible(name), show(value) + if ties.is_empty() { "" } else { ", as in " } + &ties))
     };
     let winners = [
         best("Lowest bill", |figures| figures.energy.total_pj, energy),
@@ -56,14 +57,14 @@ fn headline(families: &[Entry]) -> String {
         best("Shortest latency", |figures| figures.built.latency_s, |seconds| quantity(seconds, "s")),
         best("Highest vector rate", |figures| -figures.built.vectors_per_s, |rate| quantity(-rate, "Hz")),
     ];
-    tiles(&winners.into_iter().flatten().collect::<Vec<_>>())
+    tiles(winners.into_iter().flatten())
 }
 
-fn bills(rows: &[(String, &Figures)]) -> String {
+fn bills(rows: &[(String, &Figures)]) -> Html {
     let most_pj = rows.iter().map(|(_, figures)| figures.energy.total_pj).fold(0.0, f64::max);
     let row = |(label, figures): &(String, &Figures)| {
-        vec![
-            label.clone(),
+        pieces![
+            label,
             count(figures.gates),
             count(figures.buffers),
             count(figures.devices),
@@ -76,26 +77,26 @@ fn bills(rows: &[(String, &Figures)]) -> String {
         table(&["family", "#gates", "#buffers", "#devices", "#T2", "#total", ""], rows.iter().map(row));
     let words = "The paper's bill: switched CV² per vector, not heat. The baselines translate the source gate \
                  by gate into tgate.";
-    section("Where the energy goes", &(legend(None) + &table + &note(words)))
+    section("Where the energy goes", legend(None) + table + note(words))
 }
 
-fn circuits(rows: &[(String, &Figures)]) -> String {
+fn circuits(rows: &[(String, &Figures)]) -> Html {
     let most_pj = rows.iter().map(|(_, figures)| figures.built.switched_pj).fold(f64::MIN_POSITIVE, f64::max);
     let row = |(label, Figures { built, phases, .. }): &(String, &Figures)| {
         let width = 100.0 * built.switched_pj / most_pj;
-        vec![
-            label.clone(),
+        pieces![
+            label,
             count(built.transistors),
             count(phases),
             quantity(built.safe_ramp_s, "s"),
             quantity(built.latency_s, "s"),
             quantity(built.vectors_per_s, "Hz"),
             energy(built.switched_pj),
-            format!("<div class=\"bar\"><i style=\"width:{width:.2}%;color:var(--soft)\"></i></div>"),
+            html!("<div class=\"bar\"><i style=\"width:{width:.2}%;color:var(--soft)\"></i></div>", width),
         ]
     };
     let headings = ["family", "#transistors", "#phases", "#ramp", "#latency", "#rate", "#switched", ""];
     let words =
         "The circuits in the decks, each at its own safe ramp. What they dissipate comes from simulation.";
-    section("As built", &(table(&headings, rows.iter().map(row)) + &note(words)))
+    section("As built", table(&headings, rows.iter().map(row)) + note(words))
 }

@@ -1,15 +1,14 @@
 //! The frame of a page, its tables and its numbers.
-//!
-//! Every argument here is markup, except those of [`text`] and [`visible`]: a user's name passes through
-//! one of them first.
 
 use std::fmt::Display;
+
+use super::escape::{Content, Html, html};
 
 const MAX_NAME_LENGTH: usize = 200;
 /// The widest drawing that is still readable beside another.
 const HALF_PAGE_WIDTH: f64 = 620.0;
 
-/// A name with nothing in it that hides or reorders text, cut to a length that can be shown.
+/// A name with nothing in it that hides or reorders visible, cut to a length that can be shown.
 pub fn visible(name: &str) -> String {
     let mut shown = String::new();
     for (position, letter) in name.chars().enumerate() {
@@ -27,73 +26,80 @@ pub fn visible(name: &str) -> String {
     shown
 }
 
-/// A name as the content of an element or a quoted attribute.
-pub fn text(name: &str) -> String {
-    visible(name).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
-pub fn code(name: &str) -> String {
-    format!("<code>{}</code>", text(name))
+pub fn code(name: &str) -> Html {
+    html!("<code>{name}</code>", name = visible(name))
 }
 
 /// The policy forbids scripts and every request, so the page is inert whatever it holds.
-pub fn page(title: &str, command: &str, facts: &[String], body: &str) -> String {
-    let (style, facts) = (include_str!("style.css"), facts.join(" · "));
-    format!(
+pub fn page(title: &str, command: &str, facts: &[String], body: Html) -> String {
+    html!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" \
          content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
          <title>{title} · Renesis {command}</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
          <header><p class=\"brand\">Renesis {command}</p><h1>{title}</h1><p>{facts}</p></header>\n\
-         <main>\n{body}</main>\n</body>\n</html>\n"
+         <main>\n{body}</main>\n</body>\n</html>\n",
+        title,
+        command,
+        style = Html::style_sheet(),
+        facts = facts.join(" · "),
+        body
     )
+    .into_string()
 }
 
-pub fn section(title: &str, body: &str) -> String {
-    format!("<section><h2>{title}</h2>\n{body}</section>\n")
+pub fn section(title: &str, body: Html) -> Html {
+    html!("<section><h2>{title}</h2>\n{body}</section>\n", title, body)
 }
 
-pub fn note(words: &str) -> String {
-    format!("<p class=\"note\">{words}</p>\n")
+pub fn note(words: impl Content) -> Html {
+    html!("<p class=\"note\">{words}</p>\n", words)
 }
 
-pub fn warning(words: &str) -> String {
-    format!("<p class=\"warning\">{words}</p>\n")
+pub fn warning(words: impl Content) -> Html {
+    html!("<p class=\"warning\">{words}</p>\n", words)
 }
 
-/// Headline figures, each a label, a value and a remark.
-pub fn tiles(tiles: &[(&str, String, String)]) -> String {
-    let tile = |(label, value, remark): &(&str, String, String)| {
-        format!("<div><dt>{label}</dt><dd><b>{value}</b>{remark}</dd></div>\n")
-    };
-    format!("<dl class=\"tiles\">\n{}</dl>\n", tiles.iter().map(tile).collect::<String>())
+/// A headline figure.
+pub fn tile(label: &str, value: impl Content, remark: impl Content) -> Html {
+    html!("<div><dt>{label}</dt><dd><b>{value}</b>{remark}</dd></div>\n", label, value, remark)
+}
+
+pub fn tiles(tiles: impl IntoIterator<Item = Html>) -> Html {
+    html!("<dl class=\"tiles\">\n{tiles}</dl>\n", tiles = Html::from_iter(tiles))
 }
 
 /// A column whose heading begins with `#` holds numbers.
-pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let class = |heading: &str| if heading.starts_with('#') { " class=\"number\"" } else { "" };
-    let mut html = "<div class=\"scroll\"><table><tr>".to_owned();
+pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<Html>>) -> Html {
+    let class = |heading: &str| heading.starts_with('#').then(|| html!(" class=\"number\""));
+    let mut table = html!("<div class=\"scroll\"><table><tr>");
     for heading in headings {
-        html += &format!("<th{}>{}</th>", class(heading), heading.trim_start_matches('#'));
+        table +=
+            html!("<th{class}>{words}</th>", class = class(heading), words = heading.trim_start_matches('#'));
     }
     for row in rows {
-        html += "</tr>\n<tr>";
+        table += html!("</tr>\n<tr>");
         for (heading, cell) in headings.iter().zip(row) {
-            html += &format!("<td{}>{cell}</td>", class(heading));
+            table += html!("<td{class}>{cell}</td>", class = class(heading), cell);
         }
     }
-    html + "</tr></table></div>\n"
+    table + html!("</tr></table></div>\n")
 }
 
 /// A drawing that shrinks with the window, and scrolls once it would be too small to read.
-pub fn svg(label: &str, width: impl Into<f64>, height: impl Into<f64>, body: &str) -> String {
+pub fn svg(label: &str, width: impl Into<f64>, height: impl Into<f64>, body: Html) -> Html {
     let (width, height) = (width.into(), height.into());
-    let class = if width > HALF_PAGE_WIDTH { " class=\"wide\"" } else { "" };
-    format!(
+    let class = (width > HALF_PAGE_WIDTH).then(|| html!(" class=\"wide\""));
+    html!(
         "<div class=\"scroll\"><svg{class} role=\"img\" aria-label=\"{label}\" viewBox=\"0 0 {width} {height}\" \
-         width=\"{width}\" style=\"min-width:{:.0}px\">\n{body}</svg></div>\n",
-        0.65 * width
+         width=\"{width}\" style=\"min-width:{least:.0}px\">\n{body}</svg></div>\n",
+        class,
+        label,
+        width,
+        height,
+        least = 0.65 * width,
+        body
     )
 }
 
@@ -147,7 +153,7 @@ mod tests {
 
     #[test]
     fn names_cannot_hide_or_grow_without_end() {
-        assert_eq!(text("<a\n\u{202e}\"&"), "&lt;a\\u{a}\\u{202e}&quot;&amp;");
-        assert_eq!(text(&"é".repeat(9999)).chars().count(), MAX_NAME_LENGTH + 1);
+        assert_eq!(code("<a\n\u{202e}\"&").into_string(), "<code>&lt;a\\u{a}\\u{202e}&quot;&amp;</code>");
+        assert_eq!(visible(&"é".repeat(9999)).chars().count(), MAX_NAME_LENGTH + 1);
     }
 }

@@ -5,6 +5,7 @@ mod circuit;
 mod clocks;
 pub mod comparison;
 mod costs;
+mod escape;
 pub(crate) mod mapping;
 pub(crate) mod markup;
 mod origins;

@@ -5,7 +5,10 @@ use renesis_net::Design;
 use renesis_tech::Family;
 
 use super::circuit::Circuit;
-use super::markup::{self, count, counted, note, quantity, section, svg, table, text, tiles, warning};
+use super::escape::{Html, html, pieces};
+use super::markup::{
+    self, count, counted, note, quantity, section, svg, table, tile, tiles, visible, warning,
+};
 use crate::json::simulation::{Point, Report, Status};
 use crate::wording::sweep::{POOR_FIT, charge_note, fit_note, outputs};
 
@@ -13,7 +16,7 @@ const NO_VALUE: &str = "–";
 const FIT_STEPS: u32 = 60;
 
 /// The sections that describe the circuit.
-pub struct Sections(String);
+pub struct Sections(Html);
 
 impl Sections {
     pub fn new(outcome: &Outcome, source: &Design, family: &Family, safe_ramp_s: f64) -> Sections {
@@ -23,24 +26,24 @@ impl Sections {
 
 pub fn page(report: &Report, warnings: &[String], circuit: Option<&Sections>) -> String {
     let facts = [
-        text(&report.family),
+        visible(&report.family),
         report.clocking.to_string(),
-        format!("{} devices at {} V", text(&report.process), report.supply_v),
+        format!("{} devices at {} V", visible(&report.process), report.supply_v),
         counted(report.vectors, "vector"),
     ];
     let headings = ["#ramp", "#energy per vector", "#of CMOS", "#vector rate", "#charge / V", "outputs"];
     let sweep = [
         chart(report),
         table(&headings, report.sweep.iter().map(|point| row(report, point))),
-        note(&format!("Fit: {}.", text(&fit_note(report)))),
-        note(&format!("Charge: {}.", text(&charge_note(report)))),
+        note(format!("Fit: {}.", visible(&fit_note(report)))),
+        note(format!("Charge: {}.", visible(&charge_note(report)))),
     ];
-    let warnings: String = warnings.iter().map(|words| warning(&text(words))).collect();
+    let warnings: Html = warnings.iter().map(|words| warning(visible(words))).collect();
     let body = warnings
-        + &headline(report)
-        + &section("Energy against ramp time", &sweep.concat())
-        + circuit.map_or("", |circuit| &circuit.0);
-    markup::page(&text(&report.design), "simulation", &facts, &body)
+        + headline(report)
+        + section("Energy against ramp time", Html::from_iter(sweep))
+        + circuit.map(|circuit| &circuit.0);
+    markup::page(&visible(&report.design), "simulation", &facts, body)
 }
 
 fn cmos_j(report: &Report) -> Option<f64> {
@@ -56,7 +59,7 @@ fn of_cmos(report: &Report, energy_j: Option<f64>) -> String {
     ratio.map_or(NO_VALUE.to_owned(), |(energy_j, cmos_j)| markup::percent(energy_j, cmos_j))
 }
 
-fn headline(report: &Report) -> String {
+fn headline(report: &Report) -> Html {
     let working = report.sweep.iter().filter_map(|point| Some((point.ramp_s, point.run.working_energy_j()?)));
     let (right, best) = (working.clone().count(), working.min_by(|a, b| a.1.total_cmp(&b.1)));
     let (best_j, cmos) = (best.map(|(_, energy_j)| energy_j), &report.cmos);
@@ -67,28 +70,32 @@ fn headline(report: &Report) -> String {
         Status::Pass => counted(cmos.transistors, "transistor"),
         _ => outputs(&cmos.run),
     };
-    tiles(&[
-        ("Least dissipated", joules(best_j), place),
-        ("Static CMOS", joules(cmos.run.working_energy_j()), cmos_remark),
-        ("Of static CMOS", of_cmos(report, best_j), "at that ramp".to_owned()),
-        (
+    tiles([
+        tile("Least dissipated", joules(best_j), place),
+        tile("Static CMOS", joules(cmos.run.working_energy_j()), cmos_remark),
+        tile("Of static CMOS", of_cmos(report, best_j), "at that ramp"),
+        tile(
             "Transistors",
             count(report.transistors),
             format!("safe ramp {}", quantity(report.safe_ramp_s, "s")),
         ),
-        ("Right outputs", format!("{right} of {}", report.sweep.len()), "ramps, in ngspice".to_owned()),
+        tile("Right outputs", format!("{right} of {}", report.sweep.len()), "ramps, in ngspice"),
     ])
 }
 
-fn row(report: &Report, Point { ramp_s, run, drawn_ff, .. }: &Point) -> Vec<String> {
+fn row(report: &Report, Point { ramp_s, run, drawn_ff, .. }: &Point) -> Vec<Html> {
     let is_fine = matches!(run.status, Status::Pass | Status::Pending);
-    vec![
+    pieces![
         quantity(*ramp_s, "s"),
         joules(run.energy_j),
         of_cmos(report, run.working_energy_j()),
         quantity(run.vectors_per_s, "Hz"),
         drawn_ff.map_or(NO_VALUE.to_owned(), |drawn_ff| quantity(drawn_ff * 1e-15, "F")),
-        if is_fine { outputs(run) } else { format!("<b class=\"bad\">{}</b>", outputs(run)) },
+        if is_fine {
+            Html::of(outputs(run))
+        } else {
+            html!("<b class=\"bad\">{words}</b>", words = outputs(run))
+        },
     ]
 }
 
@@ -118,7 +125,7 @@ impl Axis {
     }
 }
 
-fn chart(report: &Report) -> String {
+fn chart(report: &Report) -> Html {
     let measured = |point: &Point| {
         let energy_j = point.run.energy_j.filter(|&energy_j| energy_j > 0.0)?;
         Some((point.ramp_s, energy_j, point.run.status == Status::Pass))
@@ -129,19 +136,22 @@ fn chart(report: &Report) -> String {
     }
     let across = Axis::over(points.iter().map(|point| point.0), [70.0, 960.0]);
     let up = Axis::over(points.iter().map(|point| point.1).chain(cmos_j(report)), [290.0, 20.0]);
-    let (mut body, mut keys) = (String::new(), vec![("logic", "ngspice")]);
+    let (mut body, mut keys) = (Html::default(), vec![("logic", "ngspice")]);
     for (ramp_s, x) in across.ticks() {
         let label = quantity(ramp_s, "s");
-        body += &format!("<path class=\"grid\" d=\"M{x:.1} 20V290\"/>");
-        body += &format!("<text class=\"middle\" x=\"{x:.1}\" y=\"309\">{label}</text>\n");
+        body += html!("<path class=\"grid\" d=\"M{x:.1} 20V290\"/>", x);
+        body += html!("<text class=\"middle\" x=\"{x:.1}\" y=\"309\">{label}</text>\n", x, label);
     }
     for (energy_j, y) in up.ticks() {
-        body += &format!("<path class=\"grid\" d=\"M70 {y:.1}H960\"/>");
-        body +=
-            &format!("<text class=\"end\" x=\"60\" y=\"{:.1}\">{}</text>\n", y + 4.0, joules(Some(energy_j)));
+        body += html!("<path class=\"grid\" d=\"M70 {y:.1}H960\"/>", y);
+        body += html!(
+            "<text class=\"end\" x=\"60\" y=\"{baseline:.1}\">{label}</text>\n",
+            baseline = y + 4.0,
+            label = joules(Some(energy_j))
+        );
     }
     if let Some(cmos_j) = cmos_j(report) {
-        body += &format!("<path class=\"trace dashed buffers\" d=\"M70 {:.1}H960\"/>\n", up.place(cmos_j));
+        body += html!("<path class=\"trace dashed buffers\" d=\"M70 {y:.1}H960\"/>\n", y = up.place(cmos_j));
         keys.push(("buffers", "static CMOS"));
     }
     if let Some(fit) = report.fit.filter(|fit| fit.worst_error <= POOR_FIT) {
@@ -153,22 +163,24 @@ fn chart(report: &Report) -> String {
             format!("{:.1} {:.1}", across.place(ramp_s), up.place(energy_j))
         };
         let curve: Vec<String> = (0..=FIT_STEPS).map(corner).collect();
-        body += &format!("<path class=\"trace inputs\" d=\"M{}\"/>\n", curve.join("L"));
+        body += html!("<path class=\"trace inputs\" d=\"M{points}\"/>\n", points = curve.join("L"));
         keys.push(("inputs", "fit"));
     }
     for &(ramp_s, energy_j, is_right) in &points {
-        body += &format!(
-            "<circle class=\"{}\" cx=\"{:.1}\" cy=\"{:.1}\" r=\"5\"><title>{} at {}</title></circle>\n",
-            if is_right { "logic" } else { "bad" },
-            across.place(ramp_s),
-            up.place(energy_j),
-            quantity(energy_j, "J"),
-            quantity(ramp_s, "s")
+        body += html!(
+            "<circle class=\"{class}\" cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"5\"><title>{energy} at {ramp}</title></circle>\n",
+            class = if is_right { "logic" } else { "bad" },
+            x = across.place(ramp_s),
+            y = up.place(energy_j),
+            energy = quantity(energy_j, "J"),
+            ramp = quantity(ramp_s, "s")
         );
     }
     keys.extend(points.iter().any(|point| !point.2).then_some(("bad", "wrong outputs")));
-    let keys: String =
-        keys.iter().map(|(colour, name)| format!("<span><i class=\"{colour}\"></i>{name}</span>")).collect();
-    format!("<div class=\"legend\">{keys}</div>\n")
-        + &svg("Energy per vector against ramp time", 996, 322, &body)
+    let keys: Html = keys
+        .iter()
+        .map(|(colour, name)| html!("<span><i class=\"{colour}\"></i>{name}</span>", colour, name))
+        .collect();
+    html!("<div class=\"legend\">{keys}</div>\n", keys)
+        + svg("Energy per vector against ramp time", 996, 322, body)
 }

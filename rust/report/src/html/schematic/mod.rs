@@ -8,6 +8,7 @@ use renesis_tech::{Channel, Placement, Side, Switch, Terminal, Topology, Transis
 
 use self::layout::{COLUMN, LEFT, Layout, ROW};
 use self::sheet::{NFET, PFET, Sheet, TRANSMISSION_GATE};
+use super::escape::{Html, html};
 use super::markup::svg;
 
 const MARGIN: i32 = 30;
@@ -22,7 +23,7 @@ pub fn pin_name(index: usize) -> String {
     if index < 20 { letter.into() } else { format!("{letter}{}", index / 20) }
 }
 
-pub fn draw(gate: &Gate, network: &Network, topology: Topology) -> String {
+pub fn draw(gate: &Gate, network: &Network, topology: Topology) -> Html {
     let layout = Layout::of(network);
     let height = layout.height.max(2 * ROW);
     let (mut sheet, pitch) = (Sheet::default(), layout.right + COLUMN);
@@ -33,9 +34,8 @@ pub fn draw(gate: &Gate, network: &Network, topology: Topology) -> String {
     let mut around = Sheet::default();
     let pairs = Drawing { sheet: &mut around, topology }.devices(right + COLUMN + 30);
     let width = right + if pairs > 0 { 2 * COLUMN + 76 + (pairs - 1) * PAIR_PITCH } else { 24 };
-    let around =
-        if pairs > 0 { format!("<g class=\"latches\">{}</g>", around.finish()) } else { String::new() };
-    svg("Transistor schematic", width, height + 2 * MARGIN, &(sheet.finish() + &around))
+    let around = (pairs > 0).then(|| html!("<g class=\"latches\">{devices}</g>", devices = around.finish()));
+    svg("Transistor schematic", width, height + 2 * MARGIN, sheet.finish() + around)
 }
 
 struct Drawing<'a> {

@@ -1,5 +1,7 @@
 //! The symbols of a schematic, as SVG.
 
+use crate::html::escape::{Html, html};
+
 /// Each symbol is drawn from the middle of its channel, and ends 8 above and below.
 pub const NFET: &str = "m0-8h-6v16h6m-10-15v14m0-7h-7";
 pub const PFET: &str = "m0-8h-6v16h6m-10-15v14m0-7a2.5 2.5 0 1 0-5 0a2.5 2.5 0 1 0 5 0m-5 0h-2";
@@ -10,7 +12,7 @@ const GROUND: &str = "v8m-8 0h16m-13 4h10m-7 4h4";
 #[derive(Default)]
 pub struct Sheet {
     pub path: String,
-    marks: String,
+    marks: Html,
 }
 
 impl Sheet {
@@ -22,11 +24,12 @@ impl Sheet {
 
     pub fn label(&mut self, anchor: &str, x: i32, y: i32, (name, positive): (&str, bool)) {
         let bar = if positive { "" } else { " not" };
-        self.marks += &format!("<text class=\"{anchor}{bar}\" x=\"{x}\" y=\"{y}\">{name}</text>");
+        self.marks +=
+            html!("<text class=\"{anchor}{bar}\" x=\"{x}\" y=\"{y}\">{name}</text>", anchor, bar, x, y, name);
     }
 
     pub fn dot(&mut self, x: i32, y: i32) {
-        self.marks += &format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"2.4\"/>");
+        self.marks += html!("<circle cx=\"{x}\" cy=\"{y}\" r=\"2.4\"/>", x, y);
     }
 
     pub fn ground(&mut self, x: i32, y: i32) {
@@ -38,7 +41,7 @@ impl Sheet {
         self.label("middle", x, y - 16, ("φ", true));
     }
 
-    pub fn finish(self) -> String {
-        format!("<path d=\"{}\"/>{}\n", self.path, self.marks)
+    pub fn finish(self) -> Html {
+        html!("<path d=\"{path}\"/>{marks}\n", path = self.path, marks = self.marks)
     }
 }
