@@ -28,6 +28,7 @@ mod passes;
 mod pitm;
 mod real;
 mod sandbox;
+mod schemas;
 mod simulate;
 mod standard_cells;
 mod stopping;

@@ -1,4 +1,4 @@
-//! The manual's commands run, its links lead somewhere, and its schema describes the reports.
+//! The manual's commands run, and its links lead somewhere.
 
 use std::fs;
 use std::os::unix::fs::symlink;
@@ -9,12 +9,6 @@ use crate::sandbox::{Run, Sandbox};
 /// These build the product and start this suite. Continuous integration runs them on a clean checkout.
 const BOOTSTRAP: [&str; 4] =
     ["scripts/demo.sh", "scripts/test.sh", "scripts/install-tools.sh ngspice", "make"];
-
-/// Also insists that the schema names every field, which the schema itself leaves open for later releases.
-const VALIDATE: &str = "import json, sys, jsonschema\n\
-    close = lambda node: node | {'additionalProperties': False} if 'required' in node else node\n\
-    schema = json.load(open(sys.argv[1]), object_hook=close)\n\
-    for path in sys.argv[2:]: jsonschema.validate(json.load(open(path)), schema)";
 
 fn checkout(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
@@ -113,25 +107,4 @@ fn every_link_leads_to_a_file_and_a_heading() {
             assert!(anchor.is_empty() || has_heading(), "{page:?}: {link}");
         }
     }
-}
-
-#[test]
-fn the_schema_describes_every_field_of_the_reports() {
-    let sandbox = Sandbox::with(&["adder4.v"]);
-    sandbox.write("w.saif", include_str!("../../../../tests/workload/verilator.saif"));
-    sandbox.renesis("map adder4.v --passes all --saif w.saif --cover activity --spice d.sp --tgn m.tgn --report 1.json").succeeds();
-    sandbox.renesis("certify adder4.v --family ecrl --report 2.json").succeeds();
-    sandbox.renesis("check m.tgn --spec adder4.v --report 3.json").succeeds();
-    sandbox.yosys("read_verilog adder4.v; synth; renesis -report 4.json").succeeds();
-    sandbox.write("wrong.json", &sandbox.read("3.json").replace("\"t2_pj\"", "\"t3_pj\""));
-    let validate = |reports: &[&str]| {
-        let mut python = sandbox.command("python3");
-        python
-            .env("PYTHONPATH", checkout("build/solvers"))
-            .args(["-c", VALIDATE])
-            .arg(checkout("docs/report.schema.json"));
-        Run::of(python.args(reports))
-    };
-    validate(&["1.json", "2.json", "3.json", "4.json"]).succeeds();
-    assert!(validate(&["wrong.json"]).stderr.contains("ValidationError"));
 }

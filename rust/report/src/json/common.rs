@@ -5,6 +5,11 @@ use std::borrow::Cow;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 
+/// The content of a report's file.
+pub fn text(report: &impl Serialize) -> String {
+    serde_json::to_string_pretty(report).expect("a report has only string keys") + "\n"
+}
+
 /// The field `schema` of a report.
 #[derive(Clone, Copy, Debug)]
 pub struct Version<const NUMBER: u32>;

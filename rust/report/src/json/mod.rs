@@ -7,12 +7,8 @@ mod common;
 pub mod comparison;
 pub mod mapping;
 pub mod pitm;
+pub mod schemas;
 pub mod simulation;
 pub mod workload;
 
-pub use self::common::{Kind, Named, Version};
-
-/// The content of a report's file.
-pub fn text(report: &impl serde::Serialize) -> String {
-    serde_json::to_string_pretty(report).expect("a report has only string keys") + "\n"
-}
+pub use self::common::{Kind, Named, Version, text};
