@@ -1,4 +1,5 @@
-# `make` leaves the command in build/renesis and the Yosys plugin in build/renesis.so.
+# `make` leaves the command in build/renesis, the Yosys plugin in build/renesis.so, and the C library in
+# build/librenesis.so with its header in build/include.
 # docs/install.md describes `make install`, `make uninstall` and `make dist`.
 
 CARGO ?= cargo
@@ -19,12 +20,13 @@ OBJECTS := $(patsubst %.cc,$(BUILD)/%.o,$(wildcard cpp/*.cc plugin/*.cc))
 YOSYS_CXXFLAGS = $(patsubst -I%,-isystem %,$(filter-out -I/usr/include -g -ggdb,$(shell $(YOSYS_CONFIG) --cxxflags)))
 WARNINGS ?= -Wall -Wextra -Werror
 
-.PHONY: all command plugin install uninstall dist test clean FORCE
+.PHONY: all command plugin library rust-libraries install uninstall dist test clean FORCE
 .DELETE_ON_ERROR:
 
-all: command plugin
+all: command plugin library
 command: $(BUILD)/renesis
 plugin: $(BUILD)/renesis.so
+library: $(BUILD)/librenesis.so $(BUILD)/include/renesis.h
 
 # Cargo knows what is stale. Copying only what differs keeps make from relinking.
 define copy_if_changed
@@ -37,8 +39,16 @@ $(BUILD)/renesis: FORCE
 	$(CARGO) build --profile $(PROFILE) --workspace --bin renesis
 	$(call copy_if_changed,$(RUST_OUT)/renesis)
 
-$(BUILD)/librenesis_ffi.a: FORCE
+rust-libraries:
 	$(CARGO) build --profile $(PROFILE) --workspace --lib
+
+$(BUILD)/librenesis.so: rust-libraries
+	$(call copy_if_changed,$(RUST_OUT)/librenesis_capi.so)
+
+$(BUILD)/include/renesis.h: rust/capi/renesis.h
+	$(call copy_if_changed,$<)
+
+$(BUILD)/librenesis_ffi.a: rust-libraries
 	$(call copy_if_changed,$(RUST_OUT)/librenesis_ffi.a)
 
 # The second header includes the first by this path.

@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-scripts/install-tools.sh ngspice iverilog berkeley-abc sta:opensta chromium \
+scripts/install-tools.sh ngspice iverilog berkeley-abc sta:opensta chromium pkg-config \
     /usr/share/qflow/tech/osu018/osu018_stdcells.lib:qflow-tech-osu018
 scripts/install-models.sh
 scripts/install-solvers.sh

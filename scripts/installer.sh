@@ -67,6 +67,12 @@ copy_files() {
     done <"$manifest"
 }
 
+# The loader finds a library in /usr/local/lib only through its cache.
+refresh_loader() {
+    [[ -n $destdir || $prefix != /usr/local ]] || ((EUID != 0)) || ldconfig ||
+        echo "warning: ldconfig failed, so programs may not find librenesis.so" >&2
+}
+
 link_plugin() {
     local folder name built_for found
     built_for=$(<"$tree/lib/renesis/yosys-version")
@@ -126,6 +132,7 @@ can_write "$root" || fail "cannot write to $root; use sudo, or another prefix, s
 if $uninstall; then
     [[ -f $manifest ]] || fail "Renesis is not installed in $root; give the PREFIX that it was installed with"
     remove_listed
+    refresh_loader
     echo "Removed Renesis from $root"
     exit
 fi
@@ -134,6 +141,7 @@ fi
 [[ $(realpath -m "$root") != "$tree" ]] || fail "$root is the archive itself; choose another PREFIX"
 [[ ! -f $manifest ]] || remove_listed
 copy_files
+refresh_loader
 echo "Installed Renesis in $root"
 link_plugin
 [[ -n $destdir || :$PATH: == *":$prefix/bin:"* ]] || echo "Add $prefix/bin to your PATH."

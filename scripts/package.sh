@@ -7,7 +7,7 @@ action=$1
 build=$(realpath -m "$2")
 checkout=$(realpath "$(dirname "$0")/..")
 
-for file in renesis renesis.so yosys-version; do
+for file in renesis renesis.so librenesis.so yosys-version; do
     [[ -f $build/$file ]] || {
         echo "error: $build/$file is missing; run make first, without sudo" >&2
         exit 1
@@ -22,12 +22,15 @@ trap 'rm -rf "$scratch"' EXIT
 tree=$scratch/$name
 
 gather() {
-    mkdir -p "$tree"/{bin,include,lib/renesis,share/doc/renesis}
+    mkdir -p "$tree"/{bin,include,lib/renesis,lib/pkgconfig,share/doc/renesis}
     cd "$tree"
     install "$checkout/scripts/installer.sh" install.sh
     install "$build/renesis" bin/
     install -m 644 "$build/renesis.so" lib/renesis/
     echo "$yosys_version" >lib/renesis/yosys-version
+    install -m 644 "$build/librenesis.so" lib/
+    install -m 644 "$checkout/rust/capi/renesis.h" include/
+    sed "s/@VERSION@/$version/" "$checkout/rust/capi/renesis.pc.in" >lib/pkgconfig/renesis.pc
     # GNU make looks for included files in /usr/local/include and /usr/include.
     install -m 644 "$checkout/examples/flow/renesis.mk" include/
 

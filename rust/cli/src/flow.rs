@@ -233,6 +233,11 @@ impl Flow {
         &self.run
     }
 
+    /// Ends the worker threads.
+    pub fn into_run(self) -> Run {
+        self.run
+    }
+
     /// Writes every output that was asked for, or none. `surroundings` ends the Verilog netlist.
     pub fn write(&self, surroundings: &str) -> Result<Written, Error> {
         self.write_with(surroundings, Vec::new())

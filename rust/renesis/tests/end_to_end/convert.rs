@@ -1,6 +1,6 @@
 //! Netlist files through `convert` and `map`, judged by ABC and Yosys.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::Path;
 
 use crate::sandbox::{Run, Sandbox};
@@ -131,9 +131,8 @@ fn streams_compression_and_stated_formats() {
     sandbox.renesis("convert full_adder.bench packed.BLIF.gz").succeeds();
     assert_eq!(Run::of(sandbox.command("gzip").args(["-dc", "packed.BLIF.gz"])).succeeds(), blif);
 
-    let piped = |arguments: &str, file: &str| {
-        Run::of(sandbox.renesis_command(arguments).stdin(File::open(sandbox.path(file)).unwrap()))
-    };
+    let piped =
+        |arguments: &str, file: &str| sandbox.renesis_fed(arguments, fs::read(sandbox.path(file)).unwrap());
     let again = sandbox.renesis("convert packed.BLIF.gz - --to blif").succeeds();
     assert_eq!(piped("convert - - --to blif", "packed.BLIF.gz").succeeds(), again);
     sandbox.renesis("convert full_adder.bench binary.aig").succeeds();

@@ -5,14 +5,15 @@ use std::os::unix::fs::symlink;
 use std::path::Path;
 use std::process::Command;
 
-use crate::sandbox::{Run, Sandbox, plugin, repository};
+use crate::sandbox::{Run, Sandbox, c_library, plugin, repository};
 
-/// Runs the project's Makefile on the command and the plugin under test, which it leaves in `build`.
+/// Runs the project's Makefile on the command, the plugin and the C library under test, which it leaves in `build`.
 fn make(sandbox: &Sandbox, arguments: &[&str]) -> Run {
     let build = sandbox.path("build");
     if fs::create_dir(&build).is_ok() {
         symlink(env!("CARGO_BIN_EXE_renesis"), build.join("renesis")).unwrap();
         symlink(plugin(), build.join("renesis.so")).unwrap();
+        symlink(c_library().join("librenesis.so"), build.join("librenesis.so")).unwrap();
         symlink(plugin().with_file_name("yosys-version"), build.join("yosys-version")).unwrap();
     }
     let mut make = user_command(sandbox, "make");
@@ -94,6 +95,27 @@ fn the_archive_gives_a_command_and_a_plugin_that_loads_by_either_name() {
 }
 
 #[test]
+fn the_examples_of_the_c_library_work_against_an_installation() {
+    let sandbox = installed_from_archive();
+    let script = r#"export PKG_CONFIG_PATH=$PWD/prefix/lib/pkgconfig LD_LIBRARY_PATH=$PWD/prefix/lib
+        cp -r prefix/share/doc/renesis/examples .
+        test "renesis $(pkg-config --modversion renesis)" = "$(renesis --version)"
+        cc -std=c99 -pedantic -Wall -Wextra -Werror examples/library/nand.c $(pkg-config --cflags --libs renesis) -o nand
+        ./nand >nand.v 2>summary
+        python3 examples/library/bill.py examples/adder4.v --family pfal >bill
+        renesis map examples/adder4.v --family pfal --report adder4.json"#;
+    shell_without_checkout(&sandbox, script).succeeds();
+    assert!(sandbox.read("summary").starts_with("nand: ecrl"));
+    sandbox.write("gold.v", "module \\nand (input a, b, output y); assign y = ~(a & b); endmodule");
+    sandbox.prove("nand", "read_verilog gold.v", "read_verilog nand.v");
+    let total_pj = &sandbox.json("adder4.json")["energy"]["total_pj"];
+    assert_eq!(sandbox.read("bill"), format!("{total_pj} pJ, proved\n"));
+
+    let run = shell(&sandbox, "LD_LIBRARY_PATH=prefix/lib python3 examples/library/bill.py alu.v --cap 1");
+    assert!(run.status == Some(1) && run.stderr.starts_with("error: invalid value '1'"), "{}", run.stderr);
+}
+
+#[test]
 fn a_staged_installation_stays_in_its_folder_and_is_removed_whole() {
     let sandbox = with_own_yosys();
     let prefix = sandbox.path("my tools");
@@ -107,7 +129,10 @@ fn a_staged_installation_stays_in_its_folder_and_is_removed_whole() {
     let staged = |path: &Path| sandbox.path("stage").join(path.strip_prefix("/").unwrap());
     for file in [
         "bin/renesis",
+        "include/renesis.h",
         "include/renesis.mk",
+        "lib/librenesis.so",
+        "lib/pkgconfig/renesis.pc",
         "lib/renesis/renesis.so",
         "share/man/man1/renesis-map.1",
         "share/bash-completion/completions/renesis",

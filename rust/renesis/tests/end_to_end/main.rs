@@ -1,6 +1,7 @@
 //! The command and the plugin as a user runs them, judged by Yosys, Icarus and ngspice.
 
 mod analyze;
+mod c_library;
 mod cells;
 mod certify;
 mod check;
@@ -14,6 +15,7 @@ mod handoff;
 mod html;
 mod icarus;
 mod install;
+mod library;
 mod make_flow;
 mod make_proof;
 mod manual;

@@ -1,13 +1,19 @@
 //! A scratch folder in which to run the command and the outside tools.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::OnceLock;
+use std::time::Duration;
 
+use assert_cmd::cargo::cargo_bin;
 use tempfile::TempDir;
 
 pub const FAMILIES: [&str; 8] = ["tgate", "ecrl", "pfal", "cal", "pal", "spgal", "2lal", "s2lal"];
+
+/// Far beyond any run here. A command that hangs then fails its own test, and not the whole suite.
+const PATIENCE: Duration = Duration::from_secs(600);
 
 pub struct Sandbox(TempDir);
 
@@ -81,20 +87,26 @@ impl Sandbox {
         names
     }
 
-    pub fn command(&self, program: &str) -> Command {
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env("HOME", self.0.path());
         command
     }
 
     pub fn renesis_command(&self, arguments: &str) -> Command {
-        let mut command = self.command(env!("CARGO_BIN_EXE_renesis"));
+        let mut command = self.command(cargo_bin!("renesis"));
         command.args(arguments.split_whitespace());
         command
     }
 
     pub fn renesis(&self, arguments: &str) -> Run {
-        Run::of(&mut self.renesis_command(arguments))
+        self.renesis_fed(arguments, Vec::new())
+    }
+
+    /// As [`Sandbox::renesis`], with `input` in a pipe to its standard input.
+    pub fn renesis_fed(&self, arguments: &str, input: Vec<u8>) -> Run {
+        let mut command = assert_cmd::Command::from_std(self.renesis_command(arguments));
+        command.write_stdin(input).timeout(PATIENCE).output().expect("the command starts").into()
     }
 
     pub fn yosys_command(&self) -> Command {
@@ -163,16 +175,27 @@ pub fn third_party() -> ThirdParty {
 pub fn plugin() -> &'static Path {
     static PLUGIN: OnceLock<PathBuf> = OnceLock::new();
     PLUGIN.get_or_init(|| {
-        let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
-        let profile = if cfg!(debug_assertions) { "dev" } else { "release" };
         let banner = Run::of(Command::new("yosys").arg("-V")).succeeds();
         let version = banner.split_whitespace().nth(1).expect("Yosys names its version");
-        let build = scratch.join(format!("plugin-{profile}-{version}"));
-        // Some runners give each test a process of its own.
-        let mut make = Command::new("flock");
-        make.arg(scratch).args(["make", "-j2", "plugin", "CXXFLAGS=-O0"]).arg(format!("PROFILE={profile}"));
-        make.arg(format!("BUILD={}", build.display())).env("CARGO_TARGET_DIR", scratch.parent().unwrap());
-        Run::of(make.current_dir(repository()).env_remove("MAKEFLAGS")).succeeds();
-        build.join("renesis.so")
+        make("plugin", version).join("renesis.so")
     })
+}
+
+/// Builds the C library likewise. The folder has `librenesis.so` and `include/renesis.h`.
+pub fn c_library() -> &'static Path {
+    static FOLDER: OnceLock<PathBuf> = OnceLock::new();
+    FOLDER.get_or_init(|| make("library", "c"))
+}
+
+/// Returns the build folder, which is its own for each `variant`.
+fn make(target: &str, variant: &str) -> PathBuf {
+    let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let profile = if cfg!(debug_assertions) { "dev" } else { "release" };
+    let build = scratch.join(format!("{target}-{profile}-{variant}"));
+    // Some runners give each test a process of its own.
+    let mut make = Command::new("flock");
+    make.arg(scratch).args(["make", "-j2", target, "CXXFLAGS=-O0"]).arg(format!("PROFILE={profile}"));
+    make.arg(format!("BUILD={}", build.display())).env("CARGO_TARGET_DIR", scratch.parent().unwrap());
+    Run::of(make.current_dir(repository()).env_remove("MAKEFLAGS")).succeeds();
+    build
 }

@@ -1,0 +1,69 @@
+//! The Rust library writes what the command writes, and needs nothing of the command.
+
+use std::process::Command;
+
+use renesis::{CertifyParams, DeckParams, Design, Family, Mapping, Output, OutputError, Params, ReadOptions};
+
+use crate::sandbox::{Run, Sandbox, repository};
+
+fn adder(sandbox: &Sandbox) -> Design {
+    renesis::read_design(&sandbox.path("adder4.v"), &ReadOptions::default()).unwrap()
+}
+
+#[test]
+fn a_mapping_has_every_file_of_the_command() {
+    let sandbox = Sandbox::with(&["adder4.v"]);
+    for name in ["tgate", "cal", "s2lal"] {
+        let (family, mut deck) = (Family::load(name).unwrap(), DeckParams::default());
+        (deck.vectors, deck.ramp_s) = (3, Some(1e-6));
+        let mapping =
+            Mapping::new(&adder(&sandbox), &family, &Params::new(&family)).unwrap().with_deck_params(deck);
+        for &output in Output::ALL {
+            let kind = output.name();
+            sandbox
+                .renesis(&format!("map adder4.v --family {name} --vectors 3 --ramp 1u --{kind} {kind}"))
+                .succeeds();
+            assert_eq!(mapping.text(output).unwrap(), sandbox.read(kind), "{name} {kind}");
+        }
+    }
+}
+
+#[test]
+fn a_certified_mapping_has_its_bounds_in_the_report_and_on_the_page() {
+    let (sandbox, family) = (Sandbox::with(&["adder4.v"]), Family::load("tgate").unwrap());
+    sandbox.renesis("certify adder4.v --report report --html html").succeeds();
+    let mapping =
+        Mapping::certified(&adder(&sandbox), &family, &Params::new(&family), &CertifyParams::default())
+            .unwrap();
+    assert!(mapping.certificate().unwrap().exact);
+    for output in [Output::Report, Output::Html] {
+        assert_eq!(mapping.text(output).unwrap(), sandbox.read(output.name()));
+    }
+}
+
+#[test]
+fn an_impossible_ramp_fails_only_the_files_that_have_one() {
+    let (sandbox, family) = (Sandbox::with(&["adder4.v"]), Family::load("ecrl").unwrap());
+    let mut deck = DeckParams::default();
+    deck.ramp_s = Some(f64::NAN);
+    let mapping =
+        Mapping::new(&adder(&sandbox), &family, &Params::new(&family)).unwrap().with_deck_params(deck);
+    let fails = |output: &Output| matches!(mapping.text(*output), Err(OutputError::Deck { .. }));
+    let failed: Vec<Output> = Output::ALL.iter().copied().filter(fails).collect();
+    assert_eq!(failed, [Output::Spice, Output::Sdc, Output::Testbench]);
+}
+
+#[test]
+fn clap_comes_only_with_the_command() {
+    let tree = |features: &[&str]| {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.args("tree --offline --package renesis --edges normal,build --prefix none".split(' '));
+        Run::of(cargo.args(features).current_dir(repository())).succeeds()
+    };
+    let (library, command) = (tree(&["--no-default-features"]), tree(&[]));
+    let has = |tree: &str, name: &str| tree.lines().any(|line| line.starts_with(name));
+    assert!(has(&library, "renesis-report"));
+    for name in ["clap", "indicatif", "mimalloc", "renesis-cli"] {
+        assert!(has(&command, name) && !has(&library, name), "{name}");
+    }
+}
