@@ -356,3 +356,16 @@ fn total_activity(modules: &[ModuleReport]) -> Option<ActivityFigures> {
 fn tidy(picojoules: f64) -> f64 {
     (picojoules * 1e9).round() / 1e9
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// No small design runs the solver out of budget, so no real report shows this verdict to the schema.
+    #[test]
+    fn an_incomplete_proof_begins_as_the_schema_says() {
+        let verdict = Verdict::Checked(Verification::Incomplete { open: 1, questions: 2, vectors: 64 });
+        assert!(!verdict.is_proved() && !Verdict::NothingMapped.is_proved());
+        assert!(serde_json::to_string(&verdict).unwrap().starts_with("\"simulated: "));
+    }
+}

@@ -97,9 +97,9 @@ pub struct Net {
 
 #[derive(Serialize, JsonSchema)]
 pub struct Law {
-    /// A bound on its distance from the true law; 0 if it is exact.
+    /// A bound on the total variation from the true law; 0 if it is exact.
     pub error: f64,
-    /// How far one more cycle would move it.
+    /// How far one cycle moves it, in the L1 norm.
     pub residual: f64,
     /// The sets of states that the machine never leaves.
     pub closed_classes: usize,
