@@ -95,8 +95,7 @@ fn apply(
     let limit = budget.0.min(MAX_OPERATION);
     let steps = forest.plain_steps(operator, a.edge, b.edge, limit);
     budget.spend(steps.unwrap_or(limit) + OVERHEAD + (a.size + b.size) / 8)?;
-    steps?;
-    forest.collect_if_grown();
+    forest.start_afresh(steps?);
     let edge = forest.apply(operator, a.edge, b.edge).ok()?;
     Some(Diagram::kept(forest, edge))
 }

@@ -68,14 +68,17 @@ fn by_diagram(goals: &Logic, support: &[usize]) -> (BigUint, bool) {
     }
     diagrams.iter().flatten().for_each(|&edge| forest.keep(edge));
     let (mut unread, mut work_left) = (goals.reader_counts(), DIAGRAM_WORK);
+    // A guess at the steps of the next operation.
+    let mut last_size = 0;
     let mut apply = |forest: &mut Forest, operator, a, b| {
         let limit = Some(work_left.min(MAX_DIAGRAM_NODES)).filter(|&limit| limit > 0)?;
-        forest.collect_if_grown();
+        forest.start_afresh(last_size);
         forest.max_vertices = forest.size() + limit;
         let sized = forest.apply(operator, a, b).ok().map(|edge| (edge, forest.plain_size(edge)));
         let sized = sized.filter(|&(edge, size)| edge.is_constant() || size <= limit);
         // A failure costs more than a success, so that a hopeless network is soon given up.
         work_left = work_left.saturating_sub(sized.map_or(4 * limit, |(_, size)| size));
+        last_size = sized.map_or(limit, |(_, size)| size);
         sized.map(|(edge, _)| edge).inspect(|&edge| forest.keep(edge))
     };
     let of = |diagrams: &[Option<Lit>], lit: Lit| Some(diagrams[lit.node()]? ^ lit.is_complemented());

@@ -13,6 +13,24 @@ const MAX_LAW_STEPS: usize = 1 << 25;
 /// What a tuple costs beside its members.
 const STEPS_PER_TUPLE: usize = 8;
 
+/// Scratch space for the walks that follow every operation, where hashing each edge would take most of the time.
+#[derive(Default)]
+pub(super) struct Walk {
+    /// For each vertex, whether it was met plain and complemented. All false between walks.
+    is_met: Vec<[bool; 2]>,
+    met: Vec<Lit>,
+}
+
+impl Walk {
+    #[inline]
+    fn meet(&mut self, edge: Lit) {
+        let is_met = &mut self.is_met[edge.node()][usize::from(edge.is_complemented())];
+        if !edge.is_constant() && !std::mem::replace(is_met, true) {
+            self.met.push(edge);
+        }
+    }
+}
+
 impl Forest {
     /// The inner vertices under `root`, children first.
     pub(super) fn cone(&self, root: Lit) -> Vec<usize> {
@@ -38,24 +56,22 @@ impl Forest {
 
     /// The nodes, terminals included, that `root` would have alone and without complemented edges. Unlike
     /// [`Forest::size`], it depends only on the function and the order.
-    pub fn plain_size(&self, root: Lit) -> usize {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![root]);
-        while let Some(edge) = pending.pop() {
-            if !edge.is_constant() && seen.insert(edge) {
-                pending.extend(self.children(edge));
-            }
-        }
-        seen.len() + if root == Lit::FALSE { 1 } else { 2 }
+    pub fn plain_size(&mut self, root: Lit) -> usize {
+        self.edges_under(&[root]) + if root == Lit::FALSE { 1 } else { 2 }
     }
 
     /// The pairs of plain nodes that an operation meets, if they are no more than `limit`. That bounds its
     /// steps, and does not depend on what the forest remembers.
-    pub fn plain_steps(&self, operator: Operator, a: Lit, b: Lit, limit: usize) -> Option<usize> {
+    pub fn plain_steps(&mut self, operator: Operator, a: Lit, b: Lit, limit: usize) -> Option<usize> {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![[a, b]]);
+        // Beside a constant, the pairs are just the edges of the other side, which need no hashing.
+        let mut beside: [[Vec<Lit>; 2]; 2] = Default::default();
         while let Some(pair) = pending.pop() {
-            let is_decided = pair.iter().all(|edge| edge.is_constant())
-                || operator == Operator::And && pair.contains(&Lit::FALSE);
-            if !is_decided && seen.insert(pair) {
+            if let Some(side) = pair.iter().position(|edge| edge.is_constant()) {
+                if pair[side] == Lit::TRUE || operator == Operator::Xor {
+                    beside[side][usize::from(pair[side] == Lit::TRUE)].push(pair[1 - side]);
+                }
+            } else if seen.insert(pair) {
                 if seen.len() > limit {
                     return None;
                 }
@@ -63,7 +79,23 @@ impl Forest {
                 pending.extend([[a_low, b_low], [a_high, b_high]]);
             }
         }
-        Some(seen.len())
+        let lone: usize = beside.iter().flatten().map(|roots| self.edges_under(roots)).sum();
+        Some(seen.len() + lone).filter(|&steps| steps <= limit)
+    }
+
+    /// How many functions other than constants lie under `roots`, with a complement counted apart.
+    fn edges_under(&mut self, roots: &[Lit]) -> usize {
+        let mut walk = std::mem::take(&mut self.walk);
+        walk.is_met.resize(self.vertices.len(), [false; 2]);
+        roots.iter().for_each(|&root| walk.meet(root));
+        let mut count = 0;
+        while let Some(&edge) = walk.met.get(count) {
+            self.children(edge).into_iter().for_each(|child| walk.meet(child));
+            count += 1;
+        }
+        walk.met.drain(..).for_each(|edge| walk.is_met[edge.node()] = [false; 2]);
+        self.walk = walk;
+        count
     }
 
     /// How many assignments satisfy `root`, over `variables` variables that include its own.

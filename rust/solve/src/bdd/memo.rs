@@ -44,6 +44,14 @@ impl Memo {
         }
     }
 
+    /// Empties the table, and leaves it just the room for `results`.
+    pub fn reset(&mut self, results: usize) {
+        match self {
+            Memo::Complete(old) => *old = FxHashMap::with_capacity_and_hasher(results, Default::default()),
+            Memo::Slots(_) => self.clear(),
+        }
+    }
+
     pub fn clear(&mut self) {
         match self {
             Memo::Complete(results) => results.clear(),

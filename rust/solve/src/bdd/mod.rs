@@ -15,11 +15,12 @@ use rustc_hash::FxHashMap;
 
 use self::apply::Frame;
 pub use self::apply::Operator;
+use self::measure::Walk;
 use self::memo::Memo;
 pub use self::sift::Weight;
 
-/// Garbage below this many vertices and results costs less to keep than to collect.
-const MIN_GARBAGE: usize = 1 << 16;
+/// Garbage below this many vertices costs less to keep than to collect.
+const MIN_GARBAGE: usize = 1 << 12;
 
 /// A limit on work or on memory was met.
 #[derive(Debug)]
@@ -62,6 +63,7 @@ pub struct Forest {
     order: Vec<u32>,
     memo: Memo,
     frames: Vec<Frame>,
+    walk: Walk,
     /// The sum of 2p(1 − p) over the vertices.
     switching: f64,
     /// Whether every vertex still comes after its children, as it does until one is freed or moved.
@@ -92,6 +94,7 @@ impl Forest {
             order,
             memo: Memo::Complete(FxHashMap::default()),
             frames: Vec::new(),
+            walk: Walk::default(),
             switching: 0.0,
             is_in_order_of_birth: true,
             next_collection: MIN_GARBAGE,
@@ -193,20 +196,29 @@ impl Forest {
         self.is_in_order_of_birth = false;
         self.budget.drain(self.size() / 4);
         for level in 0..self.order.len() {
-            let table = &self.unique[self.order[level] as usize];
-            let dead: Vec<u32> = table
-                .values()
-                .copied()
-                .filter(|&index| self.vertices[index as usize].references == 0)
-                .collect();
-            dead.into_iter().for_each(|index| self.discard(index as usize));
+            // From the roots down, so that a vertex is dead by the time that its own level is swept.
+            let Forest { vertices, free, switching, .. } = self;
+            self.unique[self.order[level] as usize].retain(|_, &mut index| {
+                let vertex = vertices[index as usize];
+                if vertex.references == 0 {
+                    *switching -= vertex.switching();
+                    free.push(index);
+                    vertices[vertex.low.node()].references -= 1;
+                    vertices[vertex.high.node()].references -= 1;
+                }
+                vertex.references > 0
+            });
         }
     }
 
-    /// Collects once the forest has doubled, so that collecting costs a constant share of building.
-    pub fn collect_if_grown(&mut self) {
-        if self.size() + self.memo.allocated() > self.next_collection {
+    /// Prepares for an operation of about `steps` steps that has little in common with the earlier ones. Such work
+    /// waits on memory, so this keeps the tables small: it forgets every result, and collects if the forest has doubled.
+    pub fn start_afresh(&mut self, steps: usize) {
+        self.memo.reset(steps);
+        if self.size() > self.next_collection {
             self.collect();
+            // Vertices that are made together then lie together.
+            self.free.sort_unstable_by_key(|&index| std::cmp::Reverse(index));
             self.next_collection = 2 * self.size() + self.order.len() + MIN_GARBAGE;
         }
     }

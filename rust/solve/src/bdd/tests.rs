@@ -55,6 +55,26 @@ fn operations_and_measures_agree_with_truth_tables_before_and_after_sifting() {
 }
 
 #[test]
+fn plain_measures_count_both_polarities_and_outlast_a_collection() {
+    let mut forest = Forest::in_order(200, usize::MAX);
+    let mut parity = Lit::FALSE;
+    forest.keep(parity);
+    for var in 0..200 {
+        forest.start_afresh(0);
+        let term = forest.variable(var);
+        let sum = forest.apply(Operator::Xor, parity, term).unwrap();
+        forest.keep(sum);
+        forest.release(std::mem::replace(&mut parity, sum));
+    }
+    assert!(forest.size() < 2 * MIN_GARBAGE, "20,000 vertices were made, and {} remain", forest.size());
+    // One node for the first variable, two for each other, and the terminals.
+    assert_eq!(forest.plain_size(parity), 401);
+    assert_eq!(forest.plain_steps(Operator::And, parity, Lit::TRUE, 399), Some(399));
+    assert_eq!(forest.plain_steps(Operator::And, parity, !parity, 398), None);
+    assert_eq!(forest.count(parity, 200), num_bigint::BigUint::from(1u8) << 199);
+}
+
+#[test]
 fn each_limit_stops_an_operation() {
     let parity = |limit: fn(&mut Forest)| {
         let mut forest = Forest::in_order(40, usize::MAX);
