@@ -40,3 +40,13 @@ def table(rows: list[list[str]]) -> str:
     """Markdown, with the first row as the heading."""
     rule = ["---"] + ["--:"] * (len(rows[0]) - 1)
     return "".join(f"| {' | '.join(row)} |\n" for row in [rows[0], rule, *rows[1:]])
+
+
+def rewrite(page: Path, name: str, text: str) -> None:
+    """Prints `text`, and puts it after the comment `name` in `page`."""
+    print(text)
+    before, opening, rest = page.read_text().partition(f"<!-- {name} -->\n")
+    _, closing, after = rest.partition("<!-- end -->")
+    if not closing:
+        sys.exit(f"{page} has no place for the table `{name}`")
+    page.write_text(f"{before}{opening}\n{text}\n{closing}{after}")

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import plot
-from measure import ROOT, table
+from measure import ROOT, rewrite, table
 
 PAGE = ROOT / "docs/simulation.md"
 PICTURE = ROOT / "docs/adder4.svg"
@@ -184,12 +184,7 @@ def main() -> None:
     for name in arguments.tables or ["curves", "floor"]:
         with tempfile.TemporaryDirectory() as folder:
             text = TABLES[name](Bench(arguments.renesis.resolve(), Path(folder)))
-        print(text)
-        before, opening, rest = PAGE.read_text().partition(f"<!-- {name} -->\n")
-        _, closing, after = rest.partition("<!-- end -->")
-        if not closing:
-            sys.exit(f"{PAGE} has no place for the table `{name}`")
-        PAGE.write_text(f"{before}{opening}\n{text}\n{closing}{after}")
+        rewrite(PAGE, name, text)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::Parser;
 use clap::error::ErrorKind;
-use renesis_cli::{Failure, Flow, Host, MapOptions, ReadingOptions, usage_error};
+use renesis_cli::{Failure, Flow, Host, MapOptions, ReadingOptions, pool, usage_error};
 use renesis_report::{Output, Run, render};
 
 /// The options of renesis_map, which are those of `renesis map`
@@ -20,6 +20,7 @@ struct Options {
 
 pub struct Mapped {
     run: Run,
+    threads: usize,
     summary: String,
     warnings: Vec<String>,
 }
@@ -40,11 +41,16 @@ impl Mapped {
         flow.map(&design.interface.module, &design, 1)?;
         let summary = flow.write("")?.summary;
         let warnings = Flow::cut_registers_warning(&design).into_iter().chain(flow.take_warnings()).collect();
-        Ok(Mapped { run: flow.into_run(), summary, warnings })
+        let (run, threads) = flow.into_run();
+        Ok(Mapped { run, threads, summary, warnings })
     }
 
     pub fn text(&self, kind: &str) -> Result<String, Failure> {
         match (kind, Output::from_name(kind)) {
+            // A page with heat runs the solver, whose threads must not outlive the call.
+            (_, Some(Output::Html)) => {
+                Ok(pool(Some(self.threads))?.install(|| render(&self.run, Output::Html))?.concat())
+            }
             (_, Some(output)) => Ok(render(&self.run, output)?.concat()),
             ("summary", _) => Ok(self.summary.clone()),
             ("warnings", _) => Ok(self.warnings.iter().flat_map(|warning| [warning, "\n"]).collect()),

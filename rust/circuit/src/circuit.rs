@@ -1,13 +1,18 @@
-//! A transistor circuit with its test bench, free of any family, process or ramp time.
+//! A transistor circuit with its test bench, free of any family, device model or ramp time.
 //!
 //! Times are in ticks of one ramp. Node names are ours; a user's names appear only as labels.
 
+use renesis_net::Signal;
 use renesis_tech::{Cell, Wave};
 
 pub struct Instance {
     pub cell: usize,
     /// The node on each port of the cell.
     pub nodes: Vec<String>,
+    /// On each output, if the cell owns its wires.
+    pub wire_ff: f64,
+    /// The signal of the mapped network that it makes or carries.
+    pub signal: Option<Signal>,
 }
 
 pub struct Source {
@@ -37,6 +42,10 @@ pub struct Circuit {
     pub sources: Vec<Source>,
     pub inputs: Vec<Port>,
     pub outputs: Vec<Probe>,
+    /// The rails of each gate of the mapped network, if it has any.
+    pub gates: Vec<Option<Probe>>,
+    /// Whether the ports have only a true rail.
+    pub is_single_rail: bool,
     /// The load on each rail of each output.
     pub pad_ff: f64,
     /// Ticks from one vector to the next.

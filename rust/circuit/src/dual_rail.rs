@@ -1,6 +1,6 @@
 //! Wires the cells of a dual-rail family to each other, to the power clocks and to the stimulus.
 
-use renesis_net::{Binding, CellId, Gate, Mapped, Network, Rail, Signal};
+use renesis_net::{Binding, CellId, Gate, Mapped, Rail, Signal};
 use renesis_tech::{Cell, CellModel, Delay, Family, GROUND, Process, Role, SUPPLY, Schedule, Wave};
 
 use crate::built::Totals;
@@ -19,7 +19,7 @@ impl<'a> Wiring<'a> {
         Wiring { mapped, family, schedule }
     }
 
-    pub fn circuit(&self, stimulus: &Stimulus) -> Circuit {
+    pub fn circuit(&self, stimulus: &Stimulus, process: &Process) -> Circuit {
         let Wiring { mapped, family, schedule } = self;
         let inputs: Vec<Port> = (mapped.interface.inputs.iter().zip(0..))
             .map(|(name, input)| Port { label: name.clone(), rails: self.rails(Signal(input).true_rail()) })
@@ -40,10 +40,12 @@ impl<'a> Wiring<'a> {
             }
         }
 
-        let cells: Vec<Cell> = (mapped.cells().iter().zip(0..))
-            .map(|(network, id)| self.model(network).transistors().named(mapped.cell_identifier(CellId(id))))
+        let cells: Vec<Cell> = (CellModel::all(mapped, family).zip(0..))
+            .map(|(model, id)| model.transistors().named(mapped.cell_identifier(CellId(id))))
             .collect();
-        let instances = mapped.gates().iter().enumerate().map(|(at, gate)| self.instance(at, gate, &cells));
+        let wires_ff = self.wires_ff(process);
+        let instances =
+            mapped.gates().iter().enumerate().map(|(at, gate)| self.instance(at, gate, &cells, wires_ff[at]));
         Circuit {
             label: mapped.interface.module.clone(),
             kind: format!("{}, {}", family.name, mapped.clocking),
@@ -54,6 +56,10 @@ impl<'a> Wiring<'a> {
             outputs: (mapped.interface.outputs.iter().zip(&mapped.outputs))
                 .map(|(name, &binding)| self.probe(name, binding))
                 .collect(),
+            gates: (0..mapped.gates().len())
+                .map(|gate| Some(self.probe("", Binding::Rail(mapped.gate_signal(gate).true_rail()))))
+                .collect(),
+            is_single_rail: false,
             pad_ff: family.bill.pad_ff,
             period: schedule.period(),
         }
@@ -61,7 +67,7 @@ impl<'a> Wiring<'a> {
 
     pub fn totals(&self, process: &Process) -> Totals {
         let Wiring { mapped, family, schedule } = self;
-        let cells: Vec<(Cell, Vec<f64>, Delay)> = (mapped.cells().iter().map(|network| self.model(network)))
+        let cells: Vec<(Cell, Vec<f64>, Delay)> = CellModel::all(mapped, family)
             .map(|model| {
                 let cell = model.transistors();
                 let loads_ff = cell.loads_ff(cell.ports(), process);
@@ -85,6 +91,10 @@ impl<'a> Wiring<'a> {
                 }
             }
         }
+        // The cells have counted the wire to one reader.
+        for (rails, wire_ff) in rails_ff[mapped.input_count()..].iter_mut().zip(self.wires_ff(process)) {
+            rails.iter_mut().for_each(|ff| *ff += wire_ff - process.wire_ff);
+        }
         let pad_ff = family.bill.pad_ff;
         for binding in &mapped.outputs {
             match binding {
@@ -103,12 +113,25 @@ impl<'a> Wiring<'a> {
         totals
     }
 
-    fn model(&self, network: &'a Network) -> CellModel<'a> {
-        CellModel { family: self.family, network }
+    /// The wire on each rail of each gate.
+    pub fn wires_ff(&self, process: &Process) -> Vec<f64> {
+        let mut readers = vec![0; self.mapped.signal_count()];
+        let pads = self
+            .mapped
+            .outputs
+            .iter()
+            .filter_map(|binding| if let Binding::Rail(rail) = binding { Some(rail) } else { None });
+        self.mapped
+            .gates()
+            .iter()
+            .flat_map(|gate| &gate.fanins)
+            .chain(pads)
+            .for_each(|rail| readers[rail.signal.index()] += 1);
+        readers[self.mapped.input_count()..].iter().map(|&count| process.wire_for(count)).collect()
     }
 
     /// The rail on a port of the gate at `position`, unless the port takes a clock or a control.
-    fn rail_on(&self, position: usize, gate: &Gate, port: Role) -> Option<Rail> {
+    pub fn rail_on(&self, position: usize, gate: &Gate, port: Role) -> Option<Rail> {
         match port {
             Role::Output { positive } => Some(Rail { signal: self.mapped.gate_signal(position), positive }),
             Role::Input(pin) => Some(gate.control(pin)),
@@ -122,7 +145,7 @@ impl<'a> Wiring<'a> {
         [value, !value].map(|rail| format!("{stem}_{}", if rail.positive { 't' } else { 'f' }))
     }
 
-    fn instance(&self, position: usize, gate: &Gate, cells: &[Cell]) -> Instance {
+    fn instance(&self, position: usize, gate: &Gate, cells: &[Cell], wire_ff: f64) -> Instance {
         let cell = &cells[gate.cell.0 as usize];
         let node = |&port| match (self.rail_on(position, gate, cell.role(port)), cell.role(port)) {
             (Some(rail), _) => self.rails(rail)[0].clone(),
@@ -131,7 +154,12 @@ impl<'a> Wiring<'a> {
             }
             (None, _) => clock_node(self.schedule.clock_of(gate.level)),
         };
-        Instance { cell: gate.cell.0 as usize, nodes: cell.ports().iter().map(node).collect() }
+        Instance {
+            cell: gate.cell.0 as usize,
+            nodes: cell.ports().iter().map(node).collect(),
+            wire_ff,
+            signal: Some(self.mapped.gate_signal(position)),
+        }
     }
 
     fn probe(&self, name: &str, binding: Binding) -> Probe {

@@ -2,14 +2,18 @@
 //!
 //! A family's builder turns a mapped network into a circuit that knows nothing of logic: cells of
 //! transistors, sources and probes, timed in *ticks* of one ramp. The SPICE writer gives it devices
-//! and a ramp time, and appends the check against the source function.
+//! and a ramp time, and appends the check against the source function. The built-in solver takes the same circuit.
 
 mod built;
 mod circuit;
+mod clamps;
 mod cmos;
 mod dual_rail;
+mod forecast;
 pub mod measure;
+mod predict;
 mod quad_rail;
+mod solver;
 mod spice;
 mod stimulus;
 mod timing;
@@ -19,11 +23,17 @@ use std::ops::RangeInclusive;
 
 use renesis_net::{Clocking, Drive, Logic, Mapped};
 use renesis_tech::Family;
-pub use renesis_tech::{Process, ProcessError, Pulse};
+pub use renesis_tech::{Corner, Process, ProcessError, Pulse};
 
 pub use crate::built::{Built, built};
+use crate::circuit::Circuit;
+pub use crate::clamps::choose_clamps;
+pub use crate::cmos::rival::{Contest, Rival, Rivals, Thresholds, USABLE_CYCLE};
 use crate::dual_rail::Wiring;
+pub use crate::forecast::{Caveat, Forecast, Remedy};
+pub use crate::predict::{DEFAULT_STEPS, PredictError, Prediction, Sample, predict};
 use crate::quad_rail::Pipeline;
+pub use crate::solver::{DeviceError, Heat};
 use crate::spice::Style;
 use crate::stimulus::Stimulus;
 pub use crate::timing::{Timing, Trial};
@@ -39,6 +49,8 @@ pub struct DeckParams {
     pub vectors: usize,
     /// The rise time of the power clocks; by default [`Deck::safe_ramp_s`].
     pub ramp_s: Option<f64>,
+    /// Vectors per second. It sets the ramp, unless `ramp_s` does.
+    pub rate_hz: Option<f64>,
     /// The devices; by default [`Process::generic`].
     pub process: Process,
     /// Draws the vectors from a workload, one drive for each input. They may then repeat.
@@ -47,7 +59,26 @@ pub struct DeckParams {
 
 impl Default for DeckParams {
     fn default() -> DeckParams {
-        DeckParams { vectors: 32, ramp_s: None, process: Process::generic(), drives: None }
+        DeckParams { vectors: 32, ramp_s: None, rate_hz: None, process: Process::generic(), drives: None }
+    }
+}
+
+/// The ramp of a circuit that takes so many for a vector, to six digits. With more, the times of two sources would
+/// round apart in a deck, and ngspice would stall between them.
+pub fn ramp_at(rate_hz: f64, ticks_per_vector: u32) -> f64 {
+    let exact_s = 1.0 / (rate_hz * f64::from(ticks_per_vector));
+    format!("{exact_s:.5e}").parse().expect("a printed number parses")
+}
+
+impl DeckParams {
+    /// The ramp that was asked for, if any, of a circuit that takes so many for a vector.
+    fn asked_ramp_s(&self, ticks_per_vector: u32) -> Result<Option<f64>, DeckError> {
+        let by_rate_s = self.rate_hz.map(|rate_hz| ramp_at(rate_hz, ticks_per_vector));
+        match (self.ramp_s.or(by_rate_s), self.ramp_s) {
+            (Some(asked_s), Some(_)) if !RAMP_S.contains(&asked_s) => Err(DeckError::Ramp { asked_s }),
+            (Some(ramp_s), None) if !RAMP_S.contains(&ramp_s) => Err(DeckError::Rate { ramp_s }),
+            (ramp_s, _) => Ok(ramp_s),
+        }
     }
 }
 
@@ -71,6 +102,8 @@ pub enum DeckError {
     Vectors { asked: usize },
     #[error("the ramp must lie between 1 ps and 10 ms, not at {asked_s:e} s")]
     Ramp { asked_s: f64 },
+    #[error("that rate needs ramps of {ramp_s:.1e} s, but they must lie between 1 ps and 10 ms")]
+    Rate { ramp_s: f64 },
     #[error("the mapped network has {mapped} {ports}, but its source has {expected}")]
     Ports { ports: &'static str, mapped: usize, expected: usize },
     #[error("{family} has no {clocking} circuit: it erases each signal from the next stage of a pipeline")]
@@ -105,24 +138,35 @@ fn styled_deck(
     params: &DeckParams,
     style: Style,
 ) -> Result<Deck, DeckError> {
-    validate(mapped, source, params)?;
-    let process = params.process.for_family(family);
-    let Built { transistors, safe_ramp_s, .. } = built(mapped, family, &params.process);
-    let ramp_s = params.ramp_s.unwrap_or(safe_ramp_s);
+    let (circuit, stimulus, ramp_s) = elaborate(mapped, source, family, params)?;
+    let (process, safe_ramp_s) =
+        (params.process.for_family(family), built(mapped, family, &params.process).safe_ramp_s);
+    let text = spice::Bench { circuit: &circuit, stimulus: &stimulus, process, ramp_s, style }.to_string();
+    let inner_ff = measure::inner_ff(&circuit, process);
+    Ok(Deck { text, ramp_s, safe_ramp_s, transistors: circuit.transistors(), inner_ff })
+}
 
+/// The transistor circuit, its vectors and its ramp: what both a deck and the solver are made from.
+fn elaborate(
+    mapped: &Mapped,
+    source: &Logic,
+    family: &Family,
+    params: &DeckParams,
+) -> Result<(Circuit, Stimulus, f64), DeckError> {
+    validate(mapped, source, params)?;
+    let Built { transistors, safe_ramp_s, ticks_per_vector, .. } = built(mapped, family, &params.process);
+    let ramp_s = params.asked_ramp_s(ticks_per_vector)?.unwrap_or(safe_ramp_s);
     let (circuit, stimulus) = if family.topology.is_reversible() {
         let pipeline = Pipeline::new(mapped, family);
         pipeline.validate(transistors)?;
         let stimulus = Stimulus::new(source, params, pipeline.schedule.fill_cycles());
-        (pipeline.circuit(&stimulus), stimulus)
+        (pipeline.circuit(&stimulus, &params.process), stimulus)
     } else {
         let wiring = Wiring::new(mapped, family);
         let stimulus = Stimulus::new(source, params, wiring.schedule.fill_cycles());
-        (wiring.circuit(&stimulus), stimulus)
+        (wiring.circuit(&stimulus, &params.process), stimulus)
     };
-    let text = spice::Bench { circuit: &circuit, stimulus: &stimulus, process, ramp_s, style }.to_string();
-    let inner_ff = measure::inner_ff(&circuit, process);
-    Ok(Deck { text, ramp_s, safe_ramp_s, transistors: circuit.transistors(), inner_ff })
+    Ok((circuit, stimulus, ramp_s))
 }
 
 fn validate(mapped: &Mapped, source: &Logic, params: &DeckParams) -> Result<(), DeckError> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use renesis_net::{Drive, Logic, Runs};
+use renesis_net::{Drive, Logic, Mapped, Runs};
 
 use crate::DeckParams;
 
@@ -56,6 +56,22 @@ impl Stimulus {
         (0..self.cycles()).filter(|&cycle| self.answers[cycle][output] == value).collect()
     }
 
+    /// The value of every signal of `mapped` for each 64 checked vectors.
+    pub fn signal_values(&self, mapped: &Mapped) -> Vec<Vec<u64>> {
+        self.inputs[self.checked()]
+            .chunks(64)
+            .map(|batch| mapped.simulate(&packed(batch, mapped.input_count())))
+            .collect()
+    }
+
+    /// The same for every node of `logic`.
+    pub fn node_values(&self, logic: &Logic) -> Vec<Vec<u64>> {
+        self.inputs[self.checked()]
+            .chunks(64)
+            .map(|batch| logic.simulate(&packed(batch, logic.input_count())))
+            .collect()
+    }
+
     /// The right value of `output` for each checked vector.
     pub fn expected(&self, output: usize) -> impl Iterator<Item = bool> {
         self.answers[self.checked()].iter().map(move |answer| answer[output])
@@ -93,10 +109,16 @@ fn driven_vectors(drives: &[Drive], count: usize) -> Vec<Vec<bool>> {
     (0..count).map(next).collect()
 }
 
+/// A word for each input.
+fn packed(batch: &[Vec<bool>], inputs: usize) -> Vec<u64> {
+    (0..inputs)
+        .map(|input| batch.iter().rev().fold(0, |word, vector| word << 1 | u64::from(vector[input])))
+        .collect()
+}
+
 /// The outputs for up to 64 vectors.
 fn answer(source: &Logic, batch: &[Vec<bool>]) -> Vec<Vec<bool>> {
-    let pack = |input: usize| batch.iter().rev().fold(0, |word, vector| word << 1 | u64::from(vector[input]));
-    let words = source.evaluate(&(0..source.input_count()).map(pack).collect::<Vec<u64>>());
+    let words = source.evaluate(&packed(batch, source.input_count()));
     (0..batch.len()).map(|lane| words.iter().map(|word| word >> lane & 1 == 1).collect()).collect()
 }
 

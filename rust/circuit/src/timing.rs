@@ -6,7 +6,7 @@ use renesis_net::{Logic, Mapped};
 use renesis_tech::{Family, Pulse, Schedule, Wave};
 
 use crate::stimulus::Stimulus;
-use crate::{DeckError, DeckParams, RAMP_S, built, validate};
+use crate::{DeckError, DeckParams, built, validate};
 
 /// When the ports of a dual-rail netlist pulse for the vector of cycle 0. Times are in ticks of one ramp.
 ///
@@ -41,17 +41,15 @@ pub struct Trial {
 
 impl Timing {
     pub fn new(mapped: &Mapped, family: &Family, params: &DeckParams) -> Result<Timing, DeckError> {
-        if let Some(asked_s) = params.ramp_s.filter(|ramp_s| !RAMP_S.contains(ramp_s)) {
-            return Err(DeckError::Ramp { asked_s });
-        }
         let schedule = Schedule::new(family, mapped.clocking, mapped.levels());
+        let asked_s = params.asked_ramp_s(schedule.period())?;
         let waves = schedule.clocks();
         let clock = |level| waves[schedule.clock_of(level)].clone();
         let controls = schedule
             .controls()
             .map(|(name, waves)| (name, waves.into_iter().filter_map(first_pulse).collect()));
         Ok(Timing {
-            ramp_s: params.ramp_s.unwrap_or_else(|| built(mapped, family, &params.process).safe_ramp_s),
+            ramp_s: asked_s.unwrap_or_else(|| built(mapped, family, &params.process).safe_ramp_s),
             period: schedule.period(),
             clocks: schedule.first_levels().map(clock).filter_map(first_pulse).collect(),
             clock_period: schedule.period() / schedule.pulses_per_vector(),

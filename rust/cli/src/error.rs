@@ -50,7 +50,7 @@ impl Error {
             | Error::Family(FamilyError::Unknown { .. })
             | Error::Process(ProcessError::Unknown { .. })
             | Error::Output(OutputError::Deck {
-                cause: DeckError::Ramp { .. } | DeckError::Vectors { .. },
+                cause: DeckError::Ramp { .. } | DeckError::Rate { .. } | DeckError::Vectors { .. },
                 ..
             }) => 2,
             _ => 1,

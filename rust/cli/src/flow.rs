@@ -9,9 +9,10 @@ use renesis_report::wording::format_seconds;
 use renesis_report::{Module, Output, OutputError, Run, is_per_module, render};
 use renesis_tech::Family;
 
+use crate::bench::device_warnings;
 use crate::destination::{Destination, Target};
 use crate::error::Error;
-use crate::options::{MapOptions, missing_devices};
+use crate::options::MapOptions;
 use crate::searcher::{Searcher, cut_short_warning};
 use crate::staging::{self, Written};
 use crate::workload::{Applied, Workload};
@@ -43,10 +44,9 @@ impl Flow {
     /// Checks the options and the output paths, so that a long run does not fail at its end.
     pub fn new(options: MapOptions, mut inputs: Vec<PathBuf>, host: Host) -> Result<Flow, Error> {
         let (family, params) = options.circuit.resolve(&options.search)?;
-        if options.circuit.family != family.name {
-            inputs.push(options.circuit.family.clone().into());
-        }
-        let deck_params = options.stimulus.deck_params()?;
+        inputs.extend(options.circuit.files(&family));
+        let mut deck_params = options.timing.heat.deck_params(&options.devices)?;
+        deck_params.ramp_s = options.timing.ramp;
         inputs.extend_from_slice(deck_params.process.files());
         inputs.extend(options.workload.files());
         inputs.extend(options.search.files());
@@ -57,17 +57,18 @@ impl Flow {
         }
         let for_other_tools =
             [Output::Spice, Output::Structural, Output::Liberty, Output::Sdc, Output::Testbench];
-        if options.stimulus.vectors_or_ramp_given()
+        if (options.timing.ramp.is_some() || options.timing.heat.vectors.vectors.is_some())
+            && deck_params.rate_hz.is_none()
             && !options.outputs.has_any(&for_other_tools)
             && host != Host::Library
         {
             warnings.push("the vectors and the ramp have no effect, as no SPICE deck is written".to_owned());
         }
-        warnings.extend(missing_devices(&family, &deck_params.process));
+        warnings.extend(device_warnings(&family, &deck_params.process));
         let mut searcher = Searcher::new(&options.search)?;
         searcher.shows_progress = host != Host::Library;
         let workload = options.workload.load()?;
-        let run = Run::new(family, params, deck_params);
+        let run = Run { clock_loss: options.timing.heat.clock_loss, ..Run::new(family, params, deck_params) };
         let flow = Flow { options, host, run, searcher, workload, inputs, aliases: Vec::new(), warnings };
         flow.check_destinations(None)?;
         Ok(flow)
@@ -165,7 +166,9 @@ impl Flow {
         let mut mapped = Module { instances, ..Module::new(module, design.clone(), outcome) };
         (mapped.drives, mapped.workload) =
             workload.map(|Applied { drives, report }| (drives, report)).unzip();
+        self.run.clamp(&mut mapped);
         self.prepare_deck(&mut mapped)?;
+        self.predict(&mut mapped)?;
         self.run.modules.push(mapped);
         Ok(&self.run.modules[self.run.modules.len() - 1].outcome.mapped)
     }
@@ -224,6 +227,20 @@ impl Flow {
         Ok(())
     }
 
+    fn predict(&mut self, module: &mut Module) -> Result<(), Error> {
+        let (run, Module { name, source, outcome, .. }) = (&self.run, &*module);
+        let solve = || {
+            let heat = run.heat(module).map_err(OutputError::predicting(name))?;
+            let warning =
+                heat.as_ref().and_then(|heat| heat.warning(name, &outcome.mapped, source, &run.family));
+            Ok::<_, Error>((heat, warning))
+        };
+        let (heat, warning) = self.searcher.solve(solve)?;
+        self.warnings.extend(warning);
+        module.heat = heat;
+        Ok(())
+    }
+
     pub(crate) fn set_certificate(&mut self, certificate: Certificate) {
         self.run.certificate = Some(certificate);
     }
@@ -233,9 +250,9 @@ impl Flow {
         &self.run
     }
 
-    /// Ends the worker threads.
-    pub fn into_run(self) -> Run {
-        self.run
+    /// Ends the worker threads. Also returns how many there were.
+    pub fn into_run(self) -> (Run, usize) {
+        (self.run, self.searcher.pool.current_num_threads())
     }
 
     /// Writes every output that was asked for, or none. `surroundings` ends the Verilog netlist.
@@ -256,7 +273,8 @@ impl Flow {
             return Err(workload.mismatch(&first.outcome.mapped.interface.inputs));
         }
         for (output, path) in self.options.outputs.files() {
-            let (destinations, mut texts) = (self.destinations(output, path)?, render(&self.run, output)?);
+            let (destinations, run) = (self.destinations(output, path)?, &self.run);
+            let mut texts = self.searcher.solve(|| render(run, output))?;
             if output == Output::Verilog {
                 texts[0] += surroundings;
             }

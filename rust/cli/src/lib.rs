@@ -3,6 +3,7 @@
 //! The command, the Yosys pass and the C library all parse [`MapOptions`] and run a [`Flow`]. None of this is
 //! a stable interface.
 
+mod bench;
 mod commands;
 mod destination;
 mod error;
@@ -20,6 +21,7 @@ mod table;
 mod terminal;
 mod threads;
 mod time;
+mod values;
 mod workload;
 
 pub use commands::main;
@@ -29,3 +31,4 @@ pub use guard::{Failure, guard};
 pub use options::{LibraryOptions, MapOptions, usage_error};
 pub use source::ReadingOptions;
 pub use staging::Written;
+pub use threads::pool;

@@ -1,29 +1,29 @@
 //! The options, in groups that subcommands combine. Their doc comments are the help text of both the
 //! command and the pass, so they never spell an option with its dashes.
 
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use renesis_circuit::{DeckParams, Process};
 use renesis_io::{ReadError, StandardCells};
 use renesis_map::{Accept, Effort, Goal, Params, Pass, read_cells};
 use renesis_net::Clocking;
 use renesis_report::Output;
 use renesis_tech::{Family, MAX_CAP, MIN_CAP};
 
+use crate::bench::{DeviceOptions, TimingOptions};
 use crate::error::Error;
-use crate::time::{parse_limit, parse_seconds};
+use crate::time::parse_limit;
+use crate::values::{count_in, number_in, one_of};
 use crate::workload::WorkloadOptions;
 
 const EFFORTS: [(&str, Effort); 3] =
     [("low", Effort::Low), ("default", Effort::Default), ("high", Effort::High)];
 const RULES: [(&str, Accept); 2] = [("objective", Accept::Objective), ("dominance", Accept::Dominance)];
 const GOALS: [(&str, Goal); 2] = [("bill", Goal::Bill), ("activity", Goal::Activity)];
+const DEFAULT_FAMILY: &str = "tgate";
 const MAX_THREADS: usize = 1024;
-const MAX_VECTORS: usize = 10_000;
 const MAX_INPUT_WEIGHT: f64 = 100.0;
 
 // Every option that `renesis map`, the pass and the C library share.
@@ -32,11 +32,13 @@ pub struct MapOptions {
     #[command(flatten)]
     pub(crate) circuit: CircuitOptions,
     #[command(flatten)]
-    pub(crate) search: SearchOptions,
+    pub(crate) devices: DeviceOptions,
+    #[command(flatten)]
+    pub(crate) timing: TimingOptions,
     #[command(flatten)]
     pub(crate) outputs: OutputOptions,
     #[command(flatten)]
-    pub(crate) stimulus: StimulusOptions,
+    pub(crate) search: SearchOptions,
     #[command(flatten)]
     pub(crate) workload: WorkloadOptions,
 }
@@ -58,8 +60,8 @@ impl LibraryOptions {
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Circuit")]
 pub struct CircuitOptions {
-    #[arg(long, value_name = "NAME|FILE", default_value = "tgate", help = family_help())]
-    pub family: String,
+    #[arg(long, value_name = "NAME|FILE", help = family_help())]
+    pub family: Option<String>,
 
     /// How the power clocks sequence the gates. The default is what makes the family work. Choose
     /// unbalanced only to compare with published figures: it has no relay buffers, and does not work
@@ -105,7 +107,7 @@ pub struct SearchOptions {
 
     /// Minimise t2_pj + W * input_pj: 0 ignores the load on the inputs, 1 minimises the total
     /// [default: 0.25, or 1 for a cover by activity]
-    #[arg(long, value_name = "W", value_parser = parse_weight, allow_negative_numbers = true)]
+    #[arg(long, value_name = "W", value_parser = number_in(0.0..=MAX_INPUT_WEIGHT), allow_negative_numbers = true)]
     pub input_weight: Option<f64>,
 
     /// Worker threads; the result is the same for any number [default: one per core]
@@ -158,35 +160,21 @@ pub struct OutputOptions {
     /// Write the graph of the mapped gates for Graphviz
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
-}
 
-#[derive(Args, Clone, Debug)]
-#[command(next_help_heading = "SPICE deck")]
-pub struct StimulusOptions {
-    #[command(flatten)]
-    pub bench: BenchOptions,
-
-    /// The rise time of the power clocks, such as 10n or 2.5us [default: slow enough for the network]
-    #[arg(long, value_name = "TIME", value_parser = parse_seconds, allow_hyphen_values = true)]
-    pub ramp: Option<f64>,
-}
-
-// What a single deck and a sweep have in common.
-#[derive(Args, Clone, Debug)]
-pub struct BenchOptions {
-    #[arg(long, value_name = "N", value_parser = count_in(1..=MAX_VECTORS), allow_negative_numbers = true)]
-    #[arg(help = format!("Input vectors to apply, one per cycle [default: {}]", DeckParams::default().vectors))]
-    pub vectors: Option<usize>,
-
-    /// The devices: generic, sky130, gf180mcu, or the path of a process description [default: generic]
-    #[arg(long, value_name = "NAME|FILE")]
-    pub models: Option<String>,
+    /// Write the rival that a rate is compared with: static CMOS at its lowest supply, as a deck that checks itself
+    #[arg(long, value_name = "FILE", requires = "rate")]
+    rival: Option<PathBuf>,
 }
 
 impl CircuitOptions {
+    /// The record that `family` was read from, unless it ships.
+    pub fn files(&self, family: &Family) -> Vec<PathBuf> {
+        self.family.iter().filter(|given| **given != family.name).map(PathBuf::from).collect()
+    }
+
     /// The family, and the mapper's parameters for it.
     pub fn resolve(&self, search: &SearchOptions) -> Result<(Family, Params), Error> {
-        let family = Family::load(&self.family)?;
+        let family = Family::load(self.family.as_deref().unwrap_or(DEFAULT_FAMILY))?;
         let mut params = Params::new(&family);
         let working = params.clocking;
         params.clocking = self.clocking.unwrap_or(working);
@@ -221,8 +209,19 @@ impl SearchOptions {
 impl OutputOptions {
     /// The files that were asked for, in the order in which they are written.
     pub fn files(&self) -> Vec<(Output, &Path)> {
-        let OutputOptions { tgn, verilog, spice, report, structural, liberty, sdc, testbench, html, dot } =
-            self;
+        let OutputOptions {
+            tgn,
+            verilog,
+            spice,
+            report,
+            structural,
+            liberty,
+            sdc,
+            testbench,
+            html,
+            dot,
+            rival,
+        } = self;
         let paths = [
             (Output::Tgn, tgn),
             (Output::Verilog, verilog),
@@ -234,6 +233,7 @@ impl OutputOptions {
             (Output::Testbench, testbench),
             (Output::Html, html),
             (Output::Dot, dot),
+            (Output::Rival, rival),
         ];
         paths.into_iter().filter_map(|(output, path)| Some((output, path.as_deref()?))).collect()
     }
@@ -241,38 +241,6 @@ impl OutputOptions {
     pub fn has_any(&self, outputs: &[Output]) -> bool {
         self.files().iter().any(|(output, _)| outputs.contains(output))
     }
-}
-
-impl StimulusOptions {
-    /// Reads the model files, so call it once.
-    pub fn deck_params(&self) -> Result<DeckParams, Error> {
-        let mut params = self.bench.deck_params()?;
-        params.ramp_s = self.ramp;
-        Ok(params)
-    }
-
-    pub fn vectors_or_ramp_given(&self) -> bool {
-        self.ramp.is_some() || self.bench.vectors.is_some()
-    }
-}
-
-impl BenchOptions {
-    pub fn deck_params(&self) -> Result<DeckParams, Error> {
-        let mut params = DeckParams::default();
-        params.vectors = self.vectors.unwrap_or(params.vectors);
-        if let Some(models) = &self.models {
-            params.process = Process::load(models)?;
-        }
-        Ok(params)
-    }
-}
-
-/// A warning if `process` lacks the devices that `family` asks for.
-pub(crate) fn missing_devices(family: &Family, process: &Process) -> Option<String> {
-    (family.low_threshold && !process.has_low_threshold()).then(|| {
-        let (family, process) = (&family.name, process.name());
-        format!("`{family}` needs low-threshold devices, and `{process}` has none: outputs may be wrong")
-    })
 }
 
 /// Clap's first paragraph, which names the cause, on one line. The rest is about the command's usage.
@@ -284,19 +252,15 @@ pub fn usage_error(error: &clap::Error) -> String {
 
 fn family_help() -> String {
     let names: Vec<String> = Family::built_in().into_iter().map(|family| family.name).collect();
-    format!("The logic family: {}, or the path of a family record", names.join(", "))
+    format!(
+        "The logic family: {}, or the path of a family record [default: {DEFAULT_FAMILY}]",
+        names.join(", ")
+    )
 }
 
 fn clocking_parser() -> impl TypedValueParser<Value = Clocking> {
     PossibleValuesParser::new(Clocking::ALL.map(Clocking::name))
         .map(|name| Clocking::from_name(&name).expect("only listed names pass"))
-}
-
-pub(crate) fn one_of<T: Copy + Send + Sync>(
-    choices: &'static [(&str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name))
-        .map(|given| choices.iter().find(|(name, _)| *name == given).expect("only listed names pass").1)
 }
 
 fn parse_passes(text: &str) -> Result<PassList, String> {
@@ -320,16 +284,4 @@ fn parse_passes(text: &str) -> Result<PassList, String> {
 pub(crate) fn parse_cap(text: &str) -> Result<u8, String> {
     let cap = text.parse().ok().filter(|cap| (MIN_CAP..=MAX_CAP).contains(cap));
     cap.ok_or_else(|| format!("the series cap must be at least {MIN_CAP} and at most {MAX_CAP} switches"))
-}
-
-fn parse_weight(text: &str) -> Result<f64, String> {
-    let weight = text.parse().ok().filter(|weight| (0.0..=MAX_INPUT_WEIGHT).contains(weight));
-    weight.ok_or_else(|| format!("expected a number from 0 to {MAX_INPUT_WEIGHT}"))
-}
-
-pub(crate) fn count_in(range: RangeInclusive<usize>) -> impl Fn(&str) -> Result<usize, String> + Clone {
-    move |text| {
-        let count = text.parse().ok().filter(|count| range.contains(count));
-        count.ok_or_else(|| format!("expected a whole number from {} to {}", range.start(), range.end()))
-    }
 }

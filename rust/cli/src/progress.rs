@@ -1,4 +1,4 @@
-//! The progress bar of the search.
+//! The progress bar of the search, and the spinner of the solver.
 
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use renesis_map::Progress;
 
 /// A run that ends sooner draws nothing.
@@ -45,6 +45,31 @@ pub fn with_bar<T>(
         let (_working, ended) = mpsc::channel();
         let _ = thread::Builder::new().spawn_scoped(scope, move || draw(design, start, steps, &ended));
         work(listeners)
+    })
+}
+
+/// Runs `work` under a spinner, which is drawn only on a terminal.
+pub fn with_spinner<T>(task: &str, work: impl FnOnce() -> T) -> T {
+    if !io::stderr().is_terminal() {
+        return work();
+    }
+    thread::scope(|scope| {
+        let (_working, ended) = mpsc::channel::<()>();
+        let spin = move || {
+            let style =
+                ProgressStyle::with_template("{spinner} {msg} {elapsed}").expect("the template is valid");
+            let (bar, mut wait) =
+                (ProgressBar::hidden().with_style(style).with_message(task.to_owned()), QUIET);
+            while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                if std::mem::replace(&mut wait, REDRAW) == QUIET {
+                    bar.set_draw_target(ProgressDrawTarget::stderr());
+                }
+                bar.tick();
+            }
+            bar.finish_and_clear();
+        };
+        let _ = thread::Builder::new().spawn_scoped(scope, spin);
+        work()
     })
 }
 

@@ -11,7 +11,7 @@ use renesis_tech::Family;
 
 use crate::error::Error;
 use crate::options::SearchOptions;
-use crate::progress::with_bar;
+use crate::progress::{with_bar, with_spinner};
 
 pub struct Searcher {
     pub pool: rayon::ThreadPool,
@@ -26,6 +26,12 @@ impl Searcher {
     pub fn new(options: &SearchOptions) -> Result<Searcher, Error> {
         let pool = crate::threads::pool(options.threads)?;
         Ok(Searcher { pool, shows_progress: true, time_limit: options.time_limit, start: OnceLock::new() })
+    }
+
+    /// Runs `work`, which may take the solver a while, on the threads.
+    pub fn solve<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let work = || self.pool.install(work);
+        if self.shows_progress { with_spinner("solving", work) } else { work() }
     }
 
     /// Maps and proves `design`, the logic of `module`, in the time that is left.

@@ -1,11 +1,13 @@
 //! The arguments that name a source netlist.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use renesis_io::{Format, ReadError, ReadOptions};
-use renesis_net::Design;
+use renesis_net::{Design, Mapped};
+use renesis_tech::Family;
 
+use crate::error::Error;
 use crate::options::LibraryOptions;
 
 #[derive(clap::Args)]
@@ -52,5 +54,17 @@ impl Source {
     /// What no output may replace.
     pub fn files(&self) -> Vec<PathBuf> {
         [&self.path].into_iter().chain(&self.reading.libraries.lib).cloned().collect()
+    }
+}
+
+/// The family of a network that was read from `path`: the one that was `chosen`, or else the one that it names.
+pub fn saved_family(path: &Path, mapped: &Mapped, chosen: Option<&str>) -> Result<Family, Error> {
+    match chosen {
+        Some(chosen) => Ok(Family::load(chosen)?),
+        None => Family::shipped(&mapped.family).ok_or_else(|| {
+            let name = mapped.family.escape_debug();
+            let cause = format!("family `{name}` is not one that ships; give its record with --family");
+            Error::Check { path: path.to_owned(), cause }
+        }),
     }
 }

@@ -4,8 +4,10 @@ use std::path::Path;
 
 use renesis_map::{Activity, Certificate, Pass, Receipt};
 use renesis_net::Clocking;
+use renesis_report::json::heat::HeatFigures;
 use renesis_report::json::mapping::{Figures, ModuleReport, Report, Verdict};
-use renesis_report::wording::format_seconds;
+use renesis_report::wording::heat::{LEFT_OUT, loss, supply, winner};
+use renesis_report::wording::{format_hertz, format_seconds, si, three_digits};
 
 pub fn render<'a>(report: &Report, written: impl Iterator<Item = &'a Path>) -> String {
     let mut lines = Vec::new();
@@ -15,6 +17,7 @@ pub fn render<'a>(report: &Report, written: impl Iterator<Item = &'a Path>) -> S
     if report.modules.len() > 1 || report.modules.iter().any(|module| module.instances != 1) {
         lines.push("all instances together".to_owned());
         lines.extend(cost_lines(&report.total));
+        lines.extend(report.total.heat.iter().flat_map(heat_lines));
     }
     lines.extend(report.modules.is_empty().then(|| Verdict::NothingMapped.to_string()));
     if let Some(certificate) = report.certificate {
@@ -58,6 +61,64 @@ fn module_lines(report: &Report, module: &ModuleReport) -> Vec<String> {
     if let Some(deck) = module.deck {
         lines.push(row("deck", format!("ramp {}", format_seconds(deck.ramp_s))));
     }
+    lines.extend(figures.heat.iter().flat_map(heat_lines));
+    lines
+}
+
+fn heat_lines(heat: &HeatFigures) -> Vec<String> {
+    let (joules, causes) = (|energy_j| si(energy_j, "J"), heat.by_cause);
+    let causes = [
+        ("ramps", causes.ramps_j),
+        ("abrupt", causes.abrupt_j),
+        ("leakage", causes.leakage_j),
+        ("charges", causes.charges_j),
+    ];
+    let causes = causes
+        .map(|(cause, energy_j)| format!("{cause} {:.0}%", (100.0 * energy_j / heat.energy_j).round() + 0.0));
+    let causes = if heat.energy_j > 0.0 { format!(": {}", causes.join(", ")) } else { String::new() };
+    let margin = heat.margin_v.map_or(String::new(), |margin_v| format!(", least margin {margin_v:.2} V"));
+    let sharp = match heat.sharp_j > 0.0 && heat.clock_loss > 0.0 {
+        true => format!(", and all {} of its sharp pulses", joules(heat.sharp_j)),
+        false => String::new(),
+    };
+    let HeatFigures { process, corner, celsius, supply_v, .. } = heat;
+    let mut lines = vec![
+        format!(
+            "at {} on {process} ({corner}, {celsius} C, {supply_v} V), per vector",
+            format_hertz(heat.rate_hz)
+        ),
+        row(
+            "circuit",
+            format!(
+                "{} on {}{margin}",
+                if heat.works { "works" } else { "FAILS" },
+                counted(heat.vectors as u64, "vector")
+            ),
+        ),
+        row("heat", joules(heat.energy_j) + &causes),
+        row(
+            "generator",
+            format!(
+                "{} of {} circulated: {}{sharp}",
+                joules(heat.generator_j),
+                joules(heat.circulated_j),
+                loss(heat)
+            ),
+        ),
+        row("total", joules(heat.total_j)),
+    ];
+    for (label, rival) in [("CMOS lowest", heat.cmos), ("CMOS nominal", heat.cmos_nominal)] {
+        let figures = rival.map(|rival| {
+            format!("{} at {}: {}", joules(rival.energy_j), supply(&rival), winner(heat, &rival))
+        });
+        lines.push(row(label, figures.unwrap_or("cannot meet the rate".to_owned())));
+    }
+    lines.extend(heat.break_even_loss.filter(|_| heat.works).map(|share| match share {
+        0.0 => row("break-even", "none: no real generator beats CMOS at its lowest supply".to_owned()),
+        _ => row("break-even", format!("at a loss of {}%", three_digits(100.0 * share))),
+    }));
+    lines.push(row("left out", LEFT_OUT.to_owned()));
+    lines.extend(heat.caveats.iter().map(|caveat| row("caution", (*caveat).to_owned())));
     lines
 }
 
@@ -79,9 +140,13 @@ fn cost_lines(figures: &Figures) -> Vec<String> {
         row(
             "as built",
             format!(
-                "{:.4} pJ in {}",
+                "{:.4} pJ in {}{}",
                 figures.built.switched_pj,
-                counted(figures.built.transistors, "transistor")
+                counted(figures.built.transistors, "transistor"),
+                match figures.built.clamps {
+                    0 => String::new(),
+                    clamps => format!(", with clamps on {}", counted(clamps, "gate")),
+                }
             ),
         ),
     ];

@@ -1,4 +1,4 @@
-//! Times in a circuit, as SPICE writes them (`10n`, `2.5us`), and times to wait (`30`, `2min`).
+//! Times in a circuit, as SPICE writes them (`10n`, `2.5us`), rates (`10MHz`), and times to wait (`30`, `2min`).
 
 use std::time::Duration;
 
@@ -20,6 +20,28 @@ pub fn parse_seconds(text: &str) -> Result<f64, String> {
     } else {
         Err("the time must be positive".to_owned())
     }
+}
+
+/// A positive rate in hertz. Unlike in SPICE, `M` is mega; a small `m` could be either, and is refused.
+pub fn parse_rate(text: &str) -> Result<f64, String> {
+    let number = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
+    let (suffix, malformed) =
+        (&text[number.len()..], "expected vectors per second, such as 1e6, 500k or 10MHz");
+    let value: f64 = number.trim_end().parse().map_err(|_| malformed)?;
+    let lower = suffix.to_ascii_lowercase();
+    let scale = match lower.strip_suffix("hz").unwrap_or(&lower) {
+        "" => 1.0,
+        "k" => 1e3,
+        "m" if suffix.starts_with('m') && suffix != "mhz" => {
+            return Err(format!("`{suffix}` is ambiguous: write {value}M for a million"));
+        }
+        "m" | "meg" => 1e6,
+        "g" => 1e9,
+        _ => return Err(malformed.to_owned()),
+    };
+    Some(value * scale)
+        .filter(|hertz| *hertz > 0.0 && hertz.is_finite())
+        .ok_or("the rate must be positive".to_owned())
 }
 
 /// A time to wait, in seconds unless it has a unit. A bare `m` is refused: in SPICE it is milli.
@@ -58,6 +80,16 @@ mod tests {
     fn what_is_no_time_is_refused() {
         for text in ["", "n", "fast", "10x", "10nF", "0", "-1n", "inf", "nan", "1e999"] {
             assert!(parse_seconds(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_capital_m_in_a_rate_is_mega() {
+        for text in ["1e7", "10M", "10MHz", "10 MHz", "10mhz", "10meg", "10000k", "0.01G", "1e7Hz"] {
+            assert_eq!(parse_rate(text), Ok(1e7), "{text}");
+        }
+        for text in ["", "M", "10m", "10mHz", "0", "-1k", "inf", "nan", "1e999", "10ns"] {
+            assert!(parse_rate(text).is_err(), "{text}");
         }
     }
 

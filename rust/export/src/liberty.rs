@@ -53,12 +53,13 @@ library (renesis_{name}) {{
   leakage_power_unit : "1nW";
   capacitive_load_unit (1, ff);
   nom_process : 1;
-  nom_temperature : 27;
+  nom_temperature : {celsius};
   nom_voltage : {supply_v};"#,
             switch_ff = rounded(f64::from(bill.multiplier) * bill.switch_ff),
             kohm = self.process.for_family(self.family).estimates.on_kohm,
             process = self.process.name(),
             supply_v = self.process.supply_v(),
+            celsius = self.process.celsius(),
         )?;
         let margin = 50.0 * SLEW_SHARE;
         for (threshold, offset) in

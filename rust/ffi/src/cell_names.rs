@@ -12,7 +12,7 @@ use crate::records::{EarlierCell, Netlist};
 pub struct CellModules {
     /// Black boxes have the names of the Liberty and Verilog files, in which each network has its own cells.
     are_black_boxes: bool,
-    shared: FxHashMap<Network, String>,
+    shared: FxHashMap<(Network, bool), String>,
     /// The cells of a fixed library that the design has, each with its switches.
     fixed: FxHashMap<String, String>,
 }
@@ -34,14 +34,15 @@ impl CellModules {
     ) -> Result<Vec<String>, Failure> {
         let mut assigned = Vec::new();
         for (network, id) in mapped.cells().iter().zip((0..).map(CellId)) {
+            let (identifier, key) = (mapped.cell_identifier(id), (network.clone(), mapped.is_clamped(id)));
             let switches = mapped.cell_name(id).map(|_| fingerprint(network, family));
-            let known = match mapped.cell_name(id).and_then(|name| self.fixed.get_key_value(name)) {
+            let known = match mapped.cell_name(id).and_then(|_| self.fixed.get_key_value(&identifier)) {
                 Some((name, earlier)) if Some(earlier) != switches.as_ref() => {
                     let cause = "was mapped by an earlier call, and has other switches or pins here";
                     return Err(format!("cell `{name}` {cause}; rename it").into());
                 }
                 Some((name, _)) => Some(name),
-                None => self.shared.get(network).filter(|_| !self.are_black_boxes),
+                None => self.shared.get(&key).filter(|_| !self.are_black_boxes),
             };
             if let Some(name) = known {
                 assigned.push(name.clone());
@@ -49,17 +50,22 @@ impl CellModules {
             }
             // With the module in the name, blocks that were mapped apart can be read together.
             let name = names.claim(&if self.are_black_boxes || switches.is_some() {
-                mapped.cell_identifier(id)
+                identifier
             } else {
-                format!("renesis_cell{}_{}", self.shared.len(), ports::portable(module))
+                format!(
+                    "renesis_cell{}_{}{}",
+                    self.shared.len(),
+                    ports::portable(module),
+                    if key.1 { "_clamped" } else { "" }
+                )
             });
-            self.shared.insert(network.clone(), name.clone());
+            self.shared.insert(key, name.clone());
             self.fixed.extend(switches.clone().map(|switches| (name.clone(), switches)));
             let (is_black_box, switches) = (self.are_black_boxes, switches.unwrap_or_default());
             new_modules.push(Netlist {
                 is_black_box,
                 switches,
-                ..dual_rail::cell(&name, CellModel { family, network })
+                ..dual_rail::cell(&name, CellModel::of(mapped, family, id))
             });
             assigned.push(name);
         }

@@ -63,8 +63,7 @@ pub fn network(
     let clocks = module.port(bus_port(POWER_CLOCKS, phases));
     let controls: Vec<Range<u32>> =
         control_buses(family).iter().map(|bus| module.port(bus_port(bus, phases))).collect();
-    let pins: Vec<Vec<CellPin>> =
-        mapped.cells().iter().map(|network| CellModel { family, network }.pins()).collect();
+    let pins: Vec<Vec<CellPin>> = CellModel::all(mapped, family).map(|model| model.pins()).collect();
     let rails_of = |signals: &[[u32; 2]], rail: Rail| {
         let [high, low] = signals[rail.signal.index()];
         if rail.positive { [high, low] } else { [low, high] }

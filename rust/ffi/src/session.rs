@@ -113,8 +113,9 @@ impl Session {
             &mut self.module_names,
             &mut new_modules,
         )?;
-        let fixed_names = (0..cells.len() as u32).filter_map(|cell| mapped.cell_name(CellId(cell)));
-        self.library_cells.extend(fixed_names.map(str::to_owned));
+        let fixed_names =
+            (0..cells.len() as u32).map(CellId).filter(|&cell| mapped.cell_name(cell).is_some());
+        self.library_cells.extend(fixed_names.map(|cell| mapped.cell_identifier(cell)));
         let dual_rail_name = self.module_names.claim(&format!("{}_dual_rail", source.name));
         new_modules.push(dual_rail::network(
             &dual_rail_name,

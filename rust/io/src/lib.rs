@@ -35,7 +35,7 @@ pub use error::ReadError;
 pub use format::Format;
 pub use liberty::{PinRole, StandardCell, StandardCells, library_head};
 pub use names::UniqueNames;
-pub use tgn::{parse_tgn, read_text, read_tgn, write_tgn};
+pub use tgn::{Conditions, parse_tgn, read_text, read_tgn, write_tgn, write_tgn_for};
 pub use verilog::{identifier, port};
 pub use workload::{Hints, Measured, Recording, RecordingFormat, write_saif};
 

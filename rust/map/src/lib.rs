@@ -27,6 +27,7 @@ mod passes;
 mod realise;
 mod restructure;
 mod search;
+mod structures;
 mod uncapped;
 mod window;
 
@@ -55,6 +56,7 @@ use crate::ledger::Ledger;
 pub use crate::ledger::{Accept, Receipt, Standing};
 pub use crate::passes::Pass;
 use crate::search::Search;
+pub use crate::structures::structures;
 
 /// What `examples/exact_networks` needs of the realiser to write its table. No part of the stable interface.
 #[doc(hidden)]

@@ -4,7 +4,7 @@ use std::ops::{BitXor, Not};
 
 use rustc_hash::FxHashMap;
 
-use crate::{Clocking, Interface, Network, Pin};
+use crate::{Clocking, Graph, Interface, Junction, Lit, Logic, Network, Pin};
 
 /// A dual-rail signal. The inputs come first, then one signal per gate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -101,6 +101,8 @@ pub struct Mapped {
     cell_ids: FxHashMap<Network, CellId>,
     /// Of the first cells, where they come from a library.
     cell_names: Vec<Option<String>>,
+    /// Of the first cells, whether they hold their idle rail at ground.
+    clamped: Vec<bool>,
     gates: Vec<Gate>,
 }
 
@@ -115,6 +117,7 @@ impl Mapped {
             cells: Vec::new(),
             cell_ids: FxHashMap::default(),
             cell_names: Vec::new(),
+            clamped: Vec::new(),
             gates: Vec::new(),
         }
     }
@@ -142,7 +145,7 @@ impl Mapped {
         self.gate_signal(self.gates.len() - 1)
     }
 
-    /// The distinct switch networks, in order of first use.
+    /// The distinct switch networks, in order of first use. One that has clamps in some gates only is there twice.
     pub fn cells(&self) -> &[Network] {
         &self.cells
     }
@@ -155,14 +158,50 @@ impl Mapped {
     /// The library's name for `cell`, or else `MODULE_cellN`. Verilog, Liberty and SPICE share only plain
     /// identifiers, so any other byte of the module's name becomes `_` and two hexadecimal digits.
     pub fn cell_identifier(&self, cell: CellId) -> String {
+        let suffix = if self.is_clamped(cell) { "_clamped" } else { "" };
         if let Some(name) = self.cell_name(cell) {
-            return name.to_owned();
+            return format!("{name}{suffix}");
         }
         let plain = |(position, byte): (usize, u8)| {
             let stays = byte.is_ascii_alphabetic() || byte == b'_' || byte.is_ascii_digit() && position > 0;
             if stays { char::from(byte).to_string() } else { format!("_{byte:02X}") }
         };
-        format!("{}_cell{}", self.interface.module.bytes().enumerate().map(plain).collect::<String>(), cell.0)
+        format!(
+            "{}_cell{}{suffix}",
+            self.interface.module.bytes().enumerate().map(plain).collect::<String>(),
+            cell.0
+        )
+    }
+
+    /// Whether the cell has its family's clamp, which holds the idle rail at ground.
+    pub fn is_clamped(&self, cell: CellId) -> bool {
+        self.clamped.get(cell.0 as usize) == Some(&true)
+    }
+
+    pub fn clamp_count(&self) -> usize {
+        self.gates.iter().filter(|gate| self.is_clamped(gate.cell)).count()
+    }
+
+    /// `has_clamp` takes the position of a gate. The cells are numbered anew.
+    #[doc(hidden)]
+    pub fn set_clamps(&mut self, has_clamp: impl Fn(usize) -> bool) {
+        let (cells, names) = (std::mem::take(&mut self.cells), std::mem::take(&mut self.cell_names));
+        let mut numbers = FxHashMap::default();
+        self.clamped.clear();
+        self.cell_ids.clear();
+        for (position, gate) in self.gates.iter_mut().enumerate() {
+            let (old, is_clamped) = (gate.cell.0 as usize, has_clamp(position));
+            gate.cell = *numbers.entry((&cells[old], is_clamped)).or_insert_with(|| {
+                let id = CellId(self.cells.len() as u32);
+                self.cells.push(cells[old].clone());
+                self.cell_names.extend(names.get(old).cloned());
+                self.clamped.push(is_clamped);
+                self.cell_ids.extend((!is_clamped).then(|| (cells[old].clone(), id)));
+                id
+            });
+        }
+        // So that a network without clamps equals one that never had any.
+        while self.clamped.pop_if(|is_clamped| !*is_clamped).is_some() {}
     }
 
     #[doc(hidden)]
@@ -223,6 +262,31 @@ impl Mapped {
             values.push(self.network(gate).conducts(&pins)[0]);
         }
         values
+    }
+
+    /// The function of the true rails, switch by switch.
+    pub fn to_logic(&self) -> Logic {
+        let mut logic = Logic::new(self.input_count());
+        let mut values: Vec<Lit> = (0..self.input_count()).map(|input| logic.input(input)).collect();
+        let graphs: Vec<Graph> = self.cells.iter().map(Network::to_graph).collect();
+        let value = |values: &[Lit], rail: Rail| values[rail.signal.index()] ^ !rail.positive;
+        for gate in &self.gates {
+            let graph = &graphs[gate.cell.0 as usize];
+            let mut reached = vec![Lit::FALSE; graph.junction_count()];
+            reached[Junction::COMMON.index()] = Lit::TRUE;
+            for edge in &graph.edges {
+                let path = logic.and(reached[edge.from.index()], value(&values, gate.control(edge.pin)));
+                reached[edge.to.index()] = logic.or(reached[edge.to.index()], path);
+            }
+            values.push(reached[Junction::TRUE.index()]);
+        }
+        for binding in &self.outputs {
+            logic.push_output(match *binding {
+                Binding::Constant(level) => Lit::FALSE ^ level,
+                Binding::Rail(rail) => value(&values, rail),
+            });
+        }
+        logic.pruned()
     }
 
     /// As [`Mapped::simulate`], keeping only the outputs.

@@ -5,7 +5,7 @@
 //! | read | [`read_design`], [`read_design_with`] for [`StandardCells`], or build a [`Logic`] network and its [`Interface`]; [`Family::load`], [`read_cells`] |
 //! | map | [`map`] or [`map_design`] with [`Params`], which proves its [`Outcome`]; [`certify`] also bounds the best cover |
 //! | write | [`write_verilog`], [`write_tgn`] and [`deck`] return text; [`read_tgn`] reads a network back |
-//! | map and write | [`Mapping`] gives the text of every [`Output`] of the command |
+//! | map and write | [`Mapping`] gives the text of every [`Output`] of the command, with the heat at a rate |
 //!
 //! Errors display as whole messages. Mapping runs on the current rayon pool, with the same result on any.
 //! Options and results gain fields over time, so start from [`Params::new`] and set what you need.
@@ -30,7 +30,9 @@
 mod mapping;
 
 pub use mapping::Mapping;
-pub use renesis_circuit::{Deck, DeckError, DeckParams, Process, ProcessError, deck};
+pub use renesis_circuit::{
+    Corner, Deck, DeckError, DeckParams, DeviceError, Process, ProcessError, choose_clamps, deck,
+};
 pub use renesis_export::write_verilog;
 pub use renesis_io::{
     Format, ReadError, ReadOptions, StandardCells, read_design, read_design_with, read_tgn, write_tgn,

@@ -40,13 +40,28 @@ impl Mapping {
         mapping.with_deck_params(DeckParams::default())
     }
 
-    /// Sets the process, the ramp and the vectors of the files. Unless `params` has drives of its own, the
-    /// vectors follow those that the design was mapped for.
+    /// Sets the process, the timing and the vectors of the files, and chooses the clamps for that process. Unless
+    /// `params` has drives of its own, the vectors follow those that the design was mapped for.
     #[must_use]
     pub fn with_deck_params(mut self, params: DeckParams) -> Mapping {
-        self.run.modules[0].drives = params.drives.clone().or_else(|| self.run.params.drives.clone());
-        self.run.deck_params = params;
+        let mut module = self.run.modules.remove(0);
+        module.drives = params.drives.clone().or_else(|| self.run.params.drives.clone());
+        (self.run.deck_params, module.heat) = (params, None);
+        self.run.clamp(&mut module);
+        self.run.modules.push(module);
         self
+    }
+
+    /// Runs the circuit at `rate_hz` vectors a second in the built-in solver, so that the report and the page have
+    /// its heat and its rivals. Without a `clock_loss`, that of the usual generator for a large block is taken.
+    pub fn at_rate(self, rate_hz: f64, clock_loss: Option<f64>) -> Result<Mapping, OutputError> {
+        let mut params = self.run.deck_params.clone();
+        (params.rate_hz, params.ramp_s, params.process) = (Some(rate_hz), None, params.process.routed());
+        let Mapping { mut run } = self.with_deck_params(params);
+        run.clock_loss = clock_loss.map(|share| share.clamp(0.0, 1.0));
+        let module = &run.modules[0];
+        run.modules[0].heat = run.heat(module).map_err(OutputError::predicting(&module.name))?;
+        Ok(Mapping { run })
     }
 
     pub fn outcome(&self) -> &Outcome {

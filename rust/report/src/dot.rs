@@ -29,6 +29,7 @@ pub fn graph(mapped: &Mapped) -> String {
             true => ("buffer".to_owned(), "#fbe6c0"),
             false => (format!("{} switches", network.switch_count()), "#d5e4fa"),
         };
+        let kind = if mapped.is_clamped(gate.cell) { kind + ", clamped" } else { kind };
         dot += &format!("  {node} [label=\"{node}\\n{kind}\", style=filled, fillcolor=\"{colour}\"];\n");
         dot.extend(gate.fanins.iter().map(|rail| edge(rail.signal, &node, "")));
         levels[gate.level as usize] += &format!(" {node};");

@@ -4,11 +4,14 @@
 //! and both libraries all write through it.
 
 mod dot;
+mod heat;
 pub mod html;
 pub mod json;
+mod origins;
 mod output;
 mod run;
 pub mod wording;
 
+pub use heat::{Heat, contest};
 pub use output::{Output, OutputError, is_per_module, render};
 pub use run::{Module, Run};

@@ -1,8 +1,9 @@
 //! The kinds of file that a mapping has, and the writer of each.
 
-use renesis_circuit::{DeckError, DeckParams, Timing, deck};
+use renesis_circuit::{Corner, DeckError, DeckParams, DeviceError, PredictError, Timing, deck};
 use renesis_export::{Bench, VerilogFile, liberty, sdc, testbench, write_verilog};
-use renesis_io::write_tgn;
+use renesis_io::{Conditions, write_tgn_for};
+use renesis_tech::NOMINAL_CELSIUS;
 
 use crate::run::{Module, Run};
 use crate::{dot, html, json};
@@ -31,6 +32,8 @@ pub enum Output {
     Html,
     /// The graph of the gates, for Graphviz.
     Dot,
+    /// The rival in static CMOS at its lowest supply, as a deck that checks itself. It needs a rate.
+    Rival,
 }
 
 /// Why a file cannot be made. Displays as a whole message.
@@ -40,6 +43,20 @@ pub enum OutputError {
     /// The circuit of `module` cannot be built, timed or tested as asked.
     #[error("module `{module}`: {cause}")]
     Deck { module: String, cause: DeckError },
+    #[error(transparent)]
+    Devices(DeviceError),
+    #[error("module `{module}` has no rival: {}", if *has_rate { "no static CMOS meets the rate" } else { "that needs a rate" })]
+    NoRival { module: String, has_rate: bool },
+}
+
+impl OutputError {
+    #[doc(hidden)]
+    pub fn predicting(module: &str) -> impl FnOnce(PredictError) -> OutputError {
+        move |error| match error {
+            PredictError::Deck(cause) => OutputError::Deck { module: module.to_owned(), cause },
+            PredictError::Devices(cause) => OutputError::Devices(cause),
+        }
+    }
 }
 
 impl Output {
@@ -54,6 +71,7 @@ impl Output {
         Output::Testbench,
         Output::Html,
         Output::Dot,
+        Output::Rival,
     ];
 
     pub fn name(self) -> &'static str {
@@ -68,6 +86,7 @@ impl Output {
             Output::Testbench => "testbench",
             Output::Html => "html",
             Output::Dot => "dot",
+            Output::Rival => "rival",
         }
     }
 
@@ -78,7 +97,7 @@ impl Output {
 
 /// Whether the format holds one network, so that each module has a file of its own.
 pub fn is_per_module(output: Output) -> bool {
-    matches!(output, Output::Tgn | Output::Spice | Output::Sdc | Output::Dot)
+    matches!(output, Output::Tgn | Output::Spice | Output::Sdc | Output::Dot | Output::Rival)
 }
 
 /// One text, or one for each module. All of them name cells and ports as the Verilog netlist does.
@@ -86,7 +105,10 @@ pub fn render(run: &Run, output: Output) -> Result<Vec<String>, OutputError> {
     let (family, networks) = (&run.family, run.networks());
     let netlist = || VerilogFile::new(&networks, family);
     Ok(match output {
-        Output::Tgn => networks.iter().map(|mapped| write_tgn(mapped, family)).collect(),
+        Output::Tgn => networks
+            .iter()
+            .map(|mapped| write_tgn_for(mapped, family, &conditions(&run.deck_params)))
+            .collect(),
         Output::Verilog => vec![write_verilog(&networks, family)],
         Output::Spice => for_each_module(run, spice)?,
         Output::Report => vec![json::text(&run.report())],
@@ -97,8 +119,9 @@ pub fn render(run: &Run, output: Output) -> Result<Vec<String>, OutputError> {
             timings.iter().enumerate().map(|(position, timing)| sdc(&netlist, position, timing)).collect()
         }
         Output::Testbench => vec![testbench(&mut netlist(), &for_each_module(run, bench)?)],
-        Output::Html => vec![html::mapping::page(run)],
+        Output::Html => vec![html::mapping::page(run)?],
         Output::Dot => networks.iter().copied().map(dot::graph).collect(),
+        Output::Rival => run.modules.iter().map(rival).collect::<Result<_, _>>()?,
     })
 }
 
@@ -112,17 +135,28 @@ fn for_each_module<'a, T>(
     run.modules.iter().map(named).collect()
 }
 
-fn deck_params(run: &Run, module: &Module) -> DeckParams {
-    let mut params = run.deck_params.clone();
-    params.drives.clone_from(&module.drives);
-    params
+fn conditions(DeckParams { process, rate_hz, ramp_s, .. }: &DeckParams) -> Conditions {
+    Conditions {
+        models: Some(process.origin().to_owned()).filter(|origin| origin != "generic"),
+        corner: Some(process.corner()).filter(|&corner| corner != Corner::Tt),
+        supply_v: Some(process.supply_v()).filter(|&supply_v| supply_v != process.nominal_supply_v()),
+        celsius: Some(process.celsius()).filter(|&celsius| celsius != NOMINAL_CELSIUS),
+        wire_ff: process.given_wire_ff(),
+        rate_hz: *rate_hz,
+        ramp_s: *ramp_s,
+    }
+}
+
+fn rival(module: &Module) -> Result<String, OutputError> {
+    let deck = module.heat.as_ref().and_then(|heat| Some(heat.contest.deck(heat.rivals.lowest.as_ref()?)));
+    deck.ok_or_else(|| OutputError::NoRival { module: module.name.clone(), has_rate: module.heat.is_some() })
 }
 
 fn spice(run: &Run, module: &Module) -> Result<String, DeckError> {
     match &module.deck {
         Some(made) => Ok(made.text.clone()),
         None => {
-            Ok(deck(&module.outcome.mapped, &module.source.logic, &run.family, &deck_params(run, module))?
+            Ok(deck(&module.outcome.mapped, &module.source.logic, &run.family, &run.deck_params_of(module))?
                 .text)
         }
     }
@@ -134,6 +168,6 @@ fn timing(run: &Run, module: &Module) -> Result<Timing, DeckError> {
 
 fn bench<'a>(run: &Run, module: &'a Module) -> Result<Bench<'a>, DeckError> {
     let (mapped, timing) = (&module.outcome.mapped, timing(run, module)?);
-    let trial = timing.trial(mapped, &module.source.logic, &deck_params(run, module))?;
+    let trial = timing.trial(mapped, &module.source.logic, &run.deck_params_of(module))?;
     Ok(Bench { interface: &mapped.interface, timing, trial })
 }

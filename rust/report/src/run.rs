@@ -1,10 +1,12 @@
 //! Everything that the files of a mapping are made from.
 
-use renesis_circuit::{Deck, DeckParams, built};
+use renesis_circuit::{Deck, DeckParams, Forecast, PredictError, built, choose_clamps};
 use renesis_map::{Certificate, Outcome, Params};
 use renesis_net::{Design, Drive, Mapped};
 use renesis_tech::Family;
 
+use crate::heat::{Heat, contest};
+use crate::json::heat::HeatFigures;
 use crate::json::mapping::{DeckFigures, Figures, ModuleReport, Report};
 use crate::json::workload::Workload;
 
@@ -15,6 +17,8 @@ pub struct Run {
     pub params: Params,
     /// Its drives are not used: each module has its own.
     pub deck_params: DeckParams,
+    /// The share that the generator loses; by default that of the usual one.
+    pub clock_loss: Option<f64>,
     pub modules: Vec<Module>,
     pub certificate: Option<Certificate>,
 }
@@ -32,6 +36,7 @@ pub struct Module {
     pub workload: Option<Workload>,
     /// A deck that was made at once. Only then does the report describe it.
     pub deck: Option<Deck>,
+    pub heat: Option<Heat>,
 }
 
 impl Module {
@@ -44,13 +49,36 @@ impl Module {
             drives: None,
             workload: None,
             deck: None,
+            heat: None,
         }
     }
 }
 
 impl Run {
     pub fn new(family: Family, params: Params, deck_params: DeckParams) -> Run {
-        Run { family, params, deck_params, modules: Vec::new(), certificate: None }
+        Run { family, params, deck_params, clock_loss: None, modules: Vec::new(), certificate: None }
+    }
+
+    /// With the vectors of `module`.
+    pub fn deck_params_of(&self, module: &Module) -> DeckParams {
+        let mut params = self.deck_params.clone();
+        params.drives.clone_from(&module.drives);
+        params
+    }
+
+    /// Gives `module` the clamps that the process needs.
+    pub fn clamp(&self, module: &mut Module) {
+        choose_clamps(&mut module.outcome.mapped, &self.family, &self.deck_params.process);
+    }
+
+    /// Solves `module` and its rivals, if the run has a rate.
+    pub fn heat(&self, module: &Module) -> Result<Option<Heat>, PredictError> {
+        let (params, Module { source, outcome, .. }) = (self.deck_params_of(module), module);
+        let Some(rate_hz) = params.rate_hz else { return Ok(None) };
+        let forecast = Forecast::new(&outcome.mapped, &source.logic, &self.family, &params, self.clock_loss)?;
+        let contest = contest(source, &outcome.mapped, &self.family, &params);
+        let rivals = contest.rivals(rate_hz)?;
+        Ok(Some(Heat { rate_hz, params, clock_loss: self.clock_loss, forecast, contest, rivals }))
     }
 
     pub fn networks(&self) -> Vec<&Mapped> {
@@ -61,12 +89,14 @@ impl Run {
         let modules = self.modules.iter().map(|module| {
             let mapped = &module.outcome.mapped;
             let built = built(mapped, &self.family, &self.deck_params.process);
+            let heat =
+                module.heat.as_ref().map(|heat| HeatFigures::new(&module.name, heat, mapped, &module.source));
             ModuleReport {
                 name: &module.name,
                 instances: module.instances,
                 inputs: mapped.input_count(),
                 outputs: mapped.outputs.len(),
-                figures: Figures::new(&module.outcome, &self.family, &built),
+                figures: Figures { heat, ..Figures::new(&module.outcome, &self.family, &built) },
                 workload: module.workload.as_ref(),
                 deck: module.deck.as_ref().map(DeckFigures::new),
             }

@@ -19,7 +19,10 @@ pub use bill::{Bill, BillRecord, Census, bill};
 pub use cell::{Cell, CellModel, CellPin, Channel, Fet, GROUND, NodeId, Role, SUPPLY, quad_rail};
 pub use family::{Family, FamilyError, MAX_CAP, MIN_CAP};
 pub use loads::{GateLoads, SignalLoads, signal_loads};
-pub use process::{Device, Estimates, Process, ProcessError, fnv1a};
+pub use process::{
+    CELSIUS, Corner, Device, Estimates, NOMINAL_CELSIUS, Process, ProcessError, SUPPLY_V, SquareLaw, WIRE_FF,
+    fnv1a,
+};
 pub use ramp::{Delay, KOHM_FF_S, safe_ramp_s};
 pub use schedule::Schedule;
 pub use topology::{Holding, Placement, Side, Switch, Terminal, Topology, Transistor};

@@ -48,3 +48,48 @@ pub enum Wave {
     /// The wave upside down: it rests at the supply.
     Mirror(Box<Wave>),
 }
+
+impl Wave {
+    /// The time that it takes to rise, unless it is steady.
+    pub fn edge(&self) -> Option<f64> {
+        match self {
+            Wave::High => None,
+            Wave::Clock(pulse, _) | Wave::Data(pulse, _) => Some(pulse.edge),
+            Wave::Mirror(wave) => wave.edge(),
+        }
+    }
+
+    /// The ticks at which it turns in so many cycles of `period`, each with its level from 0 to 1.
+    pub fn corners(&self, period: f64, cycles: usize) -> Vec<(f64, f64)> {
+        let (pulse, starts): (Pulse, Vec<f64>) = match self {
+            Wave::High => return vec![(0.0, 1.0)],
+            Wave::Mirror(wave) => {
+                return wave
+                    .corners(period, cycles)
+                    .into_iter()
+                    .map(|(tick, level)| (tick, 1.0 - level))
+                    .collect();
+            }
+            Wave::Clock(pulse, repeats) => {
+                let count = cycles as u32 * repeats;
+                (*pulse, (0..count).map(|index| f64::from(index) * period / f64::from(*repeats)).collect())
+            }
+            Wave::Data(pulse, cycles) => {
+                (*pulse, cycles.iter().map(|&cycle| cycle as f64 * period).collect())
+            }
+        };
+        let mut corners = vec![(0.0, 0.0)];
+        for start in starts.into_iter().map(|start| start + pulse.start) {
+            let fall = start + pulse.edge + pulse.hold;
+            // A pulse that lasts until the next one begins merges with it.
+            if corners.len() > 1 && corners[corners.len() - 2].0 >= start {
+                corners.truncate(corners.len() - 2);
+            } else {
+                corners.extend([(start, 0.0), (start + pulse.edge, 1.0)]);
+            }
+            corners.extend([(fall, 1.0), (fall + pulse.edge, 0.0)]);
+        }
+        corners.dedup();
+        corners
+    }
+}

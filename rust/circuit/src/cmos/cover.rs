@@ -39,7 +39,7 @@ impl Gate {
         }
     }
 
-    fn transistors(&self) -> usize {
+    pub fn transistors(&self) -> usize {
         match self {
             Gate::Inverting(_) => 2 * self.inputs().len(),
             Gate::Xor { .. } => 10,

@@ -4,6 +4,8 @@
 //! on its inputs. It runs at its own speed with sharp edges, so it pays little for leakage or crowbar current.
 
 mod cover;
+pub mod rival;
+mod timing;
 
 use std::collections::HashMap;
 
@@ -32,13 +34,30 @@ pub fn build(
     let tick_ff = process.wire_ff + 2.0 * estimates.junction_ff + 4.0 * estimates.gate_ff;
     let period = (SETTLING * slowest_path_ff(&gates, logic, process, pad_ff) / tick_ff).ceil() as u32 + 2;
 
+    (
+        circuit(&gates, logic, interface, process, pad_ff, stimulus, period),
+        estimates.on_kohm * tick_ff * KOHM_FF_S,
+    )
+}
+
+/// `gates` with a new vector every `period` ticks.
+fn circuit(
+    gates: &[(Lit, Gate)],
+    logic: &Logic,
+    interface: &Interface,
+    process: &Process,
+    pad_ff: f64,
+    stimulus: &Stimulus,
+    period: u32,
+) -> Circuit {
+    let readers = timing::readers(gates, logic);
     let port = |name: &String, value| Port { label: name.clone(), rails: [node(value), GROUND.into()] };
     let level = Pulse::new(0.0, 1.0, f64::from(period - 1));
     let inputs = (0..logic.input_count()).map(|input| Source {
         node: node(logic.input(input)),
         wave: Wave::Data(level, stimulus.cycles_with(input, true)),
     });
-    let circuit = Circuit {
+    Circuit {
         label: interface.module.clone(),
         kind: "static CMOS".to_owned(),
         cells: (gates.iter().enumerate())
@@ -48,6 +67,8 @@ pub fn build(
             .map(|(cell, (value, gate))| Instance {
                 cell,
                 nodes: [*value].into_iter().chain(pins(gate)).map(node).collect(),
+                wire_ff: process.wire_for(readers[value]),
+                signal: None,
             })
             .collect(),
         sources: [Source { node: SUPPLY.into(), wave: Wave::High }].into_iter().chain(inputs).collect(),
@@ -60,10 +81,11 @@ pub fn build(
         outputs: (interface.outputs.iter().zip(logic.outputs()))
             .map(|(name, &value)| Probe { port: port(name, value), tick: f64::from(period) - 0.5 })
             .collect(),
+        gates: Vec::new(),
+        is_single_rail: true,
         pad_ff,
         period,
-    };
-    (circuit, estimates.on_kohm * tick_ff * KOHM_FF_S)
+    }
 }
 
 fn node(value: Lit) -> String {

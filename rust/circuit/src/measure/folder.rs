@@ -35,12 +35,14 @@ impl Folder {
     pub fn write(path: &Path, trials: &[Trial]) -> Result<Folder, FolderError> {
         let folder = Folder(path.to_owned());
         let makefile = makefile(trials);
-        let decks = trials.iter().map(|trial| (folder.file(trial, "sp"), trial.text.as_str()));
+        let decks = trials.iter().map(|trial| (folder.file(trial, "sp"), trial.text.as_str(), Some(trial)));
         let mut changed = Vec::new();
-        for (file, text) in decks.chain([(path.join("Makefile"), makefile.as_str())]) {
+        for (file, text, trial) in decks.chain([(path.join("Makefile"), makefile.as_str(), None)]) {
             match fs::read(&file) {
                 // Left alone, it stays older than its log, so make does not run it again.
-                Ok(old) if old == text.as_bytes() || has_run_alike(&file, &old, text) => {}
+                Ok(old)
+                    if old == text.as_bytes()
+                        || trial.is_some_and(|trial| has_run_alike(&file, &old, trial)) => {}
                 Ok(old) if !old.get(1..).is_some_and(|line| line.starts_with(SIGNATURE.as_bytes())) => {
                     return Err(FolderError::Foreign(file));
                 }
@@ -119,8 +121,9 @@ impl Folder {
 }
 
 /// Whether the deck in `file` has a log, and differs from the `new` one in nothing that would void it.
-fn has_run_alike(file: &Path, old: &[u8], new: &str) -> bool {
-    file.with_extension("log").exists() && essence(&String::from_utf8_lossy(old)).eq(essence(new))
+fn has_run_alike(file: &Path, old: &[u8], new: &Trial) -> bool {
+    file.with_extension("log").exists()
+        && essence(&String::from_utf8_lossy(old), &new.models) == essence(&new.text, &new.models)
 }
 
 fn makefile(trials: &[Trial]) -> String {

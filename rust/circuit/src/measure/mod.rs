@@ -3,6 +3,9 @@
 mod fit;
 mod folder;
 mod log;
+mod solved;
+
+use std::sync::Arc;
 
 use renesis_net::{Interface, Logic, Mapped};
 use renesis_tech::{Cell, Family, fnv1a};
@@ -14,6 +17,7 @@ use crate::{DeckError, DeckParams, Process, cmos};
 pub use fit::{FIT_POINTS, Fit, fit};
 pub use folder::{Folder, FolderError};
 pub use log::{Failure, Measurement, WrongSample};
+pub use solved::{solve_adiabatic, solve_static_cmos};
 
 /// Time steps in one input edge of the static CMOS circuit.
 const CMOS_STEPS: u32 = 4;
@@ -26,6 +30,8 @@ pub struct Trial {
     fingerprint: String,
     /// What ngspice is run with.
     flags: Vec<String>,
+    /// The models in the deck, and the same with every size bin.
+    models: [Arc<str>; 2],
     pub transistors: usize,
     /// The time from one vector to the next.
     pub period_s: f64,
@@ -48,18 +54,25 @@ impl Trial {
         params: &DeckParams,
         steps: u32,
     ) -> Result<Trial, DeckError> {
-        let style = Style { steps, detailed: true, ..Style::PLAIN };
+        let style = Style { steps, detailed: true };
         let deck = crate::styled_deck(mapped, source, family, params, style)?;
         let ticks = f64::from(crate::built(mapped, family, &params.process).ticks_per_vector);
         let name = format!("ramp-{}ns", Number(deck.ramp_s * 1e9));
-        Ok(Trial::new(name, deck.text, &params.process, deck.transistors, ticks * deck.ramp_s, deck.inner_ff))
+        Ok(Trial::new(
+            name,
+            deck.text,
+            params.process.for_family(family),
+            deck.transistors,
+            ticks * deck.ramp_s,
+            deck.inner_ff,
+        ))
     }
 
     /// `source` as static CMOS on the standard devices of the same process, with the pads of `family`.
     pub fn static_cmos(source: &Logic, interface: &Interface, family: &Family, params: &DeckParams) -> Trial {
         let (process, stimulus) = (&params.process, &Stimulus::new(source, params, 1));
         let (circuit, ramp_s) = cmos::build(source, interface, process, family.bill.pad_ff, stimulus);
-        let style = Style { steps: CMOS_STEPS, detailed: true, single_rail: true };
+        let style = Style { steps: CMOS_STEPS, detailed: true };
         let text = Bench { circuit: &circuit, stimulus, process, ramp_s, style }.to_string();
         let period_s = f64::from(circuit.period) * ramp_s;
         Trial::new(
@@ -85,20 +98,28 @@ impl Trial {
         inner_ff: f64,
     ) -> Trial {
         const CONTROL: &str = "\n.control\n";
-        let fingerprint = format!("x{:016x}", fnv1a(essence(&text).collect::<String>().as_bytes()));
+        let models = [process.models.clone(), process.whole_models.clone()];
+        let fingerprint = format!("x{:016x}", fnv1a(essence(&text, &models).as_bytes()));
         let script = text.rfind(CONTROL).expect("a deck has a script") + CONTROL.len();
         text.insert_str(script, &format!("echo {} {fingerprint}\n", log::FINGERPRINT_WORD));
-        let behavior =
-            process.behavior.iter().flat_map(|modes| ["-D".to_owned(), format!("ngbehavior={modes}")]);
-        let flags = ["-n".to_owned()].into_iter().chain(behavior).collect();
-        Trial { name, text, fingerprint, flags, transistors, period_s, inner_ff }
+        Trial {
+            name,
+            text,
+            fingerprint,
+            flags: crate::spice::flags(process),
+            models,
+            transistors,
+            period_s,
+            inner_ff,
+        }
     }
 }
 
-/// The lines that tell one deck from another. Those that only pin ngspice's defaults do not, so that the logs of
-/// decks without them still count.
-fn essence(deck: &str) -> impl Iterator<Item = &str> {
-    deck.split_inclusive('\n').filter(|line| ![SOLVER, SEED].contains(line))
+/// The text that tells one deck from another. Lines that only pin ngspice's defaults do not, nor does leaving out
+/// unused size bins, so that the logs of earlier releases still count.
+fn essence(deck: &str, [in_use, whole]: &[Arc<str>; 2]) -> String {
+    let deck = if deck.contains(&**whole) { deck.to_owned() } else { deck.replacen(&**in_use, whole, 1) };
+    deck.split_inclusive('\n').filter(|line| ![SOLVER, SEED].contains(line)).collect()
 }
 
 /// The junctions on nodes that are neither rails nor sources.

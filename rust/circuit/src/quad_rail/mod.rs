@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 
 use renesis_net::{Binding, CellId, Clocking, Mapped, Network, Rail, Signal};
 use renesis_tech::quad_rail::{self, with_mirror};
-use renesis_tech::{Cell, CellModel, Family, SUPPLY, Schedule, Wave};
+use renesis_tech::{Cell, CellModel, Family, Process, SUPPLY, Schedule, Wave};
 
 use self::lifetime::Lifetimes;
 use crate::DeckError;
@@ -56,18 +56,20 @@ impl<'a> Pipeline<'a> {
         }
     }
 
-    pub fn circuit(&self, stimulus: &Stimulus) -> Circuit {
+    pub fn circuit(&self, stimulus: &Stimulus, process: &Process) -> Circuit {
         let Pipeline { mapped, family, schedule, .. } = self;
         let mut cells = vec![
             quad_rail::wires(self.is_static).named("renesis_wires"),
-            CellModel { family, network: &Network::buffer() }.transistors().named("renesis_relay"),
+            CellModel { family, network: &Network::buffer(), is_clamped: false }
+                .transistors()
+                .named("renesis_relay"),
         ];
         let drivers = self.add_drivers(&mut cells);
         Circuit {
             label: mapped.interface.module.clone(),
             kind: format!("{}, reversible, {} stages", family.name, self.lifetimes.end),
             cells,
-            instances: self.instances(&drivers),
+            instances: self.instances(&drivers, process.wire_ff),
             sources: self.sources(stimulus),
             inputs: (mapped.interface.inputs.iter().zip(0..))
                 .map(|(name, n)| Port { label: name.clone(), rails: self.rails(Signal(n).true_rail(), 0) })
@@ -75,6 +77,8 @@ impl<'a> Pipeline<'a> {
             outputs: (mapped.interface.outputs.iter().zip(&mapped.outputs))
                 .map(|(name, &binding)| self.probe(name, binding))
                 .collect(),
+            gates: self.gate_probes(),
+            is_single_rail: false,
             pad_ff: family.bill.pad_ff,
             period: schedule.period(),
         }
@@ -88,13 +92,15 @@ impl<'a> Pipeline<'a> {
                 cells[RELAY].name = name;
                 return RELAY;
             }
-            cells.push(CellModel { family: self.family, network }.transistors().named(name));
+            cells.push(
+                CellModel { family: self.family, network, is_clamped: false }.transistors().named(name),
+            );
             cells.len() - 1
         };
         self.mapped.cells().iter().zip(0..).map(position).collect()
     }
 
-    fn instances(&self, drivers: &[usize]) -> Vec<Instance> {
+    fn instances(&self, drivers: &[usize], wire_ff: f64) -> Vec<Instance> {
         let mut instances = Vec::new();
         for (signal, life) in self.lifetimes.iter() {
             let own = [signal.true_rail()];
@@ -107,7 +113,7 @@ impl<'a> Pipeline<'a> {
                     let clocks = clocks.iter().map(|&stage| clock_node(self.schedule.clock_of(stage)));
                     let reads = reads.iter().flat_map(|&read| self.wires(read, from));
                     let nodes = clocks.flat_map(with_mirror).chain(wires.iter().cloned()).chain(reads);
-                    instances.push(Instance { cell, nodes: nodes.collect() });
+                    instances.push(Instance { cell, nodes: nodes.collect(), wire_ff, signal: Some(signal) });
                 };
                 let computes = if stage == life.born { logic } else { relay };
                 let erases = if stage == life.last && !life.received { logic } else { relay };
@@ -118,7 +124,7 @@ impl<'a> Pipeline<'a> {
                     drive(computes, stage - 1, &[stage]);
                     drive(erases, stage + 1, &[stage]);
                 }
-                instances.push(Instance { cell: WIRES, nodes: wires });
+                instances.push(Instance { cell: WIRES, nodes: wires, wire_ff, signal: Some(signal) });
             }
         }
         instances
@@ -175,8 +181,22 @@ impl<'a> Pipeline<'a> {
             Binding::Rail(rail) => self.rails(rail, self.lifetimes.end),
             Binding::Constant(value) => constant_rails(value, &self.schedule),
         };
-        let tick = self.schedule.pulse(self.lifetimes.end).risen() + f64::from(u8::from(self.is_static));
-        Probe { port: Port { label: name.to_owned(), rails }, tick }
+        Probe { port: Port { label: name.to_owned(), rails }, tick: self.read_tick(self.lifetimes.end) }
+    }
+
+    fn read_tick(&self, stage: u32) -> f64 {
+        self.schedule.pulse(stage).risen() + f64::from(u8::from(self.is_static))
+    }
+
+    /// Each gate at the stage where its logic computes it.
+    fn gate_probes(&self) -> Vec<Option<Probe>> {
+        let mut probes: Vec<Option<Probe>> = self.mapped.gates().iter().map(|_| None).collect();
+        for (signal, life) in self.lifetimes.iter().filter(|(_, life)| life.born > 0) {
+            let port = Port { label: String::new(), rails: self.rails(signal.true_rail(), life.born) };
+            probes[signal.index() - self.mapped.input_count()] =
+                Some(Probe { port, tick: self.read_tick(life.born) });
+        }
+        probes
     }
 
     /// The node that fires at `stage` when `value` is true, and the one that fires when it is false.

@@ -38,7 +38,8 @@ impl Driver {
 impl Pipeline<'_> {
     pub fn totals(&self, process: &Process) -> Totals {
         let Pipeline { mapped, lifetimes, .. } = self;
-        let driver = |network| Driver::of(CellModel { family: self.family, network }, process);
+        let driver =
+            |network| Driver::of(CellModel { family: self.family, network, is_clamped: false }, process);
         let (buffer, wires) = (Network::buffer(), quad_rail::wires(self.is_static));
         let (relay, drivers) = (driver(&buffer), mapped.cells().iter().map(driver).collect::<Vec<Driver>>());
         let wire_ff = wires.loads_ff(wires.ports(), process)[0];

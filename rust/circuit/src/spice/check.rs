@@ -13,8 +13,8 @@ use super::{Bench, CHARGE, GRID_PER_TICK, METER, METER_GAIN};
 use crate::circuit::Probe;
 
 /// In a right sample the firing rail is above this share of the supply, and the idle rail below the next.
-const FIRING_ABOVE: f64 = 0.7;
-const IDLE_BELOW: f64 = 0.3;
+pub const FIRING_ABOVE: f64 = 0.7;
+pub const IDLE_BELOW: f64 = 0.3;
 
 impl Bench<'_> {
     pub(super) fn check(&self, out: &mut Formatter<'_>) -> fmt::Result {
@@ -60,7 +60,7 @@ impl Bench<'_> {
                 writeln!(reads, "  let {rail} = {rail}_wave[{first} + {stride} * n]")?;
             }
         }
-        if self.style.single_rail {
+        if self.circuit.is_single_rail {
             writeln!(reads, "  let f = {} - t", Number(self.process.supply_v))?;
         }
         write!(out, "foreach want")?;

@@ -9,6 +9,7 @@ use std::fmt::{self, Display, Formatter};
 use crate::Process;
 use crate::circuit::Circuit;
 use crate::stimulus::Stimulus;
+pub use check::{FIRING_ABOVE, IDLE_BELOW};
 pub use text::{Label, Number};
 
 /// The check reads the waveforms on a grid of this many points per tick.
@@ -23,6 +24,21 @@ const METER_GAIN: f64 = 1e-6;
 pub const SOLVER: &str = ".options sparse\n";
 /// Gives a model's random parameters the same values in every run.
 pub const SEED: &str = ".options seed=1\n";
+
+/// What ngspice is run with, so that no start-up file of the user's changes a result.
+pub fn flags(process: &Process) -> Vec<String> {
+    let behavior = process.behavior.iter().flat_map(|modes| ["-D".to_owned(), format!("ngbehavior={modes}")]);
+    ["-n".to_owned()].into_iter().chain(behavior).collect()
+}
+
+/// The line that sets it, unless it is ngspice's own.
+pub fn temperature(process: &Process) -> String {
+    if process.celsius() == renesis_tech::NOMINAL_CELSIUS {
+        String::new()
+    } else {
+        format!(".temp {}\n", process.celsius())
+    }
+}
 
 /// Everything that a deck is made from; it displays as the deck.
 pub struct Bench<'a> {
@@ -39,14 +55,12 @@ pub struct Style {
     pub steps: u32,
     /// Whether it also prints the charge drawn, and a line for each wrong sample.
     pub detailed: bool,
-    /// Whether the ports have only a true rail.
-    pub single_rail: bool,
 }
 
 impl Style {
     /// Half as many steps double the error in the energy, and save a latched family no time, because
     /// more steps are then rejected.
-    pub const PLAIN: Style = Style { steps: 40, detailed: false, single_rail: false };
+    pub const PLAIN: Style = Style { steps: 40, detailed: false };
 }
 
 impl Display for Bench<'_> {

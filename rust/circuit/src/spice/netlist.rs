@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use renesis_tech::{Cell, Channel, GROUND, Pulse, SUPPLY, Wave};
 
 use super::text::Number;
-use super::{Bench, CHARGE, METER, METER_GAIN};
+use super::{Bench, CHARGE, METER, METER_GAIN, temperature};
 use crate::circuit::Source;
 
 /// Brings the meter to a volt per picojoule, so that the solver's microvolt is an attojoule.
@@ -14,7 +14,12 @@ const WATCH_GAIN: f64 = 1e12 / METER_GAIN;
 impl Bench<'_> {
     pub(super) fn netlist(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let circuit = self.circuit;
-        writeln!(out, "\n* Devices\n{}\n.global {SUPPLY}", self.process.models.trim_end())?;
+        writeln!(
+            out,
+            "\n* Devices\n{}\n{}.global {SUPPLY}",
+            self.process.models.trim_end(),
+            temperature(self.process)
+        )?;
         circuit.cells.iter().try_for_each(|cell| self.subcircuit(out, cell))?;
         writeln!(out, "\n* Gates, each with the wires that it drives")?;
         for (index, instance) in circuit.instances.iter().enumerate() {
@@ -25,7 +30,7 @@ impl Bench<'_> {
                 cell.ports().iter().zip(&instance.nodes).filter(|(port, _)| cell.has_wire(**port))
             {
                 let port = cell.node_name(port);
-                writeln!(out, "Cg{index}_{port} {node} 0 {}f", self.process.wire_ff)?;
+                writeln!(out, "Cg{index}_{port} {node} 0 {}f", instance.wire_ff)?;
             }
         }
         writeln!(out, "\n* Output pads")?;

@@ -15,10 +15,11 @@ use signal_hook::flag;
 use crate::destination::Destination;
 use crate::error::Error;
 use crate::flow::{Flow, Host};
-use crate::options::{MapOptions, count_in};
+use crate::options::MapOptions;
 use crate::source::Source;
 use crate::staging::Written;
 use crate::terminal;
+use crate::values::count_in;
 
 const DEFAULT_LIMIT: Duration = Duration::from_secs(60);
 

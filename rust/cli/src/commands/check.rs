@@ -9,12 +9,11 @@ use renesis_map::Verification;
 use renesis_net::{Design, Lit, Logic, Mapped};
 use renesis_report::json;
 use renesis_report::json::mapping::{Figures, ModuleReport, Report};
-use renesis_tech::Family;
 
 use crate::error::Error;
 use crate::options::parse_cap;
 use crate::single_report::SingleReport;
-use crate::source::Source;
+use crate::source::{Source, saved_family};
 use crate::staging::Written;
 use crate::summary;
 use crate::terminal;
@@ -64,15 +63,7 @@ fn check(
     let report_file = SingleReport::new(options.report.as_deref(), inputs.collect())?;
     let mapped = renesis_io::read_tgn(&options.mapped)?;
     let failure = |cause: String| Error::Check { path: options.mapped.clone(), cause };
-    let family = match &options.family {
-        Some(chosen) => Family::load(chosen)?,
-        None => Family::shipped(&mapped.family).ok_or_else(|| {
-            failure(format!(
-                "family `{}` is not one that ships; give its record with --family",
-                mapped.family.escape_debug()
-            ))
-        })?,
-    };
+    let family = saved_family(&options.mapped, &mapped, options.family.as_deref())?;
     let depth = mapped.series_depth();
     if let Some(cap) = options.cap.filter(|&cap| depth > cap.into()) {
         return Err(failure(format!("a gate has {depth} switches in series, over the cap of {cap}")));

@@ -4,15 +4,18 @@ use std::path::PathBuf;
 
 use clap::Args;
 use rayon::prelude::*;
-use renesis_circuit::Process;
+use renesis_circuit::{DeckError, DeckParams, Forecast, PredictError, choose_clamps};
 use renesis_map::{Baseline, MapError, Outcome, baseline};
 use renesis_net::Design;
-use renesis_report::html;
-use renesis_report::json::comparison::{Comparison, Row};
+use renesis_report::json::comparison::{Comparison, Rank, Row};
+use renesis_report::json::heat::HeatFigures;
 use renesis_report::json::{self, Version};
-use renesis_report::wording::format_seconds;
+use renesis_report::wording::heat::LEFT_OUT;
+use renesis_report::wording::{format_hertz, format_seconds, si};
+use renesis_report::{Heat, OutputError, contest, html};
 use renesis_tech::Family;
 
+use crate::bench::{DeviceOptions, HeatOptions};
 use crate::error::Error;
 use crate::options::{CircuitOptions, SearchOptions, parse_cap};
 use crate::searcher::{Searcher, cut_short_warning};
@@ -21,6 +24,7 @@ use crate::source::Source;
 use crate::staging::Written;
 use crate::table;
 use crate::terminal;
+use crate::workload::WorkloadOptions;
 
 #[derive(Args, Clone, Debug)]
 struct CompareOptions {
@@ -32,10 +36,6 @@ struct CompareOptions {
     #[arg(long, value_name = "N", value_parser = parse_cap, allow_negative_numbers = true)]
     cap: Option<u8>,
 
-    /// The process whose devices set the built capacitance and the safe ramp
-    #[arg(long, value_name = "NAME|FILE", default_value = "generic")]
-    models: String,
-
     /// Write the table as JSON
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -45,7 +45,13 @@ struct CompareOptions {
     html: Option<PathBuf>,
 
     #[command(flatten)]
+    devices: DeviceOptions,
+    #[command(flatten)]
+    heat: HeatOptions,
+    #[command(flatten)]
     search: SearchOptions,
+    #[command(flatten)]
+    workload: WorkloadOptions,
 }
 
 #[derive(clap::Args)]
@@ -57,29 +63,35 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    let (written, warning) = compare(&options, source.files(), &source.read()?)?;
-    terminal::conclude(&written, warning);
+    let (written, warnings) = compare(&options, source.files(), &source.read()?)?;
+    terminal::conclude(&written, warnings);
     Ok(())
 }
 
-/// Maps `design`, which was read from `sources`, in every family asked for. Also returns any warning.
+/// Maps `design`, which was read from `sources`, in every family asked for. Also returns any warnings.
 fn compare(
     options: &CompareOptions,
     sources: Vec<PathBuf>,
     design: &Design,
-) -> Result<(Written, Option<String>), Error> {
+) -> Result<(Written, Vec<String>), Error> {
     let mut names = options.family.clone();
-    let (process, tgate) = (Process::load(&options.models)?, Family::load("tgate")?);
+    let (mut deck_params, tgate) = (options.heat.deck_params(&options.devices)?, Family::load("tgate")?);
     let named: Vec<PathBuf> = names.iter().map(PathBuf::from).chain(sources).collect();
-    let inputs = [&named, process.files(), &options.search.files()].concat();
+    let inputs =
+        [&named, deck_params.process.files(), &options.search.files(), &options.workload.files()].concat();
     let report = SingleReport::with_page(options.report.as_deref(), options.html.as_deref(), inputs)?;
     if names.is_empty() {
         names = Family::built_in().into_iter().map(|family| family.name).collect();
     }
-    let circuit =
-        |family| CircuitOptions { family, clocking: None, cap: options.cap }.resolve(&options.search);
-    let families = names.into_iter().map(circuit).collect::<Result<Vec<_>, _>>()?;
-    let Design { logic, interface, .. } = design;
+    let circuit = |family| {
+        CircuitOptions { family: Some(family), clocking: None, cap: options.cap }.resolve(&options.search)
+    };
+    let mut families = names.into_iter().map(circuit).collect::<Result<Vec<_>, _>>()?;
+    let (Design { logic, interface, .. }, mut warnings) = (design, Vec::new());
+    if let Some(workload) = options.workload.load()? {
+        deck_params.drives = Some(workload.apply(interface, &mut warnings)?.drives);
+        families.iter_mut().for_each(|(_, params)| params.drives.clone_from(&deck_params.drives));
+    }
     let searcher = Searcher::new(&options.search)?;
     let searches: Vec<_> = families.iter().map(|(family, params)| (family, params)).collect();
     let mapped = searcher.map_each(&interface.module, design, &searches);
@@ -95,24 +107,34 @@ fn compare(
         };
         results.into_iter().map(sort).collect()
     };
-    let (mapped, translated) = (keep(mapped)?, keep(translated)?);
+    let ((mut mapped, mut translated), process) = ((keep(mapped)?, keep(translated)?), &deck_params.process);
+    let owners = families.iter().map(|(family, _)| family).chain(std::iter::repeat(&tgate));
+    for (result, family) in mapped.iter_mut().chain(&mut translated).zip(owners) {
+        result.iter_mut().for_each(|outcome| choose_clamps(&mut outcome.mapped, family, process));
+    }
+    let entrants: Vec<_> =
+        families.iter().zip(&mapped).map(|((family, _), result)| (family, result.as_ref().ok())).collect();
+    let heats =
+        searcher.solve(|| heats(design, &entrants, &deck_params, options.heat.clock_loss, &mut warnings));
+    let heats = heats.map_err(OutputError::predicting(&interface.module))?;
     let warning = cut_short_warning(families.iter().zip(&mapped).filter_map(|((family, _), result)| {
         result.as_ref().is_ok_and(|outcome| outcome.cut_short).then_some(family.name.as_str())
     }));
+    let rows = families.iter().zip(&mapped).zip(heats);
+    let rows: Vec<Row> = rows
+        .map(|(((family, _), result), heat)| Row::new(&family.name, result, family, process, heat))
+        .collect();
     let comparison = Comparison {
         schema: Version,
         design: &interface.module,
         effort: options.search.effort,
         cut_short: warning.is_some(),
-        families: families
-            .iter()
-            .zip(&mapped)
-            .map(|((family, _), result)| Row::new(&family.name, result, family, &process))
-            .collect(),
+        ranking: Rank::all(&rows),
+        families: rows,
         baselines: Baseline::ALL
             .iter()
             .zip(&translated)
-            .map(|(style, result)| Row::new(style.name(), result, &tgate, &process))
+            .map(|(style, result)| Row::new(style.name(), result, &tgate, process, None))
             .collect(),
     };
     Ok((
@@ -121,7 +143,80 @@ fn compare(
             || html::comparison::page(&comparison),
             summary(&comparison),
         )?,
-        warning,
+        warnings.into_iter().chain(warning).collect(),
+    ))
+}
+
+/// The heat of each of `entrants`, if there is a rate. All meet the same rivals.
+fn heats(
+    design: &Design,
+    entrants: &[(&Family, Option<&Outcome>)],
+    params: &DeckParams,
+    clock_loss: Option<f64>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Option<HeatFigures>>, PredictError> {
+    let first = entrants.iter().find_map(|&(family, outcome)| Some((family, outcome?)));
+    let (Some(rate_hz), Some((family, outcome))) = (params.rate_hz, first) else {
+        return Ok(vec![None; entrants.len()]);
+    };
+    let (module, contest) = (&design.interface.module, contest(design, &outcome.mapped, family, params));
+    let rivals = contest.rivals(rate_hz)?;
+    let solve = |&(family, outcome): &(&Family, Option<&Outcome>)| {
+        let Some(Outcome { mapped, .. }) = outcome else { return Ok((None, None)) };
+        let forecast = match Forecast::new(mapped, &design.logic, family, params, clock_loss) {
+            Err(PredictError::Deck(cause @ DeckError::TooLarge { .. })) => {
+                return Ok((None, Some(cause.to_string())));
+            }
+            forecast => forecast?,
+        };
+        let (params, contest, rivals) = (params.clone(), contest.clone(), rivals.clone());
+        let heat = Heat { rate_hz, params, clock_loss, forecast, contest, rivals };
+        Ok((
+            Some(HeatFigures::new(module, &heat, mapped, design)),
+            heat.warning(module, mapped, design, family),
+        ))
+    };
+    let solved = entrants.par_iter().map(solve).collect::<Result<Vec<_>, PredictError>>()?;
+    let (heats, doubts): (Vec<_>, Vec<_>) = solved.into_iter().unzip();
+    warnings.extend(doubts.into_iter().flatten());
+    Ok(heats)
+}
+
+fn ranking(comparison: &Comparison) -> Option<String> {
+    let heats = || comparison.families.iter().filter_map(Row::heat);
+    let (_, _, heat) = heats().next()?;
+    let row = |rank: &Rank| {
+        let [total, own, lost] =
+            [rank.total_j, rank.energy_j, rank.total_j - rank.energy_j].map(|joules| si(joules, "J"));
+        let verdict = if rank.works { "works" } else { "FAILS" }.to_owned();
+        vec![
+            rank.name.to_owned(),
+            total,
+            own,
+            lost,
+            format!("{} V", rank.supply_v),
+            rank.transistors.to_string(),
+            verdict,
+        ]
+    };
+    let heading =
+        ["circuit", "total", "heat", "generator", "supply", "transistors", ""].map(String::from).to_vec();
+    let rows: Vec<_> = [heading].into_iter().chain(comparison.ranking.iter().map(row)).collect();
+    let generator = if heat.clock_loss_is_given {
+        "as given"
+    } else {
+        "that of each family's usual one for a large block"
+    };
+    let mut caveats: Vec<&str> =
+        heats().filter(|(_, _, heat)| heat.works).flat_map(|(_, _, heat)| heat.caveats.clone()).collect();
+    caveats.sort_unstable();
+    caveats.dedup();
+    Some(format!(
+        "\nFrom the supply at {} on {}, per vector:\n\n{}\nThe generator's loss is {generator}.\nLeft out: {LEFT_OUT}.\n{}",
+        format_hertz(heat.rate_hz),
+        heat.process,
+        table::render(&rows, &[0, 6]),
+        caveats.iter().flat_map(|caveat| ["Caution: ", caveat, ".\n"]).collect::<String>()
     ))
 }
 
@@ -160,4 +255,5 @@ fn summary(comparison: &Comparison) -> String {
                Energies are switched CV² per vector, not heat. Times are at each circuit's safe ramp.\n\
                The baselines translate the source gate by gate into tgate.\n"
         + &notes
+        + &ranking(comparison).unwrap_or_default()
 }

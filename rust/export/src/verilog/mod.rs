@@ -30,7 +30,7 @@ pub struct VerilogFile<'a> {
     family: &'a Family,
     names: UniqueNames,
     cells: Vec<VerilogCell<'a>>,
-    library_cells: FxHashSet<&'a str>,
+    library_cells: FxHashSet<String>,
     writers: Vec<Writer<'a>>,
 }
 
@@ -43,8 +43,10 @@ impl<'a> VerilogFile<'a> {
         let ids = |mapped: &Mapped| (0..mapped.cells().len() as u32).map(CellId);
         let mut names = UniqueNames::default();
         // The names of a library are fixed, so they choose first.
-        let library_cells: FxHashSet<&str> =
-            networks.iter().flat_map(|&mapped| ids(mapped).filter_map(|id| mapped.cell_name(id))).collect();
+        let fixed_names = |mapped: &'a Mapped| {
+            ids(mapped).filter(|&id| mapped.cell_name(id).is_some()).map(|id| mapped.cell_identifier(id))
+        };
+        let library_cells: FxHashSet<String> = networks.iter().copied().flat_map(fixed_names).collect();
         for name in &library_cells {
             names.reserve(name);
         }
@@ -53,10 +55,9 @@ impl<'a> VerilogFile<'a> {
         for (mapped, top) in networks.iter().zip(tops) {
             let dual_rail = names.claim(&format!("{top}_dual_rail"));
             let mut types = Vec::new();
-            for (id, network) in ids(mapped).zip(mapped.cells()) {
+            for (id, model) in ids(mapped).zip(CellModel::all(mapped, family)) {
                 let name = mapped.cell_identifier(id);
                 let name = if mapped.cell_name(id).is_some() { name } else { names.claim(&name) };
-                let model = CellModel { family, network };
                 types.push((spell(&name).into_owned(), model.pins()));
                 if defined.insert(name.clone()) {
                     cells.push(VerilogCell { name, model });

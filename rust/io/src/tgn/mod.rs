@@ -1,12 +1,14 @@
 //! The `.tgn` text form of a mapped network.
 
+mod conditions;
 mod parse;
 mod read;
 mod write;
 
+pub use conditions::Conditions;
 pub use parse::parse_tgn;
 pub use read::{read_text, read_tgn};
-pub use write::write_tgn;
+pub use write::{write_tgn, write_tgn_for};
 
 /// Stands for the empty name, which would otherwise leave no word.
 const EMPTY_NAME: &str = "%";

@@ -73,6 +73,17 @@ impl<'a> Parser<'a> {
                 _ => Binding::Rail(self.rail(driver)?),
             });
         }
+        if let Some(names) = header.get(".clamps") {
+            let gate = |word: &&str| {
+                let position = self
+                    .signals
+                    .get(&self.name(word)?)
+                    .and_then(|signal| signal.index().checked_sub(mapped.input_count()));
+                position.ok_or_else(|| self.fault(word, format!("`{word}` is no gate")))
+            };
+            let clamped = names.iter().map(gate).collect::<Result<FxHashSet<usize>>>()?;
+            mapped.set_clamps(|gate| clamped.contains(&gate));
+        }
         Ok(mapped)
     }
 

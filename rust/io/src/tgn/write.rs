@@ -5,20 +5,26 @@ use std::fmt::{self, Display, Formatter};
 use renesis_net::{Binding, Gate, Graph, Junction, Mapped, Network, Rail, Tree};
 use renesis_tech::Family;
 
-use super::encode;
+use super::{Conditions, encode};
 use crate::names::UniqueNames;
 
 /// The `.tgn` text of `mapped`. Its family record says how many phases there are.
 pub fn write_tgn(mapped: &Mapped, family: &Family) -> String {
+    write_tgn_for(mapped, family, &Conditions::default())
+}
+
+/// The same, with the conditions that it was made for.
+pub fn write_tgn_for(mapped: &Mapped, family: &Family, conditions: &Conditions) -> String {
     let mut taken = UniqueNames::default();
     let inputs = mapped.interface.inputs.iter().map(|name| encode(name));
     let gates = (0..mapped.gates().len()).map(|gate| format!("n{gate}"));
     let names = inputs.chain(gates).map(|name| taken.claim(&name)).collect();
-    Tgn { mapped, names, phases: family.phases(mapped.clocking, mapped.levels()) }.to_string()
+    Tgn { mapped, conditions, names, phases: family.phases(mapped.clocking, mapped.levels()) }.to_string()
 }
 
 struct Tgn<'a> {
     mapped: &'a Mapped,
+    conditions: &'a Conditions,
     /// The encoded name of each signal.
     names: Vec<String>,
     phases: u32,
@@ -38,7 +44,12 @@ impl Display for Tgn<'_> {
                 Binding::Rail(rail) => self.rail(out, rail)?,
             }
         }
-        writeln!(out)?;
+        write!(out, "\n{}", self.conditions)?;
+        let clamped = gates.iter().zip(mapped.gates()).filter(|(_, gate)| mapped.is_clamped(gate.cell));
+        let clamped: Vec<&str> = clamped.map(|(name, _)| name.as_str()).collect();
+        if !clamped.is_empty() {
+            writeln!(out, ".clamps {}", clamped.join(" "))?;
+        }
         for (name, gate) in gates.iter().zip(mapped.gates()) {
             write!(out, "g {name} ph{}", (gate.level - 1) % self.phases)?;
             match mapped.network(gate) {

@@ -27,9 +27,9 @@ fn call(sandbox: &Sandbox, arguments: &str) {
 fn every_text_is_what_the_command_writes() {
     let sandbox = with_caller(&["adder4.v"]);
     sandbox.write("w.saif", include_str!("../../../../tests/workload/verilator.saif"));
-    let options = "--family cal --saif w.saif --vectors 3 --ramp 10p";
+    let options = "--family cal --saif w.saif --vectors 3 --rate 10G";
     call(&sandbox, &format!("adder4.v adder4.v {options}"));
-    for kind in Output::ALL.iter().map(|output| output.name()) {
+    for kind in Output::ALL.iter().filter(|&&output| output != Output::Rival).map(|output| output.name()) {
         let run = sandbox.renesis(&format!("map adder4.v {options} --{kind} {kind}"));
         assert_eq!(sandbox.read(&format!("c.{kind}")), sandbox.read(kind), "{kind}");
         match kind {
@@ -37,7 +37,7 @@ fn every_text_is_what_the_command_writes() {
             _ => assert_eq!(format!("{}wrote {kind}\n", sandbox.read("c.summary")), run.stdout),
         }
     }
-    assert!(sandbox.read("c.warnings").contains("the deck may print FAIL"));
+    assert!(sandbox.read("c.warnings").contains("is predicted to FAIL"));
 }
 
 #[test]

@@ -18,7 +18,7 @@ fn a_mapping_has_every_file_of_the_command() {
         (deck.vectors, deck.ramp_s) = (3, Some(1e-6));
         let mapping =
             Mapping::new(&adder(&sandbox), &family, &Params::new(&family)).unwrap().with_deck_params(deck);
-        for &output in Output::ALL {
+        for &output in Output::ALL.iter().filter(|&&output| output != Output::Rival) {
             let kind = output.name();
             sandbox
                 .renesis(&format!("map adder4.v --family {name} --vectors 3 --ramp 1u --{kind} {kind}"))
@@ -26,6 +26,26 @@ fn a_mapping_has_every_file_of_the_command() {
             assert_eq!(mapping.text(output).unwrap(), sandbox.read(kind), "{name} {kind}");
         }
     }
+}
+
+#[test]
+fn a_mapping_at_a_rate_has_the_heat_and_the_rival_of_the_command() {
+    let (sandbox, family) = (Sandbox::with(&["adder4.v"]), Family::load("ecrl").unwrap());
+    let mut deck = DeckParams::default();
+    deck.vectors = 3;
+    let mapping =
+        Mapping::new(&adder(&sandbox), &family, &Params::new(&family)).unwrap().with_deck_params(deck);
+    assert!(matches!(mapping.text(Output::Rival), Err(OutputError::NoRival { .. })));
+    let mapping = mapping.at_rate(1e6, Some(0.1)).unwrap();
+    let files = "--report report --rival rival --spice spice --tgn tgn --html html";
+    sandbox
+        .renesis(&format!("map adder4.v --family ecrl --vectors 3 --rate 1M --clock-loss 0.1 {files}"))
+        .succeeds();
+    for output in [Output::Rival, Output::Spice, Output::Tgn, Output::Html] {
+        assert_eq!(mapping.text(output).unwrap(), sandbox.read(output.name()));
+    }
+    let report: serde_json::Value = serde_json::from_str(&mapping.text(Output::Report).unwrap()).unwrap();
+    assert_eq!(report["heat"], sandbox.json("report")["heat"]);
 }
 
 #[test]

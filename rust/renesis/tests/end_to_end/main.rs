@@ -12,6 +12,7 @@ mod effort;
 mod entropy;
 mod families;
 mod handoff;
+mod heat;
 mod html;
 mod icarus;
 mod install;

@@ -133,6 +133,22 @@ impl Sandbox {
         .succeeds();
     }
 
+    /// As [`Sandbox::renesis`], with the real devices that scripts/install-models.sh installs. All tests share
+    /// one cache of their tables.
+    pub fn renesis_with_kits(&self, arguments: &str) -> Run {
+        let mut command = self.renesis_command(arguments);
+        command.env("PYTHONPATH", repository().join("build/models")).env_remove("PDK_ROOT");
+        Run::of(command.env("RENESIS_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("devices")))
+    }
+
+    /// The energy that ngspice gives `deck`, and whether it prints PASS.
+    #[track_caller]
+    pub fn judge(&self, deck: &str) -> (f64, bool) {
+        let log = Run::of(self.command("ngspice").args(["-b", deck])).stdout;
+        let energy_j = log.lines().find_map(|line| line.strip_prefix("energy ")?.parse().ok());
+        (energy_j.unwrap_or_else(|| panic!("no energy in {log}")), log.lines().any(|line| line == "PASS"))
+    }
+
     /// Asserts that ngspice runs `deck` to PASS, with this many samples.
     #[track_caller]
     pub fn deck_passes(&self, deck: &str, samples: usize) {

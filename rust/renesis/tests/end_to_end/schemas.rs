@@ -79,7 +79,7 @@ fn the_reports_of_mappings_fit() {
     assert_eq!(sandbox.json("empty.json")["verification"], "nothing was mapped");
     let commands = [
         "certify adder4.v --family ecrl",
-        "map adder4.v --passes all --saif w.saif --cover activity --spice d.sp --tgn m.tgn",
+        "map adder4.v --passes all --saif w.saif --cover activity --spice d.sp --tgn m.tgn --rate 1M",
         "check m.tgn --spec adder4.v",
     ];
     check(&sandbox, "report", &commands, &["pass.json", "empty.json"], "lower_pj");
@@ -87,13 +87,20 @@ fn the_reports_of_mappings_fit() {
 
 #[test]
 fn the_report_of_compare_fits() {
-    check(&with_workload(), "compare", &["compare adder4.v --effort low"], &[], "gates");
+    check(
+        &with_workload(),
+        "compare",
+        &["compare adder4.v --effort low", "compare adder4.v --family ecrl,pal --rate 1M"],
+        &[],
+        "gates",
+    );
 }
 
 #[test]
 fn the_reports_of_simulate_fit() {
     let commands = [
         "simulate full_adder.bench --vectors 2 --ramp 10n,30n,100n",
+        "simulate full_adder.bench --engine builtin",
         "simulate full_adder.bench --keep decks --no-run",
     ];
     check(&Sandbox::with(&["full_adder.bench"]), "simulate", &commands, &[], "residue_j");

@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, HashSet};
 
 use renesis_map::Outcome;
-use renesis_net::{Binding, Design, Mapped, Signal};
-use renesis_tech::Family;
+use renesis_net::{Design, Mapped, Signal};
+use renesis_tech::{CellModel, Family};
 
 use super::costs::{Cost, Costs};
 use super::escape::{Html, html, pieces};
 use super::markup::{code, count, counted, energy, note, percent, section, table, visible};
-use super::origins::{Origin, origins};
 use super::{charts, clocks, receipts, schematic};
+use crate::origins::{Origin, gate_name, origins};
 
 const LISTED_GATES: usize = 10;
 const DRAWN_GATES: usize = 4;
@@ -133,7 +133,8 @@ impl<'a> Circuit<'a> {
                     name = self.name(rail.signal)
                 )
             });
-            schematic::draw(gate, network, self.family.topology) + note(pins.collect::<Html>())
+            schematic::draw(gate, CellModel::of(self.mapped, self.family, gate.cell))
+                + note(pins.collect::<Html>())
         };
         let users = self.mapped.gates().iter().filter(|other| other.cell == gate.cell).count();
         html!(
@@ -145,19 +146,10 @@ impl<'a> Circuit<'a> {
         )
     }
 
-    /// An input by its name; a gate as in a `.tgn` file, with the output or the net that it computes.
     fn name(&self, signal: Signal) -> Html {
-        let interface = &self.mapped.interface;
-        let Some(gate) = signal.index().checked_sub(self.mapped.input_count()) else {
-            return code(&interface.inputs[signal.index()]);
-        };
-        let output = interface.outputs.iter().zip(&self.mapped.outputs).find_map(|output| match output {
-            (name, Binding::Rail(rail)) if rail.signal == signal => Some((name.as_str(), !rail.positive)),
-            _ => None,
-        });
-        code(&match output.or(self.origins[gate].net) {
-            Some((name, complemented)) => format!("n{gate} = {}{name}", if complemented { "¬" } else { "" }),
-            None => format!("n{gate}"),
-        })
+        match signal.index().checked_sub(self.mapped.input_count()) {
+            Some(gate) => code(&gate_name(self.mapped, &self.origins, gate)),
+            None => code(&self.mapped.interface.inputs[signal.index()]),
+        }
     }
 }

@@ -4,8 +4,9 @@ use super::charts::{bar, legend};
 use super::costs::Cost;
 use super::escape::{Html, html, pieces};
 use super::markup::{self, count, energy, note, quantity, section, table, tile, tiles, visible, warning};
-use crate::json::comparison::{Comparison, Row};
+use crate::json::comparison::{Comparison, Rank, Row};
 use crate::json::mapping::Figures;
+use crate::wording::heat::LEFT_OUT;
 
 /// A family or a baseline, with its figures or the reason why it has none.
 type Entry<'a> = (&'a str, Result<&'a Figures<'a>, &'a str>);
@@ -17,7 +18,8 @@ fn entry<'a>(row: &'a Row) -> Entry<'a> {
     }
 }
 
-pub fn page(Comparison { design, families, baselines, .. }: &Comparison) -> String {
+pub fn page(comparison: &Comparison) -> String {
+    let Comparison { design, families, baselines, .. } = comparison;
     let [families, baselines] = &[families, baselines].map(|rows| rows.iter().map(entry).collect::<Vec<_>>());
     let (mut body, mut rows) = (headline(families), Vec::new());
     let labelled = |entries: &[Entry], suffix: &str| -> Vec<String> {
@@ -38,7 +40,7 @@ pub fn page(Comparison { design, families, baselines, .. }: &Comparison) -> Stri
             Err(error) => body += warning(format!("{label}: {}", visible(error))),
         }
     }
-    body += bills(&rows) + circuits(&rows);
+    body += ranking(comparison) + bills(&rows) + circuits(&rows);
     markup::page(&visible(design), "comparison", &labelled(families, ""), body)
 }
 
@@ -58,6 +60,34 @@ fn headline(families: &[Entry]) -> Html {
         best("Highest vector rate", |figures| -figures.built.vectors_per_s, |rate| quantity(-rate, "Hz")),
     ];
     tiles(winners.into_iter().flatten())
+}
+
+fn ranking(Comparison { families, ranking, .. }: &Comparison) -> Html {
+    let Some((_, _, heat)) = families.iter().find_map(Row::heat) else { return Html::default() };
+    let working = ranking.iter().filter(|rank| rank.works);
+    let most_j = working.map(|rank| rank.total_j).fold(f64::MIN_POSITIVE, f64::max);
+    let row = |rank: &Rank| {
+        let [own, lost] =
+            [rank.energy_j, rank.total_j - rank.energy_j].map(|part| 100.0 * part.max(0.0) / most_j);
+        let bar = match rank.works {
+            true => html!(
+                "<div class=\"bar\"><i class=\"logic\" style=\"width:{own:.2}%\"></i>\
+                 <i class=\"inputs\" style=\"width:{lost:.2}%\"></i></div>",
+                own,
+                lost
+            ),
+            false => html!("<b class=\"bad\">fails</b>"),
+        };
+        let [total, own] = [rank.total_j, rank.energy_j].map(|energy_j| quantity(energy_j, "J"));
+        pieces![visible(rank.name), format!("{} V", rank.supply_v), count(rank.transistors), own, total, bar]
+    };
+    let words = format!(
+        "Per vector on {} devices, from the built-in solver. The grey part of a bar is the generator's. Left out: {LEFT_OUT}.",
+        visible(&heat.process)
+    );
+    let table =
+        table(&["circuit", "#supply", "#transistors", "#heat", "#total", ""], ranking.iter().map(row));
+    section(&format!("From the supply at {}", quantity(heat.rate_hz, "Hz")), table + note(words))
 }
 
 fn bills(rows: &[(String, &Figures)]) -> Html {

@@ -8,20 +8,26 @@ use super::charts;
 use super::circuit::Circuit;
 use super::costs::Cost;
 use super::escape::{Html, html};
+use super::heat;
 use super::markup::{
     self, code, count, counted, energy, note, quantity, section, tile, tiles, visible, warning,
 };
 use crate::json::mapping::{Figures, ModuleReport, Report};
+use crate::output::OutputError;
 use crate::run::Run;
 
 const MAX_DETAILED_MODULES: usize = 12;
 
-pub fn page(run: &Run) -> String {
+pub fn page(run: &Run) -> Result<String, OutputError> {
     let report = &run.report();
     let sections = |index: usize| {
-        let module = &run.modules[index];
-        let circuit = Circuit::new(&module.outcome, &module.source, &run.family);
-        circuit.sections(report.modules[index].figures.built.safe_ramp_s)
+        let (module, figures) = (&run.modules[index], &report.modules[index].figures);
+        let curve =
+            module.heat.as_ref().map(|heat| heat.curve(&module.outcome.mapped, &module.source, &run.family));
+        let curve = curve.transpose().map_err(OutputError::predicting(&module.name))?;
+        let heat = figures.heat.as_ref().map(|heat| heat::sections(heat, curve.as_ref()));
+        let ramp_s = figures.heat.as_ref().map_or(figures.built.safe_ramp_s, |heat| heat.ramp_s);
+        Ok(Html::of(heat) + Circuit::new(&module.outcome, &module.source, &run.family).sections(ramp_s))
     };
     let mut body = Html::default();
     if report.clocking != run.family.topology.clocking() {
@@ -35,8 +41,8 @@ pub fn page(run: &Run) -> String {
     }
     match &report.modules[..] {
         [] => body += note("There is no logic to map."),
-        [only] if only.instances == 1 => body += sections(0),
-        _ => body += modules(report, sections),
+        [only] if only.instances == 1 => body += sections(0)?,
+        _ => body += modules(report, sections)?,
     }
     let mut facts =
         vec![visible(report.family), report.clocking.to_string(), format!("series cap {}", report.cap)];
@@ -47,7 +53,7 @@ pub fn page(run: &Run) -> String {
         }
         all => counted(all.len(), "module"),
     };
-    markup::page(&title, "mapping", &facts, body)
+    Ok(markup::page(&title, "mapping", &facts, body))
 }
 
 fn headline(figures: &Figures) -> Html {
@@ -80,7 +86,10 @@ fn headline(figures: &Figures) -> Html {
     ])
 }
 
-fn modules(report: &Report, sections: impl Fn(usize) -> Html) -> Html {
+fn modules(
+    report: &Report,
+    sections: impl Fn(usize) -> Result<Html, OutputError>,
+) -> Result<Html, OutputError> {
     let cost = |module: &ModuleReport| Cost::from(&module.figures.energy).times(module.instances);
     let label = |module: &ModuleReport| match module.instances {
         1 => code(module.name),
@@ -88,7 +97,8 @@ fn modules(report: &Report, sections: impl Fn(usize) -> Html) -> Html {
     };
     let row = |module| (label(module), module.figures.gates.saturating_mul(module.instances), cost(module));
     let ranking = charts::ranking("module", report.modules.iter().map(row).collect());
-    let mut body = section("By source module", charts::split(Cost::from(&report.total.energy)) + ranking);
+    let mut body = Html::of(report.total.heat.as_ref().map(|total| heat::sections(total, None)));
+    body += section("By source module", charts::split(Cost::from(&report.total.energy)) + ranking);
 
     let mut order: Vec<usize> = (0..report.modules.len()).collect();
     // The bits of positive numbers sort as the numbers do.
@@ -101,14 +111,14 @@ fn modules(report: &Report, sections: impl Fn(usize) -> Html) -> Html {
             name = code(module.name),
             copies = (module.instances != 1).then(|| format!(", each of {}", count(module.instances))),
             headline = headline(&module.figures),
-            sections = sections(index)
+            sections = sections(index)?
         );
     }
     if order.len() > MAX_DETAILED_MODULES {
         body +=
             note(format!("The {MAX_DETAILED_MODULES} costliest modules are shown; the JSON report has all."));
     }
-    body
+    Ok(body)
 }
 
 fn certificate(certificate: Option<&Certificate>) -> Html {

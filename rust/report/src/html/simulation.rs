@@ -6,9 +6,8 @@ use renesis_tech::Family;
 
 use super::circuit::Circuit;
 use super::escape::{Html, html, pieces};
-use super::markup::{
-    self, count, counted, note, quantity, section, svg, table, tile, tiles, visible, warning,
-};
+use super::markup::{self, count, counted, note, quantity, section, table, tile, tiles, visible, warning};
+use super::plot::Plot;
 use crate::json::simulation::{Point, Report, Status};
 use crate::wording::sweep::{POOR_FIT, charge_note, fit_note, outputs};
 
@@ -79,7 +78,11 @@ fn headline(report: &Report) -> Html {
             count(report.transistors),
             format!("safe ramp {}", quantity(report.safe_ramp_s, "s")),
         ),
-        tile("Right outputs", format!("{right} of {}", report.sweep.len()), "ramps, in ngspice"),
+        tile(
+            "Right outputs",
+            format!("{right} of {}", report.sweep.len()),
+            format!("ramps, in {}", report.engine.title()),
+        ),
     ])
 }
 
@@ -99,32 +102,6 @@ fn row(report: &Report, Point { ramp_s, run, drawn_ff, .. }: &Point) -> Vec<Html
     ]
 }
 
-/// A logarithmic axis over whole decades.
-struct Axis {
-    decades: [i32; 2],
-    pixels: [f64; 2],
-}
-
-impl Axis {
-    fn over(values: impl Iterator<Item = f64> + Clone, pixels: [f64; 2]) -> Axis {
-        let logs = values.map(f64::log10);
-        let low = (logs.clone().fold(f64::MAX, f64::min) + 1e-6).floor() as i32;
-        let high = (logs.fold(f64::MIN, f64::max) - 1e-6).ceil() as i32;
-        Axis { decades: [low, high.max(low + 1)], pixels }
-    }
-
-    fn place(&self, value: f64) -> f64 {
-        let ([low, high], [first, last]) = (self.decades.map(f64::from), self.pixels);
-        first + (last - first) * (value.log10() - low) / (high - low)
-    }
-
-    fn ticks(&self) -> impl Iterator<Item = (f64, f64)> {
-        (self.decades[0]..=self.decades[1])
-            .map(|power| 10f64.powi(power))
-            .map(|tick| (tick, self.place(tick)))
-    }
-}
-
 fn chart(report: &Report) -> Html {
     let measured = |point: &Point| {
         let energy_j = point.run.energy_j.filter(|&energy_j| energy_j > 0.0)?;
@@ -134,53 +111,29 @@ fn chart(report: &Report) -> Html {
     if points.is_empty() {
         return note("There is no measured energy to plot.");
     }
-    let across = Axis::over(points.iter().map(|point| point.0), [70.0, 960.0]);
-    let up = Axis::over(points.iter().map(|point| point.1).chain(cmos_j(report)), [290.0, 20.0]);
-    let (mut body, mut keys) = (Html::default(), vec![("logic", "ngspice")]);
-    for (ramp_s, x) in across.ticks() {
-        let label = quantity(ramp_s, "s");
-        body += html!("<path class=\"grid\" d=\"M{x:.1} 20V290\"/>", x);
-        body += html!("<text class=\"middle\" x=\"{x:.1}\" y=\"309\">{label}</text>\n", x, label);
-    }
-    for (energy_j, y) in up.ticks() {
-        body += html!("<path class=\"grid\" d=\"M70 {y:.1}H960\"/>", y);
-        body += html!(
-            "<text class=\"end\" x=\"60\" y=\"{baseline:.1}\">{label}</text>\n",
-            baseline = y + 4.0,
-            label = joules(Some(energy_j))
-        );
-    }
+    let energies_j = points.iter().map(|point| point.1).chain(cmos_j(report));
+    let mut plot = Plot::new(points.iter().map(|point| point.0), "s", energies_j);
+    plot.key("logic", report.engine.title());
     if let Some(cmos_j) = cmos_j(report) {
-        body += html!("<path class=\"trace dashed buffers\" d=\"M70 {y:.1}H960\"/>\n", y = up.place(cmos_j));
-        keys.push(("buffers", "static CMOS"));
+        plot.level("buffers", cmos_j);
+        plot.key("buffers", "static CMOS");
     }
     if let Some(fit) = report.fit.filter(|fit| fit.worst_error <= POOR_FIT) {
         let ramps_s = || points.iter().filter(|point| point.2).map(|point| point.0);
         let (fastest_s, slowest_s) = (ramps_s().fold(f64::MAX, f64::min), ramps_s().fold(0.0, f64::max));
         let corner = |step: u32| {
             let ramp_s = fastest_s * (slowest_s / fastest_s).powf(f64::from(step) / f64::from(FIT_STEPS));
-            let energy_j = fit.adiabatic_j_s / ramp_s + fit.residue_j + fit.leakage_w * ramp_s;
-            format!("{:.1} {:.1}", across.place(ramp_s), up.place(energy_j))
+            (ramp_s, fit.adiabatic_j_s / ramp_s + fit.residue_j + fit.leakage_w * ramp_s)
         };
-        let curve: Vec<String> = (0..=FIT_STEPS).map(corner).collect();
-        body += html!("<path class=\"trace inputs\" d=\"M{points}\"/>\n", points = curve.join("L"));
-        keys.push(("inputs", "fit"));
+        plot.trace("inputs", (0..=FIT_STEPS).map(corner));
+        plot.key("inputs", "fit");
     }
     for &(ramp_s, energy_j, is_right) in &points {
-        body += html!(
-            "<circle class=\"{class}\" cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"5\"><title>{energy} at {ramp}</title></circle>\n",
-            class = if is_right { "logic" } else { "bad" },
-            x = across.place(ramp_s),
-            y = up.place(energy_j),
-            energy = quantity(energy_j, "J"),
-            ramp = quantity(ramp_s, "s")
-        );
+        let title = format!("{} at {}", quantity(energy_j, "J"), quantity(ramp_s, "s"));
+        plot.dot(if is_right { "logic" } else { "bad" }, (ramp_s, energy_j), 5, &title);
     }
-    keys.extend(points.iter().any(|point| !point.2).then_some(("bad", "wrong outputs")));
-    let keys: Html = keys
-        .iter()
-        .map(|(colour, name)| html!("<span><i class=\"{colour}\"></i>{name}</span>", colour, name))
-        .collect();
-    html!("<div class=\"legend\">{keys}</div>\n", keys)
-        + svg("Energy per vector against ramp time", 996, 322, body)
+    if points.iter().any(|point| !point.2) {
+        plot.key("bad", "wrong outputs");
+    }
+    plot.finish("Energy per vector against ramp time")
 }

@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::common::Version;
+use super::heat::{HeatFigures, RivalFigures};
 use super::mapping::Figures;
 
 /// One design in several families.
@@ -24,6 +25,46 @@ pub struct Comparison<'a> {
     pub families: Vec<Row<'a>>,
     /// The source, translated gate by gate into `tgate`.
     pub baselines: Vec<Row<'a>>,
+    /// Only with a rate: the families and static CMOS by their totals. Circuits that fail come last.
+    #[serde(skip_serializing_if = "Vec::is_empty", default)]
+    pub ranking: Vec<Rank<'a>>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Rank<'a> {
+    /// A family, or `cmos` at its lowest supply, or `cmos_nominal`.
+    pub name: &'a str,
+    /// From the supply, per vector.
+    pub total_j: f64,
+    /// The heat alone.
+    pub energy_j: f64,
+    /// Its supply.
+    pub supply_v: f64,
+    /// In its circuit.
+    pub transistors: u64,
+    /// Whether its outputs are right.
+    pub works: bool,
+}
+
+impl<'a> Rank<'a> {
+    /// Of those `families` that have heat, and of the rivals that they share.
+    pub fn all(families: &[Row<'a>]) -> Vec<Rank<'a>> {
+        let heats = || families.iter().filter_map(Row::heat);
+        let own = heats().map(|(name, transistors, heat)| {
+            let HeatFigures { total_j, energy_j, supply_v, works, .. } = *heat;
+            Rank { name, total_j, energy_j, supply_v, transistors, works }
+        });
+        let rivals = heats()
+            .take(1)
+            .flat_map(|(_, _, heat)| [("cmos", heat.cmos), ("cmos_nominal", heat.cmos_nominal)]);
+        let rivals = rivals.filter_map(|(name, rival)| {
+            let RivalFigures { energy_j, supply_v, transistors, .. } = rival?;
+            Some(Rank { name, total_j: energy_j, energy_j, supply_v, transistors, works: true })
+        });
+        let mut ranks: Vec<Rank> = own.chain(rivals).collect();
+        ranks.sort_by(|one, other| other.works.cmp(&one.works).then(one.total_j.total_cmp(&other.total_j)));
+        ranks
+    }
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -51,13 +92,24 @@ impl<'a> Row<'a> {
         result: &'a Result<Outcome, String>,
         family: &Family,
         process: &Process,
+        heat: Option<HeatFigures>,
     ) -> Self {
         match result {
             Ok(outcome) => {
                 let figures = Figures::new(outcome, family, &built(&outcome.mapped, family, process));
-                Row::Mapped { name, clocking: outcome.mapped.clocking, figures: Box::new(figures) }
+                Row::Mapped {
+                    name,
+                    clocking: outcome.mapped.clocking,
+                    figures: Box::new(Figures { heat, ..figures }),
+                }
             }
             Err(error) => Row::Refused { name, error },
         }
+    }
+
+    /// With the row's name and its transistors.
+    pub fn heat(&self) -> Option<(&'a str, u64, &HeatFigures)> {
+        let Row::Mapped { name, figures, .. } = self else { return None };
+        Some((name, figures.built.transistors, figures.heat.as_ref()?))
     }
 }

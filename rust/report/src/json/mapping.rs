@@ -11,6 +11,7 @@ use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 use super::common::{Kind, Version};
+use super::heat::HeatFigures;
 use super::workload::Workload;
 
 /// What is known of the network's equivalence to its source.
@@ -116,6 +117,9 @@ pub struct Figures<'a> {
     pub activity: Option<ActivityFigures>,
     /// The transistor circuit.
     pub built: BuiltFigures,
+    /// What the circuit takes from the supply, beside static CMOS. Only with a rate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub heat: Option<HeatFigures>,
     /// `proved`, or what was done instead.
     pub verification: Verdict,
     /// Whether the time limit ended the search early.
@@ -158,6 +162,8 @@ pub struct ActivityFigures {
 pub struct BuiltFigures {
     /// As in the deck.
     pub transistors: u64,
+    /// The gates that hold their idle rail at ground, as this process needs.
+    pub clamps: u64,
     /// The capacitance that one vector switches.
     pub switched_ff: f64,
     /// Its CV².
@@ -210,12 +216,14 @@ impl<'a> Figures<'a> {
             activity: outcome.activity.map(|energy| ActivityFigures { status: Kind::Sampled, energy }),
             built: BuiltFigures {
                 transistors: built.transistors,
+                clamps: mapped.clamp_count() as u64,
                 switched_ff: tidy(built.switched_ff),
                 switched_pj: tidy(built.switched_pj),
                 safe_ramp_s: built.safe_ramp_s,
                 latency_s: built.safe_ramp_s * f64::from(built.latency_ticks),
                 vectors_per_s: 1.0 / (built.safe_ramp_s * f64::from(built.ticks_per_vector)),
             },
+            heat: None,
             verification: Verdict::Checked(outcome.verification.clone()),
             cut_short: outcome.cut_short,
             receipts: outcome.receipts.iter().collect(),
@@ -299,6 +307,8 @@ fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
     let each_built = || used().map(|figures| &figures.built);
     let most = |field: fn(&Figures) -> u32| used().map(field).max().unwrap_or(0);
     let unproved = modules.iter().find(|module| !module.figures.verification.is_proved());
+    let heats = modules.iter().filter_map(|module| Some((module.instances, module.figures.heat.as_ref()?)));
+    let heats: Vec<(u64, &HeatFigures)> = heats.filter(|&(instances, _)| instances > 0).collect();
     Figures {
         gates: count(|figures| figures.gates),
         buffers: count(|figures| figures.buffers),
@@ -319,12 +329,14 @@ fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
         activity: total_activity(modules),
         built: BuiltFigures {
             transistors: count(|figures| figures.built.transistors),
+            clamps: count(|figures| figures.built.clamps),
             switched_ff: sum(&|figures| figures.built.switched_ff),
             switched_pj: sum(&|figures| figures.built.switched_pj),
             safe_ramp_s: each_built().map(|built| built.safe_ramp_s).fold(0.0, f64::max),
             latency_s: each_built().map(|built| built.latency_s).fold(0.0, f64::max),
             vectors_per_s: each_built().map(|built| built.vectors_per_s).reduce(f64::min).unwrap_or(0.0),
         },
+        heat: HeatFigures::sum(&heats),
         verification: match unproved {
             Some(module) => module.figures.verification.clone(),
             None if modules.is_empty() => Verdict::NothingMapped,

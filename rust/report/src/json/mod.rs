@@ -5,6 +5,7 @@
 pub mod analysis;
 mod common;
 pub mod comparison;
+pub mod heat;
 pub mod mapping;
 pub mod pitm;
 pub mod schemas;

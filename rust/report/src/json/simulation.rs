@@ -2,7 +2,7 @@
 
 use renesis_circuit::measure::{Failure, Fit, Measurement, Trial, fit};
 use renesis_circuit::{Built, DeckParams};
-use renesis_map::{Effort, Params};
+use renesis_map::Effort;
 use renesis_net::Clocking;
 use renesis_tech::Family;
 use schemars::JsonSchema;
@@ -16,11 +16,31 @@ pub const CHARGE_TOLERANCE: f64 = 0.2;
 /// `None` for a deck that has not been run.
 pub type TrialResult = Option<Result<Measurement, Failure>>;
 
+/// What solves the circuits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Engine {
+    /// The judge.
+    Ngspice,
+    /// The solver of Renesis, which is hundreds of times faster.
+    Builtin,
+}
+
+impl Engine {
+    pub fn title(self) -> &'static str {
+        if self == Engine::Ngspice { "ngspice" } else { "the built-in solver" }
+    }
+}
+
 /// The decks of one mapping at several ramps.
 pub struct Sweep {
     pub design: String,
     pub family: Family,
-    pub params: Params,
+    pub clocking: Clocking,
+    pub cap: u8,
+    /// `None` for a network from a file.
+    pub effort: Option<Effort>,
+    pub engine: Engine,
     pub cut_short: bool,
     pub deck_params: DeckParams,
     pub built: Built,
@@ -30,7 +50,7 @@ pub struct Sweep {
     pub trials: Vec<Trial>,
 }
 
-/// What a mapped circuit dissipates in ngspice, against the ramp time.
+/// What a mapped circuit dissipates, against the ramp time.
 #[derive(Serialize, JsonSchema)]
 pub struct Report {
     schema: Version<1>,
@@ -42,14 +62,21 @@ pub struct Report {
     pub clocking: Clocking,
     /// The most switches in series.
     cap: u8,
-    /// How hard the search tried.
-    effort: Effort,
+    /// How hard the search tried. A network from a file has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    effort: Option<Effort>,
+    /// What solved the circuits.
+    pub engine: Engine,
     /// Whether the time limit ended the search early.
     pub cut_short: bool,
     /// The name of the devices.
     pub process: String,
     /// The peak of the power clocks.
     pub supply_v: f64,
+    /// The corner of the models.
+    pub corner: &'static str,
+    /// The temperature of the devices.
+    pub celsius: f64,
     /// The input vectors that each deck checks.
     pub vectors: usize,
     /// The fewest time steps in a ramp.
@@ -128,7 +155,7 @@ pub enum Status {
 
 impl Report {
     pub fn new(decks: &Sweep, results: &[TrialResult]) -> Report {
-        let Sweep { ramps_s, trials, built, params, deck_params, .. } = decks;
+        let Sweep { ramps_s, trials, built, deck_params, .. } = decks;
         let supply_v = deck_params.process.supply_v();
         let most_ff = built.switched_ff + trials[0].inner_ff;
         let expected_ff = (1.0 - CHARGE_TOLERANCE) * built.switched_ff..=(1.0 + CHARGE_TOLERANCE) * most_ff;
@@ -151,12 +178,15 @@ impl Report {
             schema: Version,
             design: decks.design.clone(),
             family: decks.family.name.clone(),
-            clocking: params.clocking,
-            cap: params.cap,
-            effort: params.effort,
+            clocking: decks.clocking,
+            cap: decks.cap,
+            effort: decks.effort,
+            engine: decks.engine,
             cut_short: decks.cut_short,
             process: deck_params.process.name().to_owned(),
             supply_v,
+            corner: deck_params.process.corner().name(),
+            celsius: deck_params.process.celsius(),
             vectors: deck_params.vectors,
             steps: decks.steps,
             transistors: built.transistors,

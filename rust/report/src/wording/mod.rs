@@ -1,6 +1,7 @@
 //! Plain text that the pages share with the summaries on the terminal.
 
+pub mod heat;
 mod numbers;
 pub mod sweep;
 
-pub use self::numbers::{SCALES, format_seconds, si, three_digits};
+pub use self::numbers::{SCALES, format_hertz, format_seconds, si, three_digits};

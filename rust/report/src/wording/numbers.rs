@@ -12,6 +12,14 @@ pub fn format_seconds(seconds: f64) -> String {
     format!("{rounded} {prefix}s")
 }
 
+pub fn format_hertz(hertz: f64) -> String {
+    let prefixes = [("G", 1e9), ("M", 1e6), ("k", 1e3)];
+    let (prefix, scale) =
+        prefixes.into_iter().find(|(_, scale)| hertz / scale >= 0.9995).unwrap_or(("", 1.0));
+    let rounded: f64 = format!("{:.2e}", hertz / scale).parse().expect("a printed number parses");
+    format!("{rounded} {prefix}Hz")
+}
+
 pub fn three_digits(value: f64) -> String {
     let rounded: f64 = format!("{value:.2e}").parse().expect("a printed number parses");
     let decimals = if rounded == 0.0 { 0.0 } else { (2.0 - rounded.abs().log10().floor()).max(0.0) };

@@ -28,7 +28,7 @@ pub fn cell(model: &CellModel) -> Cell {
         }
     }
     for positive in [true, false] {
-        for device in topology.devices().iter().filter(|device| positive || !device.is_shared()) {
+        for device in model.devices().filter(|device| positive || !device.is_shared()) {
             let [drain, gate, source] =
                 [device.drain, device.gate, device.source].map(|end| node(topology, end, positive));
             (0..device.fingers).for_each(|_| cell.add(device.channel, &drain, &gate, &source));

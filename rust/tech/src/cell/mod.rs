@@ -4,9 +4,9 @@ mod dual_rail;
 mod netlist;
 pub mod quad_rail;
 
-use renesis_net::{Network, Pin};
+use renesis_net::{CellId, Mapped, Network, Pin};
 
-use crate::{Delay, Family, Process};
+use crate::{Delay, Family, Process, Transistor};
 pub use netlist::{Cell, Channel, Fet, GROUND, NodeId, Role, SUPPLY};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,9 +21,25 @@ pub struct CellPin {
 pub struct CellModel<'a> {
     pub family: &'a Family,
     pub network: &'a Network,
+    pub is_clamped: bool,
 }
 
-impl CellModel<'_> {
+impl<'a> CellModel<'a> {
+    pub fn of(mapped: &'a Mapped, family: &'a Family, cell: CellId) -> CellModel<'a> {
+        CellModel { family, network: &mapped.cells()[cell.0 as usize], is_clamped: mapped.is_clamped(cell) }
+    }
+
+    /// That of each cell of `mapped`.
+    pub fn all(mapped: &'a Mapped, family: &'a Family) -> impl Iterator<Item = CellModel<'a>> {
+        (0..mapped.cells().len() as u32).map(|cell| CellModel::of(mapped, family, CellId(cell)))
+    }
+
+    /// Those beside the switch networks.
+    pub fn devices(&self) -> impl Iterator<Item = &'static Transistor> + use<> {
+        let topology = self.family.topology;
+        topology.devices().iter().chain(if self.is_clamped { topology.clamp() } else { &[] })
+    }
+
     /// The name of the input that controls a switch.
     pub fn input_name(pin: Pin) -> String {
         format!("a{}_{}", pin.index, rail_letter(pin.positive))

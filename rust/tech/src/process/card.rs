@@ -92,3 +92,77 @@ pub fn is_model_file(text: &str) -> bool {
     !lines().any(|line| line.starts_with("models") || line.starts_with("schema"))
         && lines().any(|line| STARTS.iter().any(|start| line.starts_with(start)))
 }
+
+/// A line with those that continue it.
+pub struct Statement<'a> {
+    pub text: &'a str,
+    /// The words of its first line. A model has hundreds more, which are split only when they are asked for.
+    head: Vec<String>,
+}
+
+/// In lower case and without brackets or quotes. Each `=` is a word.
+fn tokens(line: &str) -> Vec<String> {
+    let spaced = line.trim_start_matches('+').to_lowercase().replace('=', " = ");
+    let words = spaced.split(|letter: char| letter.is_whitespace() || "(){}',".contains(letter));
+    words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+impl<'a> Statement<'a> {
+    pub fn new(text: &'a str) -> Statement<'a> {
+        Statement { text, head: tokens(text.lines().next().unwrap_or_default()) }
+    }
+
+    pub fn word(&self, position: usize) -> &str {
+        self.head.get(position).map_or("", String::as_str)
+    }
+
+    /// Those of its parameters.
+    pub fn names(&self) -> Vec<String> {
+        let words: Vec<String> = self.text.lines().flat_map(tokens).collect();
+        words.windows(2).filter(|pair| pair[1] == "=").map(|pair| pair[0].clone()).collect()
+    }
+
+    /// The value of a parameter, if it is a single word.
+    pub fn value(&self, name: &str) -> Option<String> {
+        let with_name = |words: Vec<String>| {
+            Some((words.windows(2).position(|pair| pair[0] == name && pair[1] == "=")?, words))
+        };
+        let (at, words) = self.text.lines().map(tokens).find_map(with_name)?;
+        let is_whole = words.len() == at + 3 || words.get(at + 4).is_some_and(|word| word == "=");
+        words.get(at + 2).filter(|_| is_whole).cloned()
+    }
+
+    pub fn number(&self, name: &str) -> Option<f64> {
+        const SUFFIXES: [(&str, f64); 8] = [
+            ("meg", 1e6),
+            ("k", 1e3),
+            ("m", 1e-3),
+            ("u", 1e-6),
+            ("n", 1e-9),
+            ("p", 1e-12),
+            ("f", 1e-15),
+            ("", 1.0),
+        ];
+        let text = self.value(name)?;
+        SUFFIXES
+            .iter()
+            .find_map(|(suffix, factor)| Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * factor))
+    }
+}
+
+/// Of flattened models, which have no comments or blank lines.
+pub fn statements(models: &str) -> impl Iterator<Item = Statement<'_>> {
+    let mut rest = models;
+    std::iter::from_fn(move || {
+        let end = rest.match_indices('\n').map(|(at, _)| at + 1).find(|&at| !rest[at..].starts_with('+'));
+        let text;
+        (text, rest) = rest.split_at(end.unwrap_or(rest.len()));
+        (!text.is_empty()).then(|| Statement::new(text))
+    })
+}
+
+/// The factor on every length and width.
+pub fn scale(statements: &[Statement]) -> f64 {
+    let options = statements.iter().filter(|statement| statement.word(0).starts_with(".opt"));
+    options.filter_map(|statement| statement.number("scale")).next_back().unwrap_or(1.0)
+}

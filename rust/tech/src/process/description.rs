@@ -1,8 +1,11 @@
 //! The TOML form of a process.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::Deserialize;
+
+use super::operating_point::{Corner, RoutedWire};
 
 /// The newest format that this release reads.
 const SCHEMA: i64 = 1;
@@ -16,6 +19,10 @@ pub struct Description {
     pub supply_v: f64,
     #[serde(default = "default_wire_ff")]
     pub wire_ff: f64,
+    pub routed_wire: Option<RoutedWire>,
+    /// What `{corner}` stands for in the names of the included files and sections.
+    #[serde(default)]
+    corners: BTreeMap<Corner, String>,
     /// SPICE lines that come before the included files.
     #[serde(default)]
     pub models: String,
@@ -105,6 +112,26 @@ impl Description {
         Ok(description)
     }
 
+    pub fn at_corner(mut self, corner: Corner) -> Result<Description, String> {
+        let Some(word) = self.corners.get(&corner) else {
+            let known: Vec<&str> = self.corners.keys().map(|corner| corner.name()).collect();
+            return match (corner, &known[..]) {
+                (Corner::Tt, []) => Ok(self),
+                (_, []) => {
+                    Err(format!("there is no corner `{corner}`: the description has no table `corners`"))
+                }
+                _ => Err(format!("there is no corner `{corner}`: choose one of {}", known.join(", "))),
+            };
+        };
+        for include in
+            self.include.iter_mut().chain(self.low_threshold.iter_mut().flat_map(|low| &mut low.include))
+        {
+            include.file = include.file.to_string_lossy().replace("{corner}", word).into();
+            include.section = include.section.as_ref().map(|section| section.replace("{corner}", word));
+        }
+        Ok(self)
+    }
+
     /// The files that it names itself.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         let includes = self.include.iter().chain(self.low_threshold.iter().flat_map(|low| &low.include));
@@ -123,6 +150,11 @@ impl Description {
         }
         in_range("supply_v", self.supply_v, 0.01, 100.0)?;
         in_range("wire_ff", self.wire_ff, 0.0, 1e6)?;
+        if let Some(wire) = self.routed_wire {
+            in_range("routed_wire.base_ff", wire.base_ff, 0.0, 1e6)?;
+            in_range("routed_wire.per_reader_ff", wire.per_reader_ff, 0.0, 1e6)?;
+            in_range("routed_wire.most_ff", wire.most_ff, wire.base_ff, 1e6)?;
+        }
         self.nfet.validate("nfet")?;
         self.pfet.validate("pfet")?;
         self.estimates.validate("estimates")?;

@@ -1,9 +1,12 @@
 //! Processes: the devices that a circuit is built from.
 
+mod bins;
 mod card;
 mod description;
 mod flatten;
 mod locate;
+mod operating_point;
+mod square_law;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -13,6 +16,9 @@ use crate::Family;
 
 use description::Description;
 pub use description::{Device, Estimates};
+use operating_point::RoutedWire;
+pub use operating_point::{CELSIUS, Corner, NOMINAL_CELSIUS, SUPPLY_V, WIRE_FF};
+pub use square_law::SquareLaw;
 
 const SHIPPED: [(&str, &str); 3] = [
     ("generic", include_str!("../../../../techlib/processes/generic.toml")),
@@ -30,6 +36,9 @@ pub struct Process {
     /// SPICE lines that define the devices.
     #[doc(hidden)]
     pub models: Arc<str>,
+    /// The same with every size bin, as the decks of earlier releases had them.
+    #[doc(hidden)]
+    pub whole_models: Arc<str>,
     /// The value of ngspice's `ngbehavior` that they need.
     #[doc(hidden)]
     pub behavior: Option<String>,
@@ -41,6 +50,13 @@ pub struct Process {
     pub pfet: Device,
     #[doc(hidden)]
     pub estimates: Estimates,
+    origin: String,
+    given_wire_ff: Option<f64>,
+    nominal_v: f64,
+    celsius: f64,
+    corner: Corner,
+    routed_wire: Option<RoutedWire>,
+    is_routed: bool,
     /// The same process with its low-threshold devices.
     low_threshold: Option<Box<Process>>,
     files: Vec<PathBuf>,
@@ -67,9 +83,14 @@ impl Process {
 
     /// The shipped process of this name, or else the description in this file.
     pub fn load(name_or_path: &str) -> Result<Process, ProcessError> {
+        Process::load_corner(name_or_path, Corner::Tt)
+    }
+
+    /// As [`Process::load`], with the models of that corner.
+    pub fn load_corner(name_or_path: &str, corner: Corner) -> Result<Process, ProcessError> {
         let path = name_or_path.to_owned();
         if let Some((_, text)) = SHIPPED.iter().find(|(name, _)| *name == path) {
-            return Process::read(text, &path, None);
+            return Process::read(text, &path, None, corner);
         }
         if !path.contains(['/', '.']) && !Path::new(&path).is_file() {
             return Err(ProcessError::Unknown {
@@ -81,7 +102,7 @@ impl Process {
             Ok(text) if card::is_model_file(&text) => {
                 Err(ProcessError::Invalid { problem: card_advice(&path), path })
             }
-            Ok(text) => Process::read(&text, &path, Some(Path::new(&path))),
+            Ok(text) => Process::read(&text, &path, Some(Path::new(&path)), corner),
             Err(cause) => Err(ProcessError::Unreadable { path, cause }),
         }
     }
@@ -115,9 +136,10 @@ impl Process {
         self.low_threshold.as_deref().filter(|_| family.low_threshold).unwrap_or(self)
     }
 
-    fn read(text: &str, label: &str, file: Option<&Path>) -> Result<Process, ProcessError> {
+    fn read(text: &str, label: &str, file: Option<&Path>, corner: Corner) -> Result<Process, ProcessError> {
         let invalid = |problem| ProcessError::Invalid { path: label.to_owned(), problem };
-        let description = Description::parse(text).map_err(invalid)?;
+        let description =
+            Description::parse(text).and_then(|parsed| parsed.at_corner(corner)).map_err(invalid)?;
         let folders = locate::folders(&description, file.and_then(Path::parent))
             .map_err(|advice| ProcessError::NotInstalled { name: description.name.clone(), advice })?;
         let mut reader = flatten::Reader::new(&folders);
@@ -131,7 +153,15 @@ impl Process {
         let mut process = Process {
             name: description.name,
             supply_v: description.supply_v,
-            models: models.into(),
+            models: bins::in_use(&models, &[&description.nfet, &description.pfet]).into(),
+            whole_models: models.into(),
+            origin: label.to_owned(),
+            given_wire_ff: None,
+            nominal_v: description.supply_v,
+            celsius: NOMINAL_CELSIUS,
+            corner,
+            routed_wire: description.routed_wire,
+            is_routed: false,
             behavior: description.ngbehavior,
             wire_ff: description.wire_ff,
             nfet: description.nfet,
@@ -142,9 +172,11 @@ impl Process {
         };
         if let Some(low) = description.low_threshold {
             let added = reader.models(&[], &low.models, &low.include).map_err(invalid)?;
+            let whole = format!("{}{added}", process.whole_models);
             process.low_threshold = Some(Box::new(Process {
                 name: format!("{} low-threshold", process.name),
-                models: format!("{}{added}", process.models).into(),
+                models: bins::in_use(&whole, &[&process.nfet, &process.pfet, &low.nfet, &low.pfet]).into(),
+                whole_models: whole.into(),
                 nfet: low.nfet,
                 pfet: low.pfet,
                 estimates: low.estimates.unwrap_or(process.estimates),

@@ -24,11 +24,12 @@ pub(crate) use record::{Clocks, Control, Description, Flaw};
 #[derive(Clone, Copy)]
 pub struct Topology(&'static Circuit);
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 struct Circuit {
     description: Description,
     networks: Vec<Placement>,
     devices: Vec<Transistor>,
+    clamp: Vec<Transistor>,
     kind: Kind,
 }
 
@@ -54,6 +55,11 @@ pub enum Holding {
 }
 
 impl Circuit {
+    fn new(description: Description, kind: Kind) -> Result<Circuit, Flaw> {
+        let record::Parts { networks, devices, clamp } = description.resolve()?;
+        Ok(Circuit { description, networks, devices, clamp, kind })
+    }
+
     /// The control that gates an nFET at an inner end of a network.
     fn enable(&self) -> Option<usize> {
         let ends = || self.networks.iter().flat_map(|network| [network.from, network.to]);
@@ -90,9 +96,11 @@ impl Circuit {
 
 impl Topology {
     pub(crate) fn describe(description: Description) -> Result<Topology, Flaw> {
-        let (networks, devices) = description.resolve()?;
-        let circuit = Circuit { description, networks, devices, kind: Kind::DualRail };
+        let circuit = Circuit::new(description, Kind::DualRail)?;
         check::check(&circuit)?;
+        let devices = [&circuit.devices[..], &circuit.clamp].concat();
+        check::check(&Circuit { devices, ..circuit.clone() })
+            .map_err(|flaw| Flaw { field: "clamp".into(), ..flaw })?;
         Ok(Topology::keep(circuit))
     }
 
@@ -151,6 +159,11 @@ impl Topology {
 
     pub fn devices(self) -> &'static [Transistor] {
         &self.0.devices
+    }
+
+    /// The devices that a clamped gate has beside those.
+    pub fn clamp(self) -> &'static [Transistor] {
+        &self.0.clamp
     }
 
     /// The names of the control pins.

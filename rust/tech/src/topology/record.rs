@@ -54,6 +54,9 @@ pub struct Description {
     pub networks: Vec<NetworkRecord>,
     #[serde(default)]
     pub devices: Vec<DeviceRecord>,
+    /// More devices, for those gates only whose idle rail would otherwise be lifted too far.
+    #[serde(default)]
+    pub clamp: Vec<DeviceRecord>,
     #[serde(default)]
     pub clocks: Clocks,
     #[serde(default)]
@@ -201,16 +204,29 @@ fn validate_pulse(field: &str, pulse: Pulse, earliest: f64, period: u32) -> Resu
     Ok(())
 }
 
+/// What a description places, with every name resolved.
+#[derive(Clone, PartialEq)]
+pub struct Parts {
+    pub networks: Vec<Placement>,
+    pub devices: Vec<Transistor>,
+    pub clamp: Vec<Transistor>,
+}
+
 impl Description {
-    /// The places of the networks and the devices, with every name resolved.
-    pub fn resolve(&self) -> Result<(Vec<Placement>, Vec<Transistor>), Flaw> {
+    pub fn resolve(&self) -> Result<Parts, Flaw> {
         self.validate_lists()?;
         self.clocks.validate()?;
-        let devices = self.devices.iter().enumerate().map(|(index, device)| self.device(index, device));
-        let devices = devices.collect::<Result<Vec<_>, _>>()?;
+        let resolve = |list: &str, records: &[DeviceRecord]| -> Result<Vec<Transistor>, Flaw> {
+            records
+                .iter()
+                .enumerate()
+                .map(|(index, device)| self.device(format!("{list}[{index}]"), device))
+                .collect()
+        };
+        let (devices, clamp) = (resolve("devices", &self.devices)?, resolve("clamp", &self.clamp)?);
         let networks =
             self.networks.iter().enumerate().map(|(index, network)| self.network(index, network, &devices));
-        Ok((networks.collect::<Result<_, _>>()?, devices))
+        Ok(Parts { networks: networks.collect::<Result<_, _>>()?, devices, clamp })
     }
 
     /// The names of the inner nodes, as [`Terminal::Inner`] numbers them.
@@ -230,6 +246,7 @@ impl Description {
         for (field, count, least, most) in [
             ("networks", self.networks.len(), 1, MAX_NETWORKS),
             ("devices", self.devices.len(), 0, MAX_DEVICES),
+            ("clamp", self.clamp.len(), 0, MAX_DEVICES),
             ("nodes", self.nodes.len(), 0, MAX_NODES),
             ("shared_nodes", self.shared_nodes.len(), 0, MAX_NODES),
             ("controls", self.controls.len(), 0, MAX_CONTROLS),
@@ -302,8 +319,7 @@ impl Description {
         )
     }
 
-    fn device(&self, index: usize, record: &DeviceRecord) -> Result<Transistor, Flaw> {
-        let field = format!("devices[{index}]");
+    fn device(&self, field: String, record: &DeviceRecord) -> Result<Transistor, Flaw> {
         let terminal = |part: &str, name: &str| self.terminal(format!("{field}.{part}"), name);
         let (drain, gate) = (terminal("drain", &record.drain)?, terminal("gate", &record.gate)?);
         let source = terminal("source", &record.source)?;

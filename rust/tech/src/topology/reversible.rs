@@ -27,6 +27,7 @@ pub fn named(name: &str) -> Option<Topology> {
         _ => return None,
     };
     let description: super::Description = toml::from_str(text).expect("the text is a description");
-    let (networks, devices) = description.resolve().expect("its names are sound");
-    Some(Topology::keep(Circuit { description, networks, devices, kind: Kind::Reversible { is_static } }))
+    Some(Topology::keep(
+        Circuit::new(description, Kind::Reversible { is_static }).expect("its names are sound"),
+    ))
 }

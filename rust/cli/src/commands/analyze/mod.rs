@@ -70,8 +70,10 @@ fn analyze(
     sources: Vec<PathBuf>,
     design: &Design,
 ) -> Result<(Written, Vec<String>), Error> {
-    let inputs =
-        sources.into_iter().chain([options.circuit.family.clone().into()]).chain(options.workload.files());
+    let inputs = sources
+        .into_iter()
+        .chain(options.circuit.family.iter().map(PathBuf::from))
+        .chain(options.workload.files());
     let inputs: Vec<PathBuf> =
         inputs.chain(options.search.files()).chain(options.tags.stimulus.clone()).collect();
     let resolve = |path: &Option<PathBuf>| path.as_deref().map(Destination::resolve).transpose();

@@ -10,8 +10,8 @@ use super::nets::{Nets, printable};
 use super::stimulus;
 use super::subject::{Findings, Subject};
 use crate::error::Error;
-use crate::options::count_in;
 use crate::table;
+use crate::values::count_in;
 
 const MAX_SAMPLES: usize = 1 << 30;
 const MAX_STATES: usize = 1 << 24;

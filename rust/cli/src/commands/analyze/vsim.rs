@@ -9,8 +9,8 @@ use super::assignment;
 use super::nets::{Nets, printable};
 use super::subject::{Findings, Subject};
 use crate::error::Error;
-use crate::options::count_in;
 use crate::table;
+use crate::values::count_in;
 
 const DEFAULT_CUBES: usize = 16;
 const MAX_CUBES: usize = 10_000;

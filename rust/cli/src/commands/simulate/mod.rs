@@ -1,5 +1,6 @@
-//! A sweep over ramp times: map, write the decks, run them, report.
+//! A sweep over ramp times: take a circuit, write its decks, run them, report.
 
+mod subject;
 mod summary;
 
 use std::collections::HashSet;
@@ -10,26 +11,32 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use renesis_circuit::built;
-use renesis_circuit::measure::{Folder, FolderError, Measurement, Trial, default_steps};
+use rayon::prelude::*;
+use renesis_circuit::measure::{
+    Folder, FolderError, Measurement, Trial, default_steps, solve_adiabatic, solve_static_cmos,
+};
+use renesis_circuit::{DEFAULT_STEPS, DeckError, PredictError, built, ramp_at};
 use renesis_io::leftovers::Scratch;
-use renesis_map::Verification;
-use renesis_net::{Clocking, Design};
+use renesis_net::Clocking;
 use renesis_report::html::simulation::Sections;
-use renesis_report::json::simulation::{Report, Sweep, TrialResult, tidy};
+use renesis_report::json::simulation::{Engine, Report, Sweep, TrialResult, tidy};
 use renesis_report::wording::format_seconds;
 use renesis_report::{OutputError, html, json};
 
+use self::subject::{Origin, Subject};
+use crate::bench::{DeviceOptions, VectorOptions, device_warnings};
 use crate::error::Error;
-use crate::options::{BenchOptions, CircuitOptions, SearchOptions, count_in, missing_devices};
-use crate::searcher::{Searcher, cut_short_warning};
+use crate::options::{CircuitOptions, SearchOptions};
+use crate::searcher::Searcher;
 use crate::single_report::SingleReport;
 use crate::source::Source;
 use crate::staging::Written;
 use crate::terminal;
-use crate::time::parse_seconds;
+use crate::time::{parse_rate, parse_seconds};
+use crate::values::{count_in, one_of};
 use crate::workload::WorkloadOptions;
 
+const ENGINES: [(&str, Engine); 2] = [("ngspice", Engine::Ngspice), ("builtin", Engine::Builtin)];
 /// The default sweep, in safe ramps. It starts there, because a faster one may give wrong outputs.
 const DEFAULT_RAMPS: [f64; 5] = [1.0, 3.0, 10.0, 30.0, 100.0];
 const MAX_STEPS: usize = 100_000;
@@ -40,6 +47,8 @@ struct SimulateOptions {
     sweep: SweepOptions,
     #[command(flatten)]
     circuit: CircuitOptions,
+    #[command(flatten)]
+    devices: DeviceOptions,
     #[command(flatten)]
     search: SearchOptions,
     #[command(flatten)]
@@ -55,10 +64,25 @@ struct SweepOptions {
     #[arg(value_parser = |text: &str| parse_seconds(text.trim()))]
     ramp: Vec<f64>,
 
-    #[command(flatten)]
-    bench: BenchOptions,
+    /// Vectors per second in place of ramps, such as 100k,1M,10M
+    #[arg(
+        long,
+        value_name = "RATE,...",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        conflicts_with = "ramp"
+    )]
+    #[arg(value_parser = |text: &str| parse_rate(text.trim()))]
+    rate: Vec<f64>,
 
-    /// The fewest time steps in a ramp; more are slower and more exact [default: from the family]
+    /// What solves the circuit. The built-in solver is hundreds of times faster, and a few percent off
+    #[arg(long, value_name = "ENGINE", default_value = "ngspice", value_parser = one_of(&ENGINES))]
+    engine: Engine,
+
+    #[command(flatten)]
+    vectors: VectorOptions,
+
+    /// The fewest time steps in a ramp; more are slower and more exact [default: from the family and the engine]
     #[arg(long, value_name = "N", value_parser = count_in(10..=MAX_STEPS), allow_negative_numbers = true)]
     steps: Option<usize>,
 
@@ -86,7 +110,8 @@ struct SweepOptions {
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "A wrong output or a failed run still gives the table and the report, then exit status 1."
+    after_help = "INPUT may also be a .tgn file. It runs as it is, on the devices and with the timing that it names, \
+                  unless an option says otherwise.\nA wrong output or a failed run still gives the table and the report, then exit status 1."
 )]
 pub struct Arguments {
     #[command(flatten)]
@@ -96,7 +121,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    let simulation = Simulation::prepare(options, &source.files(), &source.read()?)?;
+    let simulation = Simulation::prepare(options, &source)?;
     simulation.warnings().iter().for_each(|warning| terminal::warn(warning));
     let (written, verdict) = simulation.run()?;
     terminal::summarise(&written);
@@ -106,7 +131,8 @@ pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
 struct Simulation {
     options: SweepOptions,
     destination: SingleReport,
-    pool: rayon::ThreadPool,
+    searcher: Searcher,
+    subject: Subject,
     sweep: Sweep,
     /// The part of the page that describes the circuit, if a page is written.
     circuit_html: Option<Sections>,
@@ -114,69 +140,95 @@ struct Simulation {
 }
 
 impl Simulation {
-    /// Maps `design`, which was read from `sources`, and makes its decks.
-    fn prepare(options: SimulateOptions, sources: &[PathBuf], design: &Design) -> Result<Simulation, Error> {
-        let SimulateOptions { sweep: options, circuit, search, workload } = options;
-        let (family, mut params) = circuit.resolve(&search)?;
-        let mut deck_params = options.bench.deck_params()?;
+    /// Maps or reads the circuit, and makes its decks.
+    fn prepare(options: SimulateOptions, source: &Source) -> Result<Simulation, Error> {
+        let SimulateOptions { sweep: mut options, circuit, mut devices, search, workload } = options;
+        if options.engine == Engine::Builtin && (options.keep.is_some() || options.timeout.is_some()) {
+            return Err(Error::Usage(
+                "--keep and --timeout are about ngspice; the built-in engine takes neither".to_owned(),
+            ));
+        }
+        let origin = Origin::read(source, &circuit, &search)?;
+        let (saved_rate_hz, saved_ramp_s) = origin.complete(&mut devices);
+        if options.ramp.is_empty() && options.rate.is_empty() {
+            options.ramp.extend(saved_ramp_s);
+            options.rate.extend(saved_rate_hz);
+        }
+        let mut deck_params =
+            devices.deck_params(&options.vectors, saved_rate_hz.is_some() || !options.rate.is_empty())?;
         let mut warnings = Vec::new();
         if let Some(workload) = workload.load()? {
-            params.drives = Some(workload.apply(&design.interface, &mut warnings)?.drives);
-            deck_params.drives.clone_from(&params.drives);
+            deck_params.drives = Some(workload.apply(&origin.design.interface, &mut warnings)?.drives);
         }
         // The report may be meant for that folder.
         if let Some(keep) = &options.keep {
             std::fs::create_dir_all(keep).map_err(Error::writing(keep))?;
         }
-        let named = [sources, &[circuit.family.into()]].concat();
-        let inputs = [&named[..], deck_params.process.files(), &workload.files(), &search.files()].concat();
+        let named =
+            [source.files(), circuit.files(&origin.family), workload.files(), search.files()].concat();
+        let inputs = [&named, deck_params.process.files()].concat();
         let destination =
             SingleReport::with_page(options.report.as_deref(), options.html.as_deref(), inputs)?;
 
-        let (Design { logic, interface, .. }, searcher) = (design, Searcher::new(&search)?);
-        let module = || interface.module.clone();
-        let outcome = searcher.map(&interface.module, design, &family, &params)?;
-        let built = built(&outcome.mapped, &family, &deck_params.process);
-        let steps = options.steps.map_or(default_steps(&family), |steps| steps as u32);
+        let searcher = Searcher::new(&search)?;
+        let subject = origin.into_subject(&searcher, &deck_params, &mut warnings)?;
+        let Subject { design, family, outcome, .. } = &subject;
+        let built = built(&outcome.mapped, family, &deck_params.process);
+        let usual_steps =
+            if options.engine == Engine::Builtin { DEFAULT_STEPS } else { default_steps(family) };
+        let steps = options.steps.map_or(usual_steps, |steps| steps as u32);
 
-        let asked_s = match &options.ramp[..] {
-            [] => DEFAULT_RAMPS.map(|factor| factor * built.safe_ramp_s).into(),
-            given => given.to_vec(),
+        let by_rate = |&rate_hz: &f64| ramp_at(rate_hz, built.ticks_per_vector);
+        let asked_s: Vec<f64> = match (&options.ramp[..], &options.rate[..]) {
+            ([], []) => DEFAULT_RAMPS.map(|factor| factor * built.safe_ramp_s).into(),
+            (ramps_s, rates_hz) => ramps_s.iter().copied().chain(rates_hz.iter().map(by_rate)).collect(),
+        };
+        let refusal = |cause| {
+            let cause = match cause {
+                DeckError::Ramp { asked_s } if !options.rate.is_empty() => {
+                    DeckError::Rate { ramp_s: asked_s }
+                }
+                cause => cause,
+            };
+            OutputError::Deck { module: design.interface.module.clone(), cause }
         };
         let (mut ramps_s, mut trials, mut names) = (Vec::new(), Vec::new(), HashSet::new());
         for ramp_s in asked_s.into_iter().map(tidy) {
             deck_params.ramp_s = Some(ramp_s);
-            let trial = Trial::adiabatic(&outcome.mapped, logic, &family, &deck_params, steps)
-                .map_err(|cause| OutputError::Deck { module: module(), cause })?;
+            let trial = Trial::adiabatic(&outcome.mapped, &design.logic, family, &deck_params, steps)
+                .map_err(refusal)?;
             if names.insert(trial.name().to_owned()) {
                 ramps_s.push(ramp_s);
                 trials.push(trial);
             }
         }
-        trials.push(Trial::static_cmos(logic, interface, &family, &deck_params));
+        trials.push(Trial::static_cmos(&design.logic, &design.interface, family, &deck_params));
 
-        if !design.registers.is_empty() {
-            warnings.push(
-                "the flip-flops are cut into ports: only the logic between them is simulated".to_owned(),
-            );
-        }
-        if !matches!(outcome.verification, Verification::Proved) {
-            warnings.push(format!("the proof is incomplete: {}", outcome.verification));
-        }
-        warnings.extend(cut_short_warning(outcome.cut_short.then_some(interface.module.as_str())));
         let circuit_html =
-            options.html.is_some().then(|| Sections::new(&outcome, design, &family, built.safe_ramp_s));
-        let (design, cut_short) = (module(), outcome.cut_short);
-        let sweep = Sweep { design, family, params, cut_short, deck_params, built, steps, ramps_s, trials };
-        Ok(Simulation { options, destination, pool: searcher.pool, sweep, circuit_html, warnings })
+            options.html.is_some().then(|| Sections::new(outcome, design, family, built.safe_ramp_s));
+        let sweep = Sweep {
+            design: design.interface.module.clone(),
+            family: family.clone(),
+            clocking: outcome.mapped.clocking,
+            cap: subject.cap,
+            effort: subject.effort,
+            engine: options.engine,
+            cut_short: outcome.cut_short,
+            deck_params,
+            built,
+            steps,
+            ramps_s,
+            trials,
+        };
+        Ok(Simulation { options, destination, searcher, subject, sweep, circuit_html, warnings })
     }
 
     fn warnings(&self) -> Vec<String> {
         let mut warnings = self.warnings.clone();
-        if self.sweep.params.clocking == Clocking::Unbalanced {
+        if self.sweep.clocking == Clocking::Unbalanced {
             warnings.push("unbalanced clocking is for comparison only: the circuit will not work".to_owned());
         }
-        warnings.extend(missing_devices(&self.sweep.family, &self.sweep.deck_params.process));
+        warnings.extend(device_warnings(&self.sweep.family, &self.sweep.deck_params.process));
         let hasty: Vec<String> = self
             .sweep
             .ramps_s
@@ -195,6 +247,34 @@ impl Simulation {
 
     /// The summary, and whether every deck that ran gave the right outputs.
     fn run(self) -> Result<(Written, Result<(), Error>), Error> {
+        let results = match self.options.engine {
+            Engine::Ngspice => self.run_ngspice()?,
+            Engine::Builtin => self.run_builtin().map_err(OutputError::predicting(&self.sweep.design))?,
+        };
+        let report = Report::new(&self.sweep, &results);
+        let summary = summary::render(&report, self.options.keep.as_deref());
+        let faults = self.faults(&results);
+        let verdict = if faults.is_empty() { Ok(()) } else { Err(Error::Simulation(faults)) };
+        let page = || html::simulation::page(&report, &self.warnings(), self.circuit_html.as_ref());
+        Ok((self.destination.write_with_page(|| json::text(&report), page, summary)?, verdict))
+    }
+
+    fn run_builtin(&self) -> Result<Vec<TrialResult>, PredictError> {
+        let (Subject { design, family, outcome, .. }, Sweep { ramps_s, deck_params, steps, .. }) =
+            (&self.subject, &self.sweep);
+        let solve = |index: usize| {
+            let mut params = deck_params.clone();
+            params.ramp_s = ramps_s.get(index).copied();
+            let measured = match params.ramp_s {
+                Some(_) => solve_adiabatic(&outcome.mapped, &design.logic, family, &params, *steps),
+                None => solve_static_cmos(&design.logic, &design.interface, family, &params),
+            };
+            Ok(Some(Ok(measured?)))
+        };
+        self.searcher.solve(|| (0..=ramps_s.len()).into_par_iter().map(solve).collect())
+    }
+
+    fn run_ngspice(&self) -> Result<Vec<TrialResult>, Error> {
         let scratch;
         let path = match &self.options.keep {
             Some(keep) => keep.as_path(),
@@ -209,12 +289,7 @@ impl Simulation {
         if !self.options.no_run {
             self.run_missing(&folder, &mut results)?;
         }
-        let report = Report::new(&self.sweep, &results);
-        let summary = summary::render(&report, self.options.keep.as_deref());
-        let faults = self.faults(&results);
-        let verdict = if faults.is_empty() { Ok(()) } else { Err(Error::Simulation(faults)) };
-        let page = || html::simulation::page(&report, &self.warnings(), self.circuit_html.as_ref());
-        Ok((self.destination.write_with_page(|| json::text(&report), page, summary)?, verdict))
+        Ok(results)
     }
 
     /// The margin lets a user type the safe ramp as it was printed.
@@ -228,7 +303,7 @@ impl Simulation {
         let bar = progress_bar(missing.len());
         // Each thread takes one deck at a time: they are few, and their run times differ widely.
         let (next, finished) = (AtomicUsize::new(0), Vec::from_iter(missing.iter().map(|_| OnceLock::new())));
-        self.pool.broadcast(|_| {
+        self.searcher.pool.broadcast(|_| {
             loop {
                 let turn = next.fetch_add(1, Ordering::Relaxed);
                 let Some(&index) = missing.get(turn) else { break };

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use renesis_report::json::simulation::{Point, Report, Status};
+use renesis_report::json::simulation::{Engine, Point, Report, Status};
 use renesis_report::wording::sweep::{charge_note, fit_note, outputs};
 use renesis_report::wording::{format_seconds, si, three_digits};
 
@@ -13,9 +13,10 @@ pub fn render(report: &Report, keep: Option<&Path>) -> String {
     let design: String =
         report.design.chars().map(|letter| if letter.is_control() { '?' } else { letter }).collect();
     let safe = format_seconds(report.safe_ramp_s);
+    let engine = if report.engine == Engine::Builtin { "; from the built-in solver" } else { "" };
     let mut text = format!(
         "{design}: {family}, {clocking}, {transistors} transistors, {process} devices at {supply_v} V\n\
-         vectors: {vectors}; safe ramp: {safe}\n\n"
+         vectors: {vectors}; safe ramp: {safe}{engine}\n\n"
     );
     let heading = ["ramp", "energy/vector", "of CMOS", "vectors/s", "charge/V", "outputs"];
     let mut rows = vec![heading.map(String::from).to_vec()];

@@ -3,8 +3,8 @@
 mod layout;
 mod sheet;
 
-use renesis_net::{Gate, Network};
-use renesis_tech::{Channel, Placement, Side, Switch, Terminal, Topology, Transistor};
+use renesis_net::Gate;
+use renesis_tech::{CellModel, Channel, Placement, Side, Switch, Terminal, Topology, Transistor};
 
 use self::layout::{COLUMN, LEFT, Layout, ROW};
 use self::sheet::{NFET, PFET, Sheet, TRANSMISSION_GATE};
@@ -23,7 +23,8 @@ pub fn pin_name(index: usize) -> String {
     if index < 20 { letter.into() } else { format!("{letter}{}", index / 20) }
 }
 
-pub fn draw(gate: &Gate, network: &Network, topology: Topology) -> Html {
+pub fn draw(gate: &Gate, cell: CellModel) -> Html {
+    let (network, topology) = (cell.network, cell.family.topology);
     let layout = Layout::of(network);
     let height = layout.height.max(2 * ROW);
     let (mut sheet, pitch) = (Sheet::default(), layout.right + COLUMN);
@@ -32,7 +33,7 @@ pub fn draw(gate: &Gate, network: &Network, topology: Topology) -> Html {
     }
     let right = (topology.networks().len() as i32 - 1) * pitch + layout.right;
     let mut around = Sheet::default();
-    let pairs = Drawing { sheet: &mut around, topology }.devices(right + COLUMN + 30);
+    let pairs = Drawing { sheet: &mut around, topology }.devices(cell, right + COLUMN + 30);
     let width = right + if pairs > 0 { 2 * COLUMN + 76 + (pairs - 1) * PAIR_PITCH } else { 24 };
     let around = (pairs > 0).then(|| html!("<g class=\"latches\">{devices}</g>", devices = around.finish()));
     svg("Transistor schematic", width, height + 2 * MARGIN, sheet.finish() + around)
@@ -101,9 +102,9 @@ impl Drawing<'_> {
 
     /// Returns how many pairs of columns they take. A device from the clock to a rail stands above one from
     /// that rail down, as in a latch; any other stands alone, with its ends named.
-    fn devices(&mut self, left: i32) -> i32 {
+    fn devices(&mut self, cell: CellModel, left: i32) -> i32 {
         let (mut upper, mut lower, mut others) = (Vec::new(), Vec::new(), Vec::new());
-        for device in self.topology.devices() {
+        for device in cell.devices() {
             let device = if device.other_end(RAIL).is_some() { *device } else { device.mirrored() };
             match device.other_end(RAIL) {
                 Some(Terminal::Clock) => upper.push(device),

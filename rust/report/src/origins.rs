@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use renesis_net::{Design, Mapped};
+use renesis_net::{Binding, Design, Mapped};
 
 const WORDS: u64 = 32;
 /// A signal that changes on fewer vectors looks like too many others.
@@ -62,6 +62,19 @@ pub fn origins<'a>(mapped: &Mapped, source: &'a Design) -> Vec<Origin<'a>> {
         }
     }
     origins
+}
+
+/// A gate as in a `.tgn` file, with the output or the net that it computes.
+pub fn gate_name(mapped: &Mapped, origins: &[Origin], gate: usize) -> String {
+    let signal = mapped.gate_signal(gate);
+    let output = mapped.interface.outputs.iter().zip(&mapped.outputs).find_map(|output| match output {
+        (name, Binding::Rail(rail)) if rail.signal == signal => Some((name.as_str(), !rail.positive)),
+        _ => None,
+    });
+    match output.or(origins[gate].net) {
+        Some((name, complemented)) => format!("n{gate} = {}{name}", if complemented { "¬" } else { "" }),
+        None => format!("n{gate}"),
+    }
 }
 
 /// A node belongs to the deepest instance that names it, or else to that of a reader.
