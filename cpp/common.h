@@ -18,6 +18,8 @@ inline RTLIL::IdString generated_attribute() { return RTLIL::IdString("\\renesis
 
 inline RTLIL::IdString power_clock_port() { return RTLIL::IdString("\\renesis_phi"); }
 
+inline RTLIL::IdString reset_port() { return RTLIL::IdString("\\renesis_reset"); }
+
 // On a cell of a fixed library: what tells it from another of the same name.
 inline RTLIL::IdString switches_attribute() { return RTLIL::IdString("\\renesis_switches"); }
 

@@ -64,7 +64,9 @@ Export::Export(RTLIL::Module *module, const Candidate *candidate, const dict<RTL
 		add_wire(wire, supplies.count(wire));
 	for (auto &port : module->ports)
 		add_port(module->wire(port), supplies.count(module->wire(port)));
+	FfInitVals initial_values(&sigmap, module);
 	for (auto cell : module->cells()) {
+		size_t gates_before = gates.size(), unused_before = unused_cells.size();
 		std::string pins(gate_pins(cell->type.str()));
 		bool may_move = candidate && candidate->may_replace(cell, sigmap);
 		if (may_move && library.is_physical(cell)) {
@@ -80,7 +82,31 @@ Export::Export(RTLIL::Module *module, const Candidate *candidate, const dict<RTL
 			if (candidate && is_unknown(cell) && !library.is_physical(cell))
 				add_unknown_cell(cell);
 		}
+		if (candidate && gates.size() == gates_before && unused_cells.size() == unused_before && cell->type != ID($scopeinfo))
+			describe(cell, may_move, initial_values);
 	}
+}
+
+// A cell that is no gate.
+void Export::describe(RTLIL::Cell *cell, bool may_move, const FfInitVals &initial_values)
+{
+	RTLIL::SigSpec state = cell->hasPort(ID::Q) ? cell->getPort(ID::Q) : RTLIL::SigSpec();
+	if (may_move && cell->type.in(ID($_DFF_P_), ID($_DFF_N_))) {
+		source.flip_flops.push_back({net_of(cell->getPort(ID::C).as_bit()), cell->type == ID($_DFF_P_),
+					     net_of(cell->getPort(ID::D).as_bit()), net_of(state.as_bit()),
+					     initial_values(state.as_bit()) == RTLIL::State::S1});
+		flip_flops.push_back(cell);
+		driven_bits[net_of(state.as_bit())] = state.as_bit();
+		return;
+	}
+	std::string name = plain_name(cell->hasParam(ID::MEMID) ? RTLIL::IdString(cell->getParam(ID::MEMID).decode_string()) : cell->name);
+	if (!is_public(cell->name) && !state.empty() && !net(state[0]).name.empty())
+		name = std::string(net(state[0]).name);
+	Path pins{};
+	for (auto &connection : cell->connections())
+		for (auto bit : connection.second)
+			(cell->output(connection.first) ? pins.to : pins.from).push_back(net_of(bit));
+	source.fixed_cells.push_back({rust::String::lossy(cell->type.str()), rust::String::lossy(name), std::move(pins)});
 }
 
 void Export::note_place(uint32_t net, const RTLIL::AttrObject *object, Nearness nearness)
@@ -105,7 +131,7 @@ RTLIL::SigBit Export::read_at(uint32_t net) const
 {
 	if (net < 2)
 		return net ? RTLIL::State::S1 : RTLIL::State::S0;
-	return read_bits.count(net) ? read_bits.at(net) : driven_at(net);
+	return read_bits.count(net) ? read_bits.at(net) : driven_bits.count(net) ? driven_at(net) : named_bits.at(net);
 }
 
 void Export::add_wire(RTLIL::Wire *wire, bool is_supply)
@@ -138,6 +164,8 @@ void Export::add_wire(RTLIL::Wire *wire, bool is_supply)
 		if (rank > 0 && wire->width > 1)
 			net.aliases.push_back(rust::String::lossy(vector_name(wire)));
 		note_place(number, wire, WIRE);
+		if (rank > name_ranks[number] || !named_bits.count(number))
+			named_bits[number] = bit;
 		if (rank > name_ranks[number]) {
 			name_ranks[number] = rank;
 			net.name = rust::String::lossy(bit_name(bit));
@@ -277,6 +305,7 @@ void Export::add_pin(RTLIL::Cell *cell, RTLIL::SigBit bit, const LibraryPin &pin
 	if (only_drives && is_public(bit.wire->name))
 		facts.name = rust::String::lossy(bit_name(bit));
 	facts.observed |= pin.is_input;
+	facts.fixed_readers += pin.is_input;
 	facts.exposed |= is_inout;
 	facts.may_be_driven |= is_inout;
 	facts.other_drivers += only_drives;

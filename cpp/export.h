@@ -4,6 +4,7 @@
 
 #include "cpp/library.h"
 #include "cpp/lower.h"
+#include "kernel/ffinit.h"
 
 namespace renesis {
 
@@ -24,6 +25,8 @@ public:
 	Source source{};
 	// What is behind each of `source.gates`.
 	std::vector<GateOutput> gates;
+	// And behind each of `source.flip_flops`.
+	std::vector<RTLIL::Cell *> flip_flops;
 	// Standard cells that drive nothing, such as fillers. They go with the gates.
 	std::vector<RTLIL::Cell *> unused_cells;
 
@@ -49,6 +52,7 @@ private:
 	void add_standard_cell(RTLIL::Cell *cell, const Library &library, bool may_move);
 	void add_fixed_cell(RTLIL::Cell *cell, bool floats, const Library &library);
 	void add_pin(RTLIL::Cell *cell, RTLIL::SigBit bit, const LibraryPin &pin, bool is_firm);
+	void describe(RTLIL::Cell *cell, bool may_move, const Yosys::FfInitVals &initial_values);
 	void add_unknown_cell(RTLIL::Cell *cell);
 	void note_place(uint32_t net, const RTLIL::AttrObject *object, Nearness nearness);
 	void add_paths(RTLIL::Cell *cell);
@@ -60,7 +64,7 @@ private:
 	Yosys::SigMap sigmap;
 	dict<RTLIL::SigBit, uint32_t> numbers;
 	std::vector<int> name_ranks;
-	dict<int, RTLIL::SigBit> read_bits, driven_bits;
+	dict<int, RTLIL::SigBit> read_bits, driven_bits, named_bits;
 	dict<int, std::pair<Nearness, const RTLIL::AttrObject *>> places;
 };
 

@@ -43,6 +43,8 @@ RTLIL::Cell *add_contents(RTLIL::Module *module, const Netlist &netlist, const R
 	}
 	for (auto &assignment : netlist.assignments)
 		module->connect(bits.at(assignment.target), bits.at(assignment.source));
+	for (auto &value : netlist.initial)
+		bits.at(value.target).wire->attributes[ID::init] = RTLIL::Const(bits.at(value.source).data);
 	return cell;
 }
 

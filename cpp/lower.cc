@@ -188,9 +188,10 @@ bool Candidate::may_float(RTLIL::Cell *cell, const SigMap &sigmap) const
 	return is_tristate(cell, sigmap) || (cell->type == ID($pmux) && floating.count(cell->name));
 }
 
-void lower(RTLIL::Design *design, std::vector<Candidate> &candidates)
+void lower(RTLIL::Design *design, std::vector<Candidate> &candidates, const std::function<void()> &between)
 {
 	lower_processes(design, candidates);
+	between();
 	for (auto &candidate : candidates)
 		find_floating_multiplexers(candidate);
 	lower_cells(design, candidates);

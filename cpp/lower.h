@@ -21,7 +21,8 @@ struct Candidate {
 	bool may_float(RTLIL::Cell *cell, const Yosys::SigMap &sigmap) const;
 };
 
-// Lowers the logic of `candidates`, and warns of any that Yosys cannot lower. Storage stays as it is.
-void lower(RTLIL::Design *design, std::vector<Candidate> &candidates);
+// Lowers the logic of `candidates`, and warns of any that Yosys cannot lower. Storage stays as it is,
+// but for what `between` does once the processes have become cells.
+void lower(RTLIL::Design *design, std::vector<Candidate> &candidates, const std::function<void()> &between);
 
 } // namespace renesis

@@ -135,15 +135,32 @@ RTLIL::SigSpec clear_body(RTLIL::Module *module)
 	return inputs;
 }
 
-RTLIL::SigSpec region_bits(const Export &exported, const Rewrite &rewrite)
+RTLIL::SigSpec region_bits(RTLIL::Module *module, const Export &exported, const Rewrite &rewrite)
 {
-	// Here each port is a single bit.
 	RTLIL::SigSpec bits;
-	for (size_t position = 0; position < rewrite.boundary_nets.size(); position++) {
-		uint32_t net = rewrite.boundary_nets[position];
-		bits.append(rewrite.boundary.ports[position].is_output ? exported.driven_at(net) : exported.read_at(net));
-	}
+	for (auto &port : rewrite.boundary.ports)
+		for (int bit = std::abs(port.left - port.right); bit >= 0 && size_t(GetSize(bits)) < rewrite.boundary_nets.size(); bit--) {
+			uint32_t net = rewrite.boundary_nets[GetSize(bits)];
+			if (GetSize(bits) == rewrite.reset_bit)
+				bits.append(module->wire(reset_port()));
+			else if (port.is_output && net == 0)
+				bits.append(module->addWire(anonymous_id()));
+			else
+				bits.append(port.is_output ? exported.driven_at(net) : exported.read_at(net));
+		}
 	return bits;
+}
+
+void remove_flip_flops(RTLIL::Module *module, const Export &exported, const Rewrite &rewrite)
+{
+	if (rewrite.removed_flip_flops.empty())
+		return;
+	SigMap sigmap(module);
+	FfInitVals initial_values(&sigmap, module);
+	for (uint32_t flip_flop : rewrite.removed_flip_flops) {
+		initial_values.remove_init(exported.flip_flops[flip_flop]->getPort(ID::Q));
+		module->remove(exported.flip_flops[flip_flop]);
+	}
 }
 
 } // namespace
@@ -152,7 +169,8 @@ RTLIL::Cell *splice(RTLIL::Module *module, const Export &exported, const Rewrite
 		    const RTLIL::SigSpec &power_clocks)
 {
 	remove_gates(module, exported, rewrite);
-	RTLIL::SigSpec port_bits = rewrite.replaces_body ? clear_body(module) : region_bits(exported, rewrite);
+	remove_flip_flops(module, exported, rewrite);
+	RTLIL::SigSpec port_bits = rewrite.replaces_body ? clear_body(module) : region_bits(module, exported, rewrite);
 	port_bits.append(power_clocks);
 	RTLIL::Cell *instance = add_instance(module, rewrite.boundary, port_bits);
 	if (!rewrite.replaces_body) {

@@ -3,6 +3,7 @@
 #include "cpp/deferred.h"
 #include "cpp/hierarchy.h"
 #include "cpp/import.h"
+#include "cpp/registers.h"
 #include "cpp/shell.h"
 #include "cpp/splice.h"
 
@@ -85,6 +86,8 @@ void find_hazards(std::vector<Export> &exports)
 		exports[position].source = std::move(sources[position]);
 }
 
+Bus reset_bus() { return {reset_port(), "", ""}; }
+
 class Transaction
 {
 public:
@@ -98,13 +101,25 @@ public:
 	{
 		Hierarchy hierarchy(&copy);
 		std::vector<Candidate> candidates = selected_candidates(hierarchy);
-		lower(&copy, candidates);
+		bool has_state = builds_state(*session, has_registers(candidates));
+		if (has_state) {
+			flattened = flatten(&copy, candidates);
+			hierarchy = Hierarchy(&copy);
+			selected.clear();
+			for (auto &candidate : candidates)
+				selected.insert(candidate.module);
+		}
+		lower(&copy, candidates, [&] {
+			if (has_state)
+				lower_flip_flops(&copy, candidates, takes_resets_as_synchronous(*session));
+		});
 		log_header(design, "Mapping to dual-rail logic.\n");
 		std::vector<Export> exports = export_modules(hierarchy, candidates, library);
 		find_hazards(exports);
 		for (size_t position = 0; position < exports.size(); position++)
 			if (exports[position].source.selected)
 				map(hierarchy.top_down()[position], exports[position]);
+		hierarchy.thread(reset_bus(), with_reset);
 		hierarchy.thread(power_clocks, changed);
 		std::string verilog = writes_verilog(*session) ? surroundings(hierarchy) : "";
 		for (auto &pending : boundaries)
@@ -167,6 +182,10 @@ private:
 		controls.clear();
 		for (auto &control : rewrite.controls)
 			controls.push_back({public_id(control.name), scheme, std::string(control.waveforms)});
+		if (rewrite.reset_bit >= 0) {
+			bus_bits(module, reset_bus(), 1);
+			with_reset.insert(module);
+		}
 		RTLIL::SigSpec clocks = bus_bits(module, power_clocks, rewrite.phases);
 		RTLIL::Cell *instance = splice(module, exported, rewrite, clocks);
 		boundaries.emplace_back(instance, std::move(rewrite.boundary));
@@ -208,6 +227,7 @@ private:
 				design->remove(old);
 			design->add(module->clone());
 		}
+		remove_unused(design, flattened);
 	}
 
 	// For later passes, and for Yosys's `-E`.
@@ -236,8 +256,9 @@ private:
 	Library library;
 	Bus power_clocks;
 	std::vector<Bus> controls;
+	std::vector<RTLIL::IdString> flattened;
 	// All of these point into `copy`.
-	pool<RTLIL::Module *> selected, changed, written_by_rust;
+	pool<RTLIL::Module *> selected, changed, with_reset, written_by_rust;
 	std::vector<std::pair<RTLIL::Cell *, Netlist>> boundaries;
 };
 

@@ -8,8 +8,8 @@ make -j"$(nproc)"
 
 out=build/example
 mkdir -p "$out"
-yosys -q -m build/renesis.so -p "read_verilog examples/alu.v; synth -flatten;
-    tee -o $out/renesis.log renesis -family ecrl -verilog $out/out.v -spice $out/out.sp -report $out/out.json"
+yosys -q -m build/renesis.so -p "read_verilog examples/counter.v; synth -flatten;
+    tee -o $out/renesis.log renesis -family ecrl -state pipeline -verilog $out/out.v -spice $out/out.sp -report $out/out.json"
 cat "$out/renesis.log"
 
 echo "Simulating; the samples go to $out/ngspice.log"

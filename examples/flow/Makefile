@@ -5,7 +5,8 @@ RENESIS_TOP = mac
 RENESIS_RTL = mac.v adder.v
 
 RENESIS_FAMILY = ecrl
-RENESIS_OPTIONS = -vectors 16
+# The registers stay flip-flops, so that ABC can prove the result too. `-state pipeline` takes less energy.
+RENESIS_OPTIONS = -state boundary -vectors 16
 
 all: renesis-check
 clean: renesis-clean

@@ -1,15 +1,19 @@
-// The top of the example: multiplies two two-bit numbers, and adds a third number.
+// The top of the example: in each cycle it adds the product of two two-bit numbers to its sum.
 module mac (
-    input  [1:0] a,
-    input  [1:0] b,
-    input  [2:0] c,
-    output [4:0] y
+    input            clock,
+    input            clear,
+    input      [1:0] a,
+    input      [1:0] b,
+    output reg [3:0] sum = 0
 );
   wire [3:0] product = a * b;
+  wire [4:0] next;
 
   adder #(.WIDTH(4)) accumulate (
       .a  (product),
-      .b  ({1'b0, c}),
-      .sum(y)
+      .b  (sum),
+      .sum(next)
   );
+
+  always @(posedge clock) sum <= clear ? 4'd0 : next[3:0];
 endmodule

@@ -45,6 +45,8 @@ $(if $(RENESIS_RTL),,$(error set RENESIS_RTL to the Verilog files before includi
 renesis_out := $(RENESIS_BUILD)/$(RENESIS_TOP)
 renesis_mapped := $(addprefix $(renesis_out).,v structural.v lib sdc tb.v sp json)
 renesis_checks := prove icarus sta spice
+# A pipeline has no registers left to cut at, so only the pass's own sequential proof covers it.
+renesis_is_pipeline = $(findstring -state pipeline,$(strip $(RENESIS_OPTIONS)))
 renesis_scripts := synth.ys map.ys prove.ys prove.awk prove.sh icarus.sh sta.tcl spice.sh
 renesis_proof := $(addprefix $(renesis_out).,gold.v $(foreach side,gold gate,$(side).blif $(side).cut.blif $(side).cells))
 # Also those that the options name.
@@ -52,7 +54,8 @@ renesis_libraries = $(RENESIS_LIB) $(patsubst -lib=%,%,$(filter -lib=%,$(subst -
 
 .PHONY: renesis-check renesis-map $(addprefix renesis-,$(renesis_checks)) renesis-clean renesis-changed
 
-renesis-check: $(addprefix renesis-,$(renesis_checks))
+renesis-check: $(addprefix renesis-,$(filter-out $(if $(renesis_is_pipeline),prove),$(renesis_checks)))
+	$(if $(renesis_is_pipeline),@echo 'prove: by Renesis alone; ABC cannot match a pipeline with its source')
 	@echo PASS
 renesis-map: $(renesis_mapped) $(renesis_out).map.ok
 $(addprefix renesis-,$(renesis_checks)): renesis-%: $(renesis_out).%.ok
@@ -258,6 +261,7 @@ $(renesis_checks:%=$(renesis_out).%.ok): | $(renesis_out).map.ok
 
 # ABC exits with 0 whatever it finds.
 $(renesis_out).prove.ok: $(addprefix $(renesis_out).,prove.sh prove.ys prove.awk il v)
+	$(if $(renesis_is_pipeline),$(error ABC cannot match a pipeline with its source; renesis-map proves it))
 	$(call renesis_run,prove,sh -e $<,grep -q '^Networks are equivalent' $(renesis_out).prove.log)
 	@touch $@
 

@@ -37,10 +37,11 @@ impl Mapped {
         let mut flow = Flow::new(map, inputs, Host::Library)?;
         let bytes =
             renesis_file::load_bytes(netlist).map_err(|cause| format!("{}: {cause}", name.display()))?;
-        let design = renesis_io::parse_design(&bytes, name, &reading.options(), &reading.libraries.read()?)?;
-        flow.map(&design.interface.module, &design, 1)?;
+        let source =
+            renesis_io::parse_sequential(&bytes, name, &reading.options(), &reading.libraries.read()?)?;
+        flow.map_source(&source)?;
         let summary = flow.write("")?.summary;
-        let warnings = Flow::cut_registers_warning(&design).into_iter().chain(flow.take_warnings()).collect();
+        let warnings = flow.take_warnings();
         let (run, threads) = flow.into_run();
         Ok(Mapped { run, threads, summary, warnings })
     }

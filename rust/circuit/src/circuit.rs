@@ -31,6 +31,8 @@ pub struct Probe {
     pub port: Port,
     /// When the answer to the vector of cycle 0 is read: a multiple of half a tick.
     pub tick: f64,
+    /// Whether it has only a true rail, which holds its value.
+    pub is_level: bool,
 }
 
 pub struct Circuit {
@@ -44,8 +46,8 @@ pub struct Circuit {
     pub outputs: Vec<Probe>,
     /// The rails of each gate of the mapped network, if it has any.
     pub gates: Vec<Option<Probe>>,
-    /// Whether the ports have only a true rail.
-    pub is_single_rail: bool,
+    /// The nodes that start at the supply, beside those that a cell names.
+    pub starting_high: Vec<String>,
     /// The load on each rail of each output.
     pub pad_ff: f64,
     /// Ticks from one vector to the next.

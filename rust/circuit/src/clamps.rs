@@ -70,8 +70,8 @@ fn idle_lifts(mapped: &Mapped, family: &Family, process: &Process) -> Vec<f64> {
             *sums = (sums.0 + lifting_ff, sums.1 + all_ff);
         }
     }
-    for binding in &mapped.outputs {
-        if let Binding::Rail(rail) = binding {
+    for (output, binding) in mapped.outputs.iter().enumerate() {
+        if let (Binding::Rail(rail), false) = (binding, mapped.is_level_output(output)) {
             rails[rail.signal.index()].iter_mut().for_each(|sums| sums.1 += family.bill.pad_ff);
         }
     }

@@ -1,5 +1,7 @@
 //! Wires the cells of a dual-rail family to each other, to the power clocks and to the stimulus.
 
+mod state;
+
 use renesis_net::{Binding, CellId, Gate, Mapped, Rail, Signal};
 use renesis_tech::{Cell, CellModel, Delay, Family, GROUND, Process, Role, SUPPLY, Schedule, Wave};
 
@@ -15,13 +17,13 @@ pub struct Wiring<'a> {
 
 impl<'a> Wiring<'a> {
     pub fn new(mapped: &'a Mapped, family: &'a Family) -> Wiring<'a> {
-        let schedule = Schedule::new(family, mapped.clocking, mapped.levels());
+        let schedule = Schedule::of(mapped, family);
         Wiring { mapped, family, schedule }
     }
 
-    pub fn circuit(&self, stimulus: &Stimulus, process: &Process) -> Circuit {
+    pub fn circuit(&self, stimulus: &Stimulus, process: &Process, ramp_s: f64) -> Circuit {
         let Wiring { mapped, family, schedule } = self;
-        let inputs: Vec<Port> = (mapped.interface.inputs.iter().zip(0..))
+        let inputs: Vec<Port> = (mapped.interface.inputs[..mapped.port_count()].iter().zip(0..))
             .map(|(name, input)| Port { label: name.clone(), rails: self.rails(Signal(input).true_rail()) })
             .collect();
 
@@ -34,8 +36,18 @@ impl<'a> Wiring<'a> {
             sources.extend(phases.map(|(phase, wave)| Source { node: control_node(name, phase), wave }));
         }
         for (input, port) in inputs.iter().enumerate() {
+            if mapped.is_level(Signal(input as u32)) {
+                sources.push(Source {
+                    node: port.rails[0].clone(),
+                    wave: self.level_wave(input, stimulus, ramp_s),
+                });
+                continue;
+            }
             for (node, value) in port.rails.iter().zip([true, false]) {
-                let wave = Wave::Data(schedule.pulse(0), stimulus.cycles_with(input, value));
+                let wave = match (stimulus.cycles_with(input, value), schedule.cycles_per_vector()) {
+                    (cycles, 1) => Wave::Data(schedule.pulse(0), cycles),
+                    (cycles, repeats) => Wave::Bursts(schedule.pulse(0), cycles, repeats),
+                };
                 sources.push(Source { node: node.clone(), wave });
             }
         }
@@ -46,7 +58,7 @@ impl<'a> Wiring<'a> {
         let wires_ff = self.wires_ff(process);
         let instances =
             mapped.gates().iter().enumerate().map(|(at, gate)| self.instance(at, gate, &cells, wires_ff[at]));
-        Circuit {
+        let mut circuit = Circuit {
             label: mapped.interface.module.clone(),
             kind: format!("{}, {}", family.name, mapped.clocking),
             instances: instances.collect(),
@@ -59,10 +71,12 @@ impl<'a> Wiring<'a> {
             gates: (0..mapped.gates().len())
                 .map(|gate| Some(self.probe("", Binding::Rail(mapped.gate_signal(gate).true_rail()))))
                 .collect(),
-            is_single_rail: false,
+            starting_high: Vec::new(),
             pad_ff: family.bill.pad_ff,
             period: schedule.period(),
-        }
+        };
+        self.add_state(&mut circuit, process);
+        circuit
     }
 
     pub fn totals(&self, process: &Process) -> Totals {
@@ -84,7 +98,10 @@ impl<'a> Wiring<'a> {
             totals.transistors += cell.fets().len() as u64;
             for (&port, load_ff) in cell.ports().iter().zip(ports_ff) {
                 match (self.rail_on(position, gate, cell.role(port)), cell.role(port)) {
-                    (Some(rail), _) => rails_ff[rail.signal.index()][usize::from(!rail.positive)] += load_ff,
+                    (Some(rail), _) => {
+                        let rail = mapped.wire(rail).rail().unwrap_or(rail);
+                        rails_ff[rail.signal.index()][usize::from(!rail.positive)] += load_ff;
+                    }
                     (None, Role::Control(control)) if is_pulsed[control] => control_ff += load_ff,
                     (None, Role::PowerClock) => clock_ff += load_ff,
                     (None, _) => {}
@@ -96,17 +113,21 @@ impl<'a> Wiring<'a> {
             rails.iter_mut().for_each(|ff| *ff += wire_ff - process.wire_ff);
         }
         let pad_ff = family.bill.pad_ff;
-        for binding in &mapped.outputs {
-            match binding {
+        for (_, binding) in
+            mapped.outputs.iter().enumerate().filter(|(output, _)| !mapped.is_level_output(*output))
+        {
+            match binding.rail().map_or(*binding, |rail| mapped.wire(rail)) {
                 Binding::Rail(rail) => rails_ff[rail.signal.index()].iter_mut().for_each(|ff| *ff += pad_ff),
                 Binding::Constant(_) => clock_ff += pad_ff,
             }
         }
 
+        self.count_state(&mut totals, &mut rails_ff, process);
         let (inputs_ff, gates_ff) = rails_ff.split_at(mapped.input_count());
         let firing_ff = |rails: &[[f64; 2]]| rails.as_flattened().iter().sum::<f64>() / 2.0;
         let pulses = f64::from(schedule.pulses_per_vector());
-        totals.switched_ff = firing_ff(inputs_ff) + pulses * (firing_ff(gates_ff) + clock_ff) + control_ff;
+        let once_ff = f64::from(schedule.cycles_per_vector()) * (firing_ff(inputs_ff) + control_ff);
+        totals.switched_ff += once_ff + pulses * (firing_ff(gates_ff) + clock_ff);
         totals.slowest_switch_ff = (mapped.gates().iter().zip(gates_ff))
             .map(|(gate, &[on_true, on_false])| cells[gate.cell.0 as usize].2.driving(on_true.max(on_false)))
             .fold(0.0, f64::max);
@@ -115,19 +136,17 @@ impl<'a> Wiring<'a> {
 
     /// The wire on each rail of each gate.
     pub fn wires_ff(&self, process: &Process) -> Vec<f64> {
-        let mut readers = vec![0; self.mapped.signal_count()];
-        let pads = self
-            .mapped
-            .outputs
-            .iter()
-            .filter_map(|binding| if let Binding::Rail(rail) = binding { Some(rail) } else { None });
-        self.mapped
-            .gates()
-            .iter()
-            .flat_map(|gate| &gate.fanins)
-            .chain(pads)
-            .for_each(|rail| readers[rail.signal.index()] += 1);
-        readers[self.mapped.input_count()..].iter().map(|&count| process.wire_for(count)).collect()
+        self.readers()[self.mapped.input_count()..].iter().map(|&count| process.wire_for(count)).collect()
+    }
+
+    /// The gates, pads and registers on each signal.
+    fn readers(&self) -> Vec<usize> {
+        let (mapped, mut readers) = (self.mapped, vec![0; self.mapped.signal_count()]);
+        let registers = mapped.taps().iter().filter(|_| !mapped.is_ring()).map(|tap| tap.source);
+        let ends = mapped.outputs.iter().copied().chain(registers).filter_map(Binding::rail);
+        let reads = mapped.gates().iter().flat_map(|gate| gate.fanins.iter().copied()).chain(ends);
+        reads.filter_map(|rail| mapped.wire(rail).rail()).for_each(|rail| readers[rail.signal.index()] += 1);
+        readers
     }
 
     /// The rail on a port of the gate at `position`, unless the port takes a clock or a control.
@@ -141,8 +160,17 @@ impl<'a> Wiring<'a> {
 
     /// The node that fires when `value` is true, and the one that fires when it is false.
     fn rails(&self, value: Rail) -> [String; 2] {
-        let stem = stem(self.mapped, value.signal);
-        [value, !value].map(|rail| format!("{stem}_{}", if rail.positive { 't' } else { 'f' }))
+        [value, !value].map(|rail| self.node(self.mapped.wire(rail)))
+    }
+
+    /// A constant is a steady level.
+    fn node(&self, wire: Binding) -> String {
+        match wire {
+            Binding::Rail(rail) => {
+                format!("{}_{}", stem(self.mapped, rail.signal), if rail.positive { 't' } else { 'f' })
+            }
+            Binding::Constant(value) => if value { SUPPLY } else { GROUND }.to_owned(),
+        }
     }
 
     fn instance(&self, position: usize, gate: &Gate, cells: &[Cell], wire_ff: f64) -> Instance {
@@ -163,11 +191,16 @@ impl<'a> Wiring<'a> {
     }
 
     fn probe(&self, name: &str, binding: Binding) -> Probe {
-        let (rails, level) = match binding {
-            Binding::Rail(rail) => (self.rails(rail), self.mapped.level(rail.signal)),
-            Binding::Constant(value) => (constant_rails(value, &self.schedule), self.schedule.last_level()),
+        let (rails, tick) = match binding {
+            Binding::Rail(rail) => {
+                (self.rails(rail), self.schedule.gate_read(self.mapped.level(rail.signal)))
+            }
+            Binding::Constant(value) => (
+                constant_rails(value, &self.schedule),
+                self.schedule.pulse(self.schedule.last_level()).mid_hold(),
+            ),
         };
-        Probe { port: Port { label: name.to_owned(), rails }, tick: self.schedule.pulse(level).mid_hold() }
+        Probe { port: Port { label: name.to_owned(), rails }, tick, is_level: false }
     }
 }
 

@@ -10,6 +10,7 @@ use crate::{DeckParams, built, choose_clamps};
 const RESOLVED_SHARE: f64 = 3e-4;
 /// Inner junctions can double what the rails circulate. More than this flows straight through.
 const MOST_CIRCULATED: f64 = 3.0;
+const SLOWEST_CHECKED_RAMP_S: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -26,6 +27,8 @@ pub struct Forecast {
 pub enum Caveat {
     NoLeakage,
     CoarseTables,
+    OwnDevices,
+    SlowRamps,
     TinyHeat,
     ShortCircuit,
     Fails,
@@ -50,6 +53,12 @@ impl Caveat {
             Caveat::CoarseTables => {
                 "these devices switch off more sharply than the solver's tables can follow: confirm the heat in ngspice"
             }
+            Caveat::OwnDevices => {
+                "the solver has been checked on the processes that ship, and not on this one: confirm the heat in ngspice"
+            }
+            Caveat::SlowRamps => {
+                "on ramps over 1 us, the solver and the deck can each be a third off or more"
+            }
             Caveat::TinyHeat => "the heat is too small a part of the circulated energy to be resolved well",
             Caveat::ShortCircuit => {
                 "a current runs from the clocks to ground, and its heat turns on a few millivolts: confirm it in ngspice"
@@ -73,6 +82,8 @@ impl Forecast {
         let caveats = [
             (Caveat::NoLeakage, params.process.square_law(Channel::N).is_some()),
             (Caveat::CoarseTables, prediction.is_coarse),
+            (Caveat::OwnDevices, !params.process.is_shipped()),
+            (Caveat::SlowRamps, prediction.ramp_s > SLOWEST_CHECKED_RAMP_S),
             (Caveat::TinyHeat, prediction.heat.total_fj() < RESOLVED_SHARE * prediction.circulated_fj),
             (
                 Caveat::ShortCircuit,

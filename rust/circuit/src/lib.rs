@@ -121,6 +121,7 @@ pub enum DeckError {
 /// A deck that simulates `mapped` as a circuit of `family`, and checks its outputs against `source`.
 ///
 /// The clocks follow `mapped.clocking`, also where the family cannot work with it: that deck fails.
+/// For a network with registers, `source` is the logic of its `Outcome::machine`.
 /// A reversible family has no circuit but its pipeline, and refuses any other clocking.
 pub fn deck(
     mapped: &Mapped,
@@ -163,8 +164,9 @@ fn elaborate(
         (pipeline.circuit(&stimulus, &params.process), stimulus)
     } else {
         let wiring = Wiring::new(mapped, family);
-        let stimulus = Stimulus::new(source, params, wiring.schedule.fill_cycles());
-        (wiring.circuit(&stimulus, &params.process), stimulus)
+        let stimulus =
+            Stimulus::of(source, &mapped.interface, mapped.state(), params, wiring.schedule.fill_cycles());
+        (wiring.circuit(&stimulus, &params.process, ramp_s), stimulus)
     };
     Ok((circuit, stimulus, ramp_s))
 }
@@ -183,8 +185,8 @@ fn validate(mapped: &Mapped, source: &Logic, params: &DeckParams) -> Result<(), 
             params.drives.as_ref().map_or(source.input_count(), Vec::len),
             source.input_count(),
         ),
-        ("outputs", mapped.outputs.len(), source.outputs().len()),
-        ("output names", mapped.interface.outputs.len(), source.outputs().len()),
+        ("outputs", mapped.outputs.len() + mapped.taps().len(), source.outputs().len()),
+        ("output names", mapped.interface.outputs.len() + mapped.taps().len(), source.outputs().len()),
     ] {
         if mapped != expected {
             return Err(DeckError::Ports { ports, mapped, expected });

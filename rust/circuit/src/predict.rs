@@ -127,17 +127,21 @@ impl Run<'_> {
     /// `mapped` is the network that the circuit was made from, if any.
     pub fn predict(&self, mapped: Option<&Mapped>) -> Prediction {
         let Run { circuit, stimulus, process, .. } = self;
-        let (values, inputs) =
-            (mapped.map(|mapped| stimulus.signal_values(mapped)).unwrap_or_default(), circuit.inputs.len());
+        let (values, inputs) = (
+            mapped.map(|mapped| stimulus.signal_values(mapped)).unwrap_or_default(),
+            mapped.map_or(0, Mapped::input_count),
+        );
         let expected =
             |gate: usize, vector: usize| values[vector / 64][inputs + gate] >> (vector % 64) & 1 == 1;
         let (netlist, numbers) = self.netlist();
         let rails = |probe: &Probe| {
-            probe.port.rails.each_ref().map(|name| numbers.get(name.as_str()).copied().unwrap_or(0))
+            (
+                probe.port.rails.each_ref().map(|name| numbers.get(name.as_str()).copied().unwrap_or(0)),
+                probe.is_level,
+            )
         };
-        let output_rails: Vec<[u32; 2]> = circuit.outputs.iter().map(rails).collect();
-        let gate_rails: Vec<Option<[u32; 2]>> =
-            circuit.gates.iter().map(|probe| probe.as_ref().map(rails)).collect();
+        let output_rails: Vec<_> = circuit.outputs.iter().map(rails).collect();
+        let gate_rails: Vec<_> = circuit.gates.iter().map(|probe| probe.as_ref().map(rails)).collect();
         let answers: Vec<Vec<bool>> =
             (0..circuit.outputs.len()).map(|output| stimulus.expected(output).collect()).collect();
         let tick_of = |cycle: usize| cycle as f64 * f64::from(circuit.period);
@@ -158,18 +162,19 @@ impl Run<'_> {
         looks.sort_by(|one, other| one.0.total_cmp(&other.0));
 
         let supply_v = process.supply_v();
-        let sample = |view: &View, [high, low]: [u32; 2], vector: usize, expected: bool| {
-            let true_v = view.volts(high);
-            let false_v = if circuit.is_single_rail { supply_v - true_v } else { view.volts(low) };
-            let (firing, idle) = if expected { (true_v, false_v) } else { (false_v, true_v) };
-            Sample {
-                vector,
-                expected,
-                true_v,
-                false_v,
-                margin_v: (firing - FIRING_ABOVE * supply_v).min(IDLE_BELOW * supply_v - idle),
-            }
-        };
+        let sample =
+            |view: &View, ([high, low], is_level): ([u32; 2], bool), vector: usize, expected: bool| {
+                let true_v = view.volts(high);
+                let false_v = if is_level { supply_v - true_v } else { view.volts(low) };
+                let (firing, idle) = if expected { (true_v, false_v) } else { (false_v, true_v) };
+                Sample {
+                    vector,
+                    expected,
+                    true_v,
+                    false_v,
+                    margin_v: (firing - FIRING_ABOVE * supply_v).min(IDLE_BELOW * supply_v - idle),
+                }
+            };
         let keep_worse = |worst: &mut Option<Sample>, sample: Sample| {
             *worst = worst.filter(|worst| worst.margin_v <= sample.margin_v).or(Some(sample))
         };
@@ -274,6 +279,10 @@ impl Run<'_> {
         for name in circuit.outputs.iter().flat_map(|probe| &probe.port.rails) {
             let node = number(&mut netlist.nodes, name.as_str());
             netlist.nodes[node as usize].to_ground_ff += circuit.pad_ff;
+        }
+        for name in &circuit.starting_high {
+            let node = number(&mut netlist.nodes, name.as_str());
+            netlist.nodes[node as usize].start_v = process.supply_v();
         }
         (netlist, numbers)
     }

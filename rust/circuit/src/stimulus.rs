@@ -1,20 +1,24 @@
 //! The input vectors of a deck, and the source function's answers to them.
 
+mod machine;
+
 use std::ops::Range;
 
-use renesis_net::{Drive, Logic, Mapped, Runs};
+use renesis_net::{Drive, Interface, Logic, Mapped, Runs, State};
 
 use crate::DeckParams;
 
 const SEED: u64 = 1;
 
-/// One vector per cycle. The first meets a circuit at rest, unlike any other, and is not checked.
+/// One vector per cycle. The first meets a circuit at rest, unlike any other, and is not checked; nor are those
+/// of a pipeline's reset. The taps of a machine are among the inputs, with the state of that cycle.
 pub struct Stimulus {
     /// By cycle, then by input.
     inputs: Vec<Vec<bool>>,
     /// By cycle, then by output.
     answers: Vec<Vec<bool>>,
     vectors: usize,
+    unchecked: usize,
 }
 
 impl Stimulus {
@@ -26,7 +30,21 @@ impl Stimulus {
             None => changing_vectors(source.input_count(), vectors, vectors + fill_cycles),
         };
         let answers = inputs.chunks(64).flat_map(|batch| answer(source, batch)).collect();
-        Stimulus { inputs, answers, vectors }
+        Stimulus { inputs, answers, vectors, unchecked: 1 }
+    }
+
+    /// As [`Stimulus::new`], for a circuit with the ports `names` that may have a `state`.
+    pub fn of(
+        source: &Logic,
+        names: &Interface,
+        state: Option<&State>,
+        params: &DeckParams,
+        fill_cycles: usize,
+    ) -> Stimulus {
+        match state {
+            Some(state) => machine::run(source, names, state, params, fill_cycles),
+            None => Stimulus::new(source, params, fill_cycles),
+        }
     }
 
     /// The inputs and the answers of each cycle.
@@ -40,7 +58,7 @@ impl Stimulus {
 
     /// The cycles whose vectors are checked.
     pub fn checked(&self) -> Range<usize> {
-        1..1 + self.vectors
+        self.unchecked..self.unchecked + self.vectors
     }
 
     /// The cycles whose energy is counted: all after the pipeline has filled.

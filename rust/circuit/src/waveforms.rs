@@ -1,6 +1,6 @@
 //! The clocks of a deck, for drawing.
 
-use renesis_net::Mapped;
+use renesis_net::{Mapped, StateMode};
 use renesis_tech::{Family, Pulse, Schedule, Wave};
 
 use crate::dual_rail::{clock_node, control_node};
@@ -20,13 +20,13 @@ pub struct Waveform {
     pub period: f64,
 }
 
-/// The firing rail of an input, whose period is that of a vector, then the power clocks, then any control
+/// The system clock if there is one, or else the firing rail of an input, whose period is that of a vector, then the power clocks, then any control
 /// pulses. The mirror images of a reversible family are left out.
 pub fn waveforms(mapped: &Mapped, family: &Family) -> Vec<Waveform> {
     let schedule = if family.topology.is_reversible() {
         Pipeline::new(mapped, family).schedule
     } else {
-        Schedule::new(family, mapped.clocking, mapped.levels())
+        Schedule::of(mapped, family)
     };
     let waveform = |name: String, is_power_clock: bool, wave: Wave| {
         let Wave::Clock(Pulse { start, edge, hold, .. }, repeats) = wave else { return None };
@@ -34,6 +34,11 @@ pub fn waveforms(mapped: &Mapped, family: &Family) -> Vec<Waveform> {
         Some(Waveform { name, is_power_clock, start, edge, hold, period })
     };
     let inputs = waveform("inputs".into(), false, Wave::Clock(schedule.pulse(0), 1));
+    let inputs = inputs.filter(|_| mapped.mode() != StateMode::Boundary);
+    let system = schedule.system_edge().and_then(|start| {
+        let half = f64::from(schedule.period()) / 2.0;
+        waveform("clock".into(), false, Wave::Clock(Pulse::new(start, 0.02, half), 1))
+    });
     let clocks = schedule.clocks().into_iter().enumerate();
     let clocks = clocks.filter_map(|(phase, wave)| waveform(clock_node(phase), true, wave));
     let controls = schedule.controls().flat_map(|(name, waves)| {
@@ -42,5 +47,5 @@ pub fn waveforms(mapped: &Mapped, family: &Family) -> Vec<Waveform> {
             .enumerate()
             .filter_map(move |(phase, wave)| waveform(control_node(name, phase), false, wave))
     });
-    inputs.into_iter().chain(clocks).chain(controls).collect()
+    system.into_iter().chain(inputs).chain(clocks).chain(controls).collect()
 }

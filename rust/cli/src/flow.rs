@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use renesis_circuit::{built, deck};
-use renesis_map::{Certificate, Outcome, Params, Verification};
-use renesis_net::{Clocking, Design, Drive, Mapped};
+use renesis_io::Sequential;
+use renesis_map::{Certificate, Outcome, Params, Verification, why_no_state};
+use renesis_net::{Clocking, Design, Drive, Mapped, StateMode};
 use renesis_report::wording::format_seconds;
 use renesis_report::{Module, Output, OutputError, Run, is_per_module, render};
 use renesis_tech::Family;
@@ -15,6 +16,7 @@ use crate::error::Error;
 use crate::options::MapOptions;
 use crate::searcher::{Searcher, cut_short_warning};
 use crate::staging::{self, Written};
+use crate::state::Registers;
 use crate::workload::{Applied, Workload};
 use crate::{module_files, summary};
 
@@ -70,19 +72,23 @@ impl Flow {
         let workload = options.workload.load()?;
         let run = Run { clock_loss: options.timing.heat.clock_loss, ..Run::new(family, params, deck_params) };
         let flow = Flow { options, host, run, searcher, workload, inputs, aliases: Vec::new(), warnings };
+        flow.state_mode(false)?;
         flow.check_destinations(None)?;
         Ok(flow)
     }
 
-    /// What to tell of a design from a file, whose flip-flops nothing puts back.
-    pub fn cut_registers_warning(design: &Design) -> Option<String> {
-        (!design.registers.is_empty()).then(|| {
-            format!(
-                "the flip-flops ({}) are cut into ports, and only the logic between them is mapped; \
-                 the Yosys pass keeps them in the netlist",
-                design.registers.len()
-            )
-        })
+    /// What becomes of the registers, in a design that has some or not.
+    pub fn state_mode(&self, has_registers: bool) -> Result<StateMode, Error> {
+        self.options.state.mode(
+            has_registers,
+            self.run.deck_params.rate_hz.is_some(),
+            &self.run.family,
+            &self.run.params,
+        )
+    }
+
+    pub fn takes_resets_as_synchronous(&self) -> bool {
+        self.options.state.sync_resets
     }
 
     /// Refuses outputs, `others` among them, that would replace each other or an input.
@@ -141,11 +147,53 @@ impl Flow {
         std::mem::take(&mut self.warnings)
     }
 
+    /// Maps and proves a design from a file.
+    pub fn map_source(&mut self, source: &Sequential) -> Result<&Mapped, Error> {
+        let (design, registers) = (&source.design, self.options.state.registers(source));
+        self.map(
+            &design.interface.module,
+            design,
+            &registers,
+            self.state_mode(!design.registers.is_empty())?,
+            1,
+        )
+    }
+
     /// Maps and proves `design`, the logic of `module`, which counts `instances` times in the totals.
-    pub fn map(&mut self, module: &str, design: &Design, instances: u64) -> Result<&Mapped, Error> {
+    pub fn map(
+        &mut self,
+        module: &str,
+        design: &Design,
+        registers: &Registers,
+        mode: StateMode,
+        instances: u64,
+    ) -> Result<&Mapped, Error> {
+        self.run.params.state = mode;
+        let warning = registers.warning(
+            design.registers.len(),
+            mode,
+            if self.host == Host::Yosys { "-" } else { "--" },
+        );
+        let warning = warning
+            .map(|words| words + &self.why_cut().filter(|_| mode == StateMode::Cut).unwrap_or_default());
+        self.warnings.extend(warning.map(|words| {
+            if self.host == Host::Yosys { format!("module `{module}`: {words}") } else { words }
+        }));
         self.map_by(module, design, instances, |searcher, family, params| {
-            searcher.map(module, design, family, params)
-        })
+            searcher.map(module, design, &registers.storage, family, params)
+        })?;
+        let mapped = self.run.modules.last_mut().expect("it was just mapped");
+        mapped.cut_registers += registers.outside;
+        mapped.left_out = if mode == StateMode::Cut { Vec::new() } else { registers.left_out() };
+        Ok(&mapped.outcome.mapped)
+    }
+
+    /// What to add to the advice to build the registers, in a family that cannot follow all of it.
+    fn why_cut(&self) -> Option<String> {
+        let refused = |mode| why_no_state(&self.run.family, self.run.params.clocking, mode).is_some();
+        let which = if refused(StateMode::Pipeline) { "neither" } else { "only the second" };
+        refused(StateMode::Boundary)
+            .then(|| format!(", of which `{}` as it is clocked can do {which}", self.run.family.name))
     }
 
     pub(crate) fn map_by(
@@ -164,8 +212,9 @@ impl Flow {
             self.warnings.push(format!("the proof of module `{module}` is incomplete: {done}"));
         }
         let mut mapped = Module { instances, ..Module::new(module, design.clone(), outcome) };
-        (mapped.drives, mapped.workload) =
-            workload.map(|Applied { drives, report }| (drives, report)).unzip();
+        let (drives, report) = workload.map(|Applied { drives, report }| (drives, report)).unzip();
+        mapped.set_drives(drives.as_deref(), &design.interface);
+        mapped.workload = report;
         self.run.clamp(&mut mapped);
         self.prepare_deck(&mut mapped)?;
         self.predict(&mut mapped)?;
@@ -185,7 +234,7 @@ impl Flow {
         Err(Error::Check { path: library.into(), cause })
     }
 
-    /// Sets the drives of the search and of the deck for this module.
+    /// Sets the drives of the search for this module.
     fn apply_workload(&mut self, module: &str, design: &Design) -> Result<Option<Applied>, Error> {
         let Some(workload) = &self.workload else { return Ok(None) };
         let applied =
@@ -200,13 +249,13 @@ impl Flow {
             }
             None => return Err(workload.mismatch(&design.interface.inputs)),
         });
-        self.run.deck_params.drives.clone_from(&self.run.params.drives);
         Ok(applied)
     }
 
     /// Makes the deck at once if it is to be written, so that a refusal does not wait for the other modules.
     fn prepare_deck(&mut self, module: &mut Module) -> Result<(), Error> {
-        let (Run { family, deck_params, .. }, mapped) = (&self.run, &module.outcome.mapped);
+        let (family, deck_params, mapped) =
+            (&self.run.family, &self.run.deck_params_of(module), &module.outcome.mapped);
         if self.options.outputs.has_any(&[Output::Spice]) {
             let made = deck(mapped, &module.source.logic, family, deck_params);
             module.deck =

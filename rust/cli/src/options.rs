@@ -14,6 +14,7 @@ use renesis_tech::{Family, MAX_CAP, MIN_CAP};
 
 use crate::bench::{DeviceOptions, TimingOptions};
 use crate::error::Error;
+use crate::state::StateOptions;
 use crate::time::parse_limit;
 use crate::values::{count_in, number_in, one_of};
 use crate::workload::WorkloadOptions;
@@ -31,6 +32,8 @@ const MAX_INPUT_WEIGHT: f64 = 100.0;
 pub struct MapOptions {
     #[command(flatten)]
     pub(crate) circuit: CircuitOptions,
+    #[command(flatten)]
+    pub(crate) state: StateOptions,
     #[command(flatten)]
     pub(crate) devices: DeviceOptions,
     #[command(flatten)]

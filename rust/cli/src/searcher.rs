@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use renesis_map::{MapError, Outcome, Params};
-use renesis_net::Design;
+use renesis_net::{Design, Storage};
 use renesis_tech::Family;
 
 use crate::error::Error;
@@ -39,10 +39,12 @@ impl Searcher {
         &self,
         module: &str,
         design: &Design,
+        storage: &Storage,
         family: &Family,
         params: &Params,
     ) -> Result<Outcome, Error> {
-        let result = self.map_each(module, design, &[(family, params)]).pop().expect("one result for each");
+        let result =
+            self.map_each(module, design, storage, &[(family, params)]).pop().expect("one result for each");
         result.map_err(|cause| Error::Map { module: module.to_owned(), cause })
     }
 
@@ -51,6 +53,7 @@ impl Searcher {
         &self,
         module: &str,
         design: &Design,
+        storage: &Storage,
         families: &[(&Family, &Params)],
     ) -> Vec<Result<Outcome, MapError>> {
         let start = *self.start.get_or_init(Instant::now);
@@ -61,7 +64,7 @@ impl Searcher {
             params.time_limit =
                 self.time_limit.map(|limit| limit.saturating_sub(start.elapsed()) / turns as u32);
             params.progress = progress;
-            renesis_map::map_design(design, family, &params)
+            renesis_map::map_with_storage(design, storage, family, &params)
         };
         let work =
             |listeners: Vec<_>| self.pool.install(|| families.par_iter().zip(listeners).map(map).collect());

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use renesis_io::{Format, ReadError, ReadOptions};
+use renesis_io::{Format, ReadError, ReadOptions, Sequential};
 use renesis_net::{Design, Mapped};
 use renesis_tech::Family;
 
@@ -49,6 +49,10 @@ impl ReadingOptions {
 impl Source {
     pub fn read(&self) -> Result<Design, ReadError> {
         renesis_io::read_design_with(&self.path, &self.reading.options(), &self.reading.libraries.read()?)
+    }
+
+    pub fn read_sequential(&self) -> Result<Sequential, ReadError> {
+        renesis_io::read_sequential(&self.path, &self.reading.options(), &self.reading.libraries.read()?)
     }
 
     /// What no output may replace.

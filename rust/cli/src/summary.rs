@@ -7,7 +7,7 @@ use renesis_net::Clocking;
 use renesis_report::json::heat::HeatFigures;
 use renesis_report::json::mapping::{Figures, ModuleReport, Report, Verdict};
 use renesis_report::wording::heat::{LEFT_OUT, loss, supply, winner};
-use renesis_report::wording::{format_hertz, format_seconds, si, three_digits};
+use renesis_report::wording::{self, format_hertz, format_seconds, si, three_digits};
 
 pub fn render<'a>(report: &Report, written: impl Iterator<Item = &'a Path>) -> String {
     let mut lines = Vec::new();
@@ -50,6 +50,8 @@ fn module_lines(report: &Report, module: &ModuleReport) -> Vec<String> {
     let latency = counted(figures.latency_cycles, "power-clock cycle");
     let (levels, phases) = (counted(figures.levels, "level"), counted(figures.phases, "phase"));
     lines.push(row("latency", format!("{latency} ({levels} on {phases})")));
+    lines
+        .extend(figures.state.iter().flat_map(wording::state::lines).map(|(label, words)| row(label, words)));
     lines.push(row("equivalence", figures.verification.to_string()));
     let is_pass = |receipt: &&&Receipt| {
         receipt.pass == "activity" || Pass::all().iter().any(|pass| pass.name() == receipt.pass)
@@ -75,7 +77,8 @@ fn heat_lines(heat: &HeatFigures) -> Vec<String> {
     ];
     let causes = causes
         .map(|(cause, energy_j)| format!("{cause} {:.0}%", (100.0 * energy_j / heat.energy_j).round() + 0.0));
-    let causes = if heat.energy_j > 0.0 { format!(": {}", causes.join(", ")) } else { String::new() };
+    let causes =
+        if heat.energy_j > 0.0 && heat.works { format!(": {}", causes.join(", ")) } else { String::new() };
     let margin = heat.margin_v.map_or(String::new(), |margin_v| format!(", least margin {margin_v:.2} V"));
     let sharp = match heat.sharp_j > 0.0 && heat.clock_loss > 0.0 {
         true => format!(", and all {} of its sharp pulses", joules(heat.sharp_j)),
@@ -90,7 +93,7 @@ fn heat_lines(heat: &HeatFigures) -> Vec<String> {
         row(
             "circuit",
             format!(
-                "{} on {}{margin}",
+                "{} in a test of {}{margin}",
                 if heat.works { "works" } else { "FAILS" },
                 counted(heat.vectors as u64, "vector")
             ),
@@ -113,10 +116,12 @@ fn heat_lines(heat: &HeatFigures) -> Vec<String> {
         });
         lines.push(row(label, figures.unwrap_or("cannot meet the rate".to_owned())));
     }
-    lines.extend(heat.break_even_loss.filter(|_| heat.works).map(|share| match share {
-        0.0 => row("break-even", "none: no real generator beats CMOS at its lowest supply".to_owned()),
-        _ => row("break-even", format!("at a loss of {}%", three_digits(100.0 * share))),
-    }));
+    lines.extend(heat.break_even_loss.filter(|_| heat.works && heat.energy_j > 0.0).map(
+        |share| match share {
+            0.0 => row("break-even", "none: no real generator beats CMOS at its lowest supply".to_owned()),
+            _ => row("break-even", format!("at a loss of {}%", three_digits(100.0 * share))),
+        },
+    ));
     lines.push(row("left out", LEFT_OUT.to_owned()));
     lines.extend(heat.caveats.iter().map(|caveat| row("caution", (*caveat).to_owned())));
     lines

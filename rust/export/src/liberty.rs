@@ -4,7 +4,7 @@
 use std::fmt::{self, Write};
 
 use renesis_net::{Clocking, Graph, Junction, Pin};
-use renesis_tech::{CellModel, Family, Process, Role};
+use renesis_tech::{CellModel, Family, Process, Role, StorageCell};
 
 use crate::rounded;
 use crate::verilog::{VerilogCell, VerilogFile};
@@ -22,7 +22,7 @@ const MAX_FORMULA_BYTES: usize = 2000;
 /// The cells of `netlist`, timed for `clocking` on `process`.
 pub fn liberty(netlist: &VerilogFile, clocking: Clocking, process: &Process) -> String {
     let mut out = String::new();
-    let written = Library { family: netlist.family(), clocking, process }.write(&mut out, netlist.cells());
+    let written = Library { family: netlist.family(), clocking, process }.write(&mut out, netlist);
     written.expect("a string takes any text");
     out
 }
@@ -34,7 +34,7 @@ struct Library<'a> {
 }
 
 impl Library<'_> {
-    fn write(&self, out: &mut String, cells: &[VerilogCell]) -> fmt::Result {
+    fn write(&self, out: &mut String, netlist: &VerilogFile) -> fmt::Result {
         let Family { name, bill, .. } = self.family;
         let [slews, loads] = [SLEWS_NS, LOADS_FF].map(row);
         writeln!(
@@ -84,11 +84,12 @@ library (renesis_{name}) {{
     index_2 ({slews});
   }}"
         )?;
-        cells.iter().try_for_each(|cell| self.cell(out, cell))?;
+        netlist.cells().iter().try_for_each(|cell| self.cell(out, cell))?;
+        netlist.storage_cells().iter().try_for_each(|&cell| self.storage_cell(out, cell))?;
         writeln!(out, "}}")
     }
 
-    fn cell(&self, out: &mut String, VerilogCell { name, model }: &VerilogCell) -> fmt::Result {
+    fn cell(&self, out: &mut String, VerilogCell { name, model, .. }: &VerilogCell) -> fmt::Result {
         writeln!(out, "\n  cell ({name}) {{\n    area : {};", model.network.switch_count())?;
         let graph = model.network.to_graph();
         let mut formulas = Formulas { known: vec![None; graph.junction_count()], graph, pins: Vec::new() };
@@ -113,6 +114,50 @@ library (renesis_{name}) {{
                 _ => ("input", "      clock : true;\n".to_owned()),
             };
             write_pin(out, &pin.name, direction, model.billed_ff(pin.role), &rest)?;
+        }
+        writeln!(out, "  }}")
+    }
+
+    /// An inverter or a latch follows its inputs at once. A register is checked against its first clock, and follows its last.
+    fn storage_cell(&self, out: &mut String, storage: StorageCell) -> fmt::Result {
+        let (cell, kohm) = (storage.transistors(), 2.0 * self.process.estimates.on_kohm);
+        writeln!(out, "\n  cell ({}) {{\n    area : {};", storage.name(), cell.fets().len())?;
+        let follows = |pin: &str, sense: &str, edges: &[&str]| {
+            let tables = edges
+                .iter()
+                .flat_map(|edge| [format!("cell_{edge} (drive)"), format!("{edge}_transition (drive)")]);
+            let tables: String =
+                tables.map(|group| table(&group, LOADS_FF, |_, load_ff| kohm * load_ff / 1e3)).collect();
+            format!(
+                "      timing () {{\n        related_pin : \"{pin}\";\n        timing_sense : {sense}_unate;\n{tables}      }}\n"
+            )
+        };
+        for (pin, load_ff) in storage.pins().iter().zip(cell.loads_ff(cell.ports(), self.process)) {
+            let (direction, rest) = match (pin.role, storage) {
+                (Role::Input(_), StorageCell::Register) => {
+                    let setup = table("rise_constraint (check)", SLEWS_NS, |slew, _| slew / SLEW_SHARE / 2.0);
+                    ("input", timing("setup_rising", &setup).replace("\"phi\"", "\"phi_m\""))
+                }
+                (Role::Input(_), _) => ("input", String::new()),
+                (Role::Output { .. }, StorageCell::Inverter) => (
+                    "output",
+                    format!(
+                        "      function : \"!a0_t\";\n{}",
+                        follows("a0_t", "negative", &["rise", "fall"])
+                    ),
+                ),
+                (Role::Output { .. }, StorageCell::Latch) => {
+                    let arcs =
+                        follows("a0_t", "positive", &["rise"]) + &follows("a0_f", "negative", &["fall"]);
+                    ("output", format!("      function : \"a0_t\";\n{arcs}"))
+                }
+                (Role::Output { positive }, StorageCell::Register) => (
+                    "output",
+                    format!("      function : \"a0_{}\";\n{}", if positive { 't' } else { 'f' }, arcs(kohm)),
+                ),
+                _ => ("input", "      clock : true;\n".to_owned()),
+            };
+            write_pin(out, &pin.name, direction, load_ff, &rest)?;
         }
         writeln!(out, "  }}")
     }

@@ -4,6 +4,7 @@ use renesis_circuit::{Pulse, Timing};
 use renesis_net::Direction;
 
 use crate::liberty::SLEW_SHARE;
+use crate::verilog::PortShape;
 use crate::{VerilogFile, rounded};
 
 /// No standard command makes OpenSTA change its units, so its own is offered to the tools that have it.
@@ -45,10 +46,34 @@ pub fn sdc(netlist: &VerilogFile, position: usize, timing: &Timing) -> String {
         }
     }
 
-    let ports = |direction| netlist.port_stems(position, direction).into_iter().map(Rails::new);
+    let shapes = netlist.ports(position);
+    let of_kind = |direction, is_level| {
+        shapes
+            .iter()
+            .filter(move |port| (port.direction, port.is_level) == (direction, is_level))
+            .map(Rails::new)
+    };
+    let (ports, cycle) = (|direction| of_kind(direction, false), timing.period / timing.cycles);
 
+    if let Some(edge) = timing.system_edge {
+        out += &format!(
+            "\n# Levels change on the active edge of the system clock, which must come while phi0 rests: {} ns before that \
+             starts to rise,\n# once in {} of its cycles. The levels that leave are ready before the next edge.\n{}\n",
+            ns(timing.clocks[0].start - edge),
+            timing.cycles,
+            create("system", edge, f64::from(timing.period) / 2.0, timing.period)
+        );
+        out.extend(
+            of_kind(Direction::Input, true)
+                .map(|port| format!("set_input_delay 0 -clock system {}\n", port.delayed)),
+        );
+        out.extend(
+            of_kind(Direction::Output, true)
+                .map(|port| format!("set_output_delay 0 -clock system {}\n", port.delayed)),
+        );
+    }
     out += "\n# An input rail rises and falls with the sender's clock.\n";
-    out += &(clock("sender", &timing.inputs, timing.period) + "\n");
+    out += &(clock("sender", &timing.inputs, cycle) + "\n");
     for Rails { ports, delayed } in ports(Direction::Input) {
         out += &format!(
             "set_input_delay 0 -rise -clock sender {delayed}\n\
@@ -59,7 +84,7 @@ pub fn sdc(netlist: &VerilogFile, position: usize, timing: &Timing) -> String {
     }
 
     out += "\n# An output rail rises before the receiver reads it, and falls after.\n";
-    out += &(create("receiver", timing.read, 1.0, timing.period) + "\n");
+    out += &(create("receiver", timing.read, 1.0, cycle) + "\n");
     for Rails { delayed, .. } in ports(Direction::Output) {
         out += &format!(
             "set_output_delay 0 -rise -max -clock receiver {delayed}\n\
@@ -77,11 +102,13 @@ struct Rails {
 }
 
 impl Rails {
-    fn new((stem, is_bus): (&str, bool)) -> Rails {
-        let (stem, bits) = (pattern(stem), if is_bus { "[*]" } else { "" });
-        let [high, low] = ["_t", "_f"].map(|rail| format!("{stem}{rail}{bits}"));
-        let ports = format!("[get_ports {{{high} {low}}}]");
-        let delayed = if stem.contains('\\') { format!("{{{{{high}}} {{{low}}}}}") } else { ports.clone() };
+    fn new(port: &PortShape) -> Rails {
+        let (stem, bits) = (pattern(port.stem), if port.is_bus { "[*]" } else { "" });
+        let names = ["_t", "_f"].map(|rail| format!("{stem}{rail}{bits}"));
+        let names = &names[..if port.is_level { 1 } else { 2 }];
+        let ports = format!("[get_ports {{{}}}]", names.join(" "));
+        let delayed =
+            if stem.contains('\\') { format!("{{{{{}}}}}", names.join("} {")) } else { ports.clone() };
         Rails { ports, delayed }
     }
 }

@@ -3,8 +3,9 @@
 use std::fmt::{self, Write};
 
 use renesis_circuit::{Pulse, Timing, Trial};
-use renesis_net::{Direction, Interface};
+use renesis_net::{Direction, Mapped};
 
+use crate::verilog::PortShape;
 use crate::{VerilogFile, clocked_cell};
 
 /// Units of simulation time in one ramp.
@@ -15,7 +16,7 @@ const NAME_BYTES: usize = 200;
 const MAX_REPORTED: usize = 10;
 
 pub struct Bench<'a> {
-    pub interface: &'a Interface,
+    pub mapped: &'a Mapped,
     pub timing: Timing,
     pub trial: Trial,
 }
@@ -53,14 +54,16 @@ endmodule
         family = family.name
     )?;
     out.extend(netlist.cells().iter().map(clocked_cell::write));
+    out.extend(netlist.storage_cells().iter().copied().map(clocked_cell::write_storage));
     // Triangles overlap only low down. Other pulses count near their top, where only neighbours overlap.
     let threshold = if family.topology.inputs_fall_early() { 0.25 } else { 0.75 };
     let mut instances = String::new();
     for (position, bench) in benches.iter().enumerate() {
         let name = netlist.claim_module(&format!("renesis_bench{position}"));
         writeln!(out, "\nmodule {name} (output reg done = 0, output reg failed = 0);")?;
-        bench.connect(out, netlist.dual_rail(position), &netlist.port_widths(position))?;
+        bench.connect(out, netlist.dual_rail(position), &netlist.ports(position))?;
         bench.drive(out, threshold)?;
+        bench.drive_levels(out)?;
         bench.check(out)?;
         writeln!(out, "endmodule")?;
         writeln!(instances, "  {name} bench{position} (done[{position}], failed[{position}]);")?;
@@ -87,14 +90,20 @@ endmodule
 }
 
 impl Bench<'_> {
-    fn connect(&self, out: &mut String, module: &str, ports: &[(Direction, usize)]) -> fmt::Result {
-        let Bench { interface, timing, trial } = self;
+    fn connect(&self, out: &mut String, module: &str, ports: &[PortShape]) -> fmt::Result {
+        let Bench { mapped, timing, trial } = self;
         let [last_input, last_output] =
-            [&interface.inputs, &interface.outputs].map(|names| names.len().max(1) - 1);
+            [mapped.port_count(), mapped.outputs.len()].map(|count| count.max(1) - 1);
         let (last_cycle, last_phase) = (trial.inputs.len() - 1, timing.clocks.len() - 1);
         let controls = |suffix: &str| -> String {
             timing.controls.iter().map(|(name, _)| format!(", {name}{suffix}")).collect()
         };
+        if timing.system_edge.is_some() {
+            let initial: Vec<bool> = mapped.taps().iter().map(|tap| tap.initial).collect();
+            let last_flop = initial.len().max(1) - 1;
+            writeln!(out, "  reg [{last_input}:0] levels = 0;\n  wire [{last_flop}:0] next;")?;
+            writeln!(out, "  reg [{last_flop}:0] state = {};", literal(&initial))?;
+        }
         writeln!(
             out,
             "  reg [{last_input}:0] vectors [0:{last_cycle}];
@@ -111,11 +120,17 @@ impl Bench<'_> {
             VerilogFile::RESUME
         )?;
         let (mut inputs, mut outputs) = (0, 0);
-        for &(direction, width) in ports {
-            let (stem, used) =
-                if direction == Direction::Input { ("in", &mut inputs) } else { ("out", &mut outputs) };
+        for &PortShape { direction, width, is_level, .. } in ports {
+            let (stems, used, count) = match direction {
+                Direction::Input => (["in", "levels", "state"], &mut inputs, mapped.port_count()),
+                Direction::Output => (["out", "out_t", "next"], &mut outputs, mapped.outputs.len()),
+            };
             let bits = format!("[{}:{used}]", *used + width - 1);
-            writeln!(out, "    {stem}_t{bits}, {stem}_f{bits},")?;
+            match used.checked_sub(count) {
+                Some(flop) => writeln!(out, "    {}[{flop}],", stems[2])?,
+                None if is_level => writeln!(out, "    {}{bits},", stems[1])?,
+                None => writeln!(out, "    {0}_t{bits}, {0}_f{bits},", stems[0])?,
+            }
             *used += width;
         }
         writeln!(out, "    phi{}\n  );\n", controls(""))
@@ -123,7 +138,7 @@ impl Bench<'_> {
 
     /// A pulse counts as high above `threshold` of its swing.
     fn drive(&self, out: &mut String, threshold: f64) -> fmt::Result {
-        let Bench { timing, trial, .. } = self;
+        let Bench { mapped, timing, trial } = self;
         // The time until it first rises, the time that it is high, and the rest of its period.
         let spans = |pulse: &Pulse, period: u32| {
             let high = steps(pulse.hold + 2.0 * pulse.edge * (1.0 - threshold));
@@ -143,14 +158,15 @@ impl Bench<'_> {
             writeln!(
                 out,
                 "    vectors[{cycle}] = {}; answers[{cycle}] = {};",
-                literal(vector),
+                literal(&vector[..mapped.port_count()]),
                 literal(answer)
             )?;
         }
-        let (start, high, low) = spans(&timing.inputs, timing.period);
+        let (start, high, low) = spans(&timing.inputs, timing.period / timing.cycles);
+        let repeat = if timing.cycles > 1 { format!("repeat ({}) ", timing.cycles) } else { String::new() };
         writeln!(
             out,
-            "    #{start} for (sent = 0; sent < {}; sent = sent + 1) begin
+            "    #{start} for (sent = 0; sent < {}; sent = sent + 1) {repeat}begin
       in_t = vectors[sent];
       in_f = ~vectors[sent];
       #{high} {{in_t, in_f}} = 0;
@@ -161,8 +177,30 @@ impl Bench<'_> {
         )
     }
 
+    /// The system clock, the flip-flops on it, and the inputs that are levels.
+    fn drive_levels(&self, out: &mut String) -> fmt::Result {
+        let Bench { timing, trial, .. } = self;
+        let Some(edge) = timing.system_edge else { return Ok(()) };
+        writeln!(
+            out,
+            "
+  // The edge of the system clock in each cycle. The first ends cycle {first}.
+  parameter SYSTEM_EDGE = {edge};
+  integer cycle;
+  initial #SYSTEM_EDGE for (cycle = 0; cycle < {cycles}; cycle = cycle + 1) begin
+    if (cycle > {first}) state <= next;
+    #1 levels = vectors[cycle];
+    #{rest};
+  end",
+            edge = steps(edge),
+            first = trial.checked.start,
+            cycles = trial.inputs.len(),
+            rest = steps(timing.period.into()) - 1
+        )
+    }
+
     fn check(&self, out: &mut String) -> fmt::Result {
-        let Bench { interface, timing, trial } = self;
+        let (Bench { mapped, timing, trial }, interface) = (self, &self.mapped.interface);
         let (first, end) = (trial.checked.start, trial.checked.end);
         let period = steps(timing.period.into());
         writeln!(
@@ -175,15 +213,44 @@ impl Bench<'_> {
                  read - {first}, name, answers[read][position], out_t[position], out_f[position]);
       wrong = wrong + 1;
     end
+  endtask"#
+        )?;
+        let names = |is_level: bool| {
+            interface
+                .outputs
+                .iter()
+                .enumerate()
+                .filter(move |(output, _)| mapped.is_level_output(*output) == is_level)
+        };
+        if names(true).next().is_some() {
+            writeln!(
+                out,
+                r#"
+  integer held;
+  task check_level (input integer position, input [8*{NAME_BYTES}-1:0] name);
+    if (out_t[position] !== answers[held][position]) begin
+      if (wrong < {MAX_REPORTED})
+        $display("vector %0d, output %0s: expected %b, but it is %b",
+                 held - {first}, name, answers[held][position], out_t[position]);
+      wrong = wrong + 1;
+    end
   endtask
 
-  initial begin
-    #{start} for (read = {first}; read < {end}; read = read + 1) begin"#,
-            start = steps(timing.read) + first as u64 * period
-        )?;
-        for (position, name) in interface.outputs.iter().enumerate() {
-            writeln!(out, "      check({position}, {});", string(name))?;
+  initial #{start} for (held = {first}; held < {end}; held = held + 1) begin"#,
+                start = steps(timing.level_read) + first as u64 * period
+            )?;
+            names(true).try_for_each(|(position, name)| {
+                writeln!(out, "    check_level({position}, {});", string(name))
+            })?;
+            writeln!(out, "    #{period};\n  end")?;
         }
+        let start = steps(timing.read) + first as u64 * period;
+        writeln!(
+            out,
+            "\n  initial begin\n    #{start} for (read = {first}; read < {end}; read = read + 1) begin"
+        )?;
+        names(false)
+            .try_for_each(|(position, name)| writeln!(out, "      check({position}, {});", string(name)))?;
         writeln!(
             out,
             r#"      #{period};

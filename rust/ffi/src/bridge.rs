@@ -2,6 +2,7 @@
 
 use cxx::{CxxString, CxxVector};
 use renesis_cli::{Failure, guard};
+use renesis_net::StateMode;
 
 use crate::records::{Before, Finish, LibraryCell, Rewrite, Source};
 use crate::session::Session;
@@ -46,6 +47,9 @@ mod ffi {
         /// Whether the Verilog of the mapped logic has this cell, which an earlier call also left.
         fn defines_cell(session: &Session, name: &CxxString) -> bool;
         fn clocking(session: &Session) -> &'static str;
+        /// Settles what becomes of registers, and says whether they are built.
+        fn builds_state(session: &mut Session, has_registers: bool) -> Result<bool>;
+        fn takes_resets_as_synchronous(session: &Session) -> bool;
         fn writes_verilog(session: &Session) -> bool;
         fn map_module(session: &mut Session, source: &Source) -> Result<Rewrite>;
         fn take_warnings(session: &mut Session) -> Vec<String>;
@@ -105,6 +109,17 @@ fn defines_cell(session: &Session, name: &CxxString) -> bool {
 
 fn clocking(session: &Session) -> &'static str {
     session.flow.clocking().name()
+}
+
+fn builds_state(session: &mut Session, has_registers: bool) -> Result<bool, Failure> {
+    guard(|| {
+        session.mode = session.flow.state_mode(has_registers)?;
+        Ok(session.mode != StateMode::Cut)
+    })
+}
+
+fn takes_resets_as_synchronous(session: &Session) -> bool {
+    session.flow.takes_resets_as_synchronous()
 }
 
 fn writes_verilog(session: &Session) -> bool {

@@ -2,7 +2,7 @@
 
 use renesis_cli::Failure;
 use renesis_net::{CellId, Mapped, Network};
-use renesis_tech::{CellModel, Family};
+use renesis_tech::{CellModel, Family, StorageCell};
 use rustc_hash::FxHashMap;
 
 use crate::dual_rail;
@@ -35,7 +35,9 @@ impl CellModules {
         let mut assigned = Vec::new();
         for (network, id) in mapped.cells().iter().zip((0..).map(CellId)) {
             let (identifier, key) = (mapped.cell_identifier(id), (network.clone(), mapped.is_clamped(id)));
-            let switches = mapped.cell_name(id).map(|_| fingerprint(network, family));
+            let switches = mapped
+                .cell_name(id)
+                .map(|_| fingerprint(network, family) + if mapped.is_ring() { " ring" } else { "" });
             let known = match mapped.cell_name(id).and_then(|_| self.fixed.get_key_value(&identifier)) {
                 Some((name, earlier)) if Some(earlier) != switches.as_ref() => {
                     let cause = "was mapped by an earlier call, and has other switches or pins here";
@@ -65,9 +67,25 @@ impl CellModules {
             new_modules.push(Netlist {
                 is_black_box,
                 switches,
-                ..dual_rail::cell(&name, CellModel::of(mapped, family, id))
+                ..dual_rail::cell(&name, CellModel::of(mapped, family, id), mapped.is_ring())
             });
             assigned.push(name);
+        }
+        for cell in StorageCell::used_by(mapped) {
+            let name = cell.name().to_owned();
+            if self.fixed.insert(name.clone(), name.clone()).is_none() {
+                if names.claim(&name) != name {
+                    return Err(format!(
+                        "the design has a module `{name}`, which is the name of one of our cells; rename it"
+                    )
+                    .into());
+                }
+                new_modules.push(Netlist {
+                    is_black_box: self.are_black_boxes,
+                    switches: name,
+                    ..dual_rail::storage_cell(cell)
+                });
+            }
         }
         Ok(assigned)
     }

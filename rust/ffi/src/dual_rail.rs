@@ -2,16 +2,19 @@
 
 use std::ops::Range;
 
-use renesis_net::{Binding, Junction, Mapped, Rail};
-use renesis_tech::{CellModel, CellPin, Family, Role};
+use renesis_net::{Binding, Junction, Mapped, Signal};
+use renesis_tech::{CellModel, CellPin, Family, Role, Schedule, StorageCell};
+use rustc_hash::FxHashMap;
 
+use crate::builder::{Builder, connect};
 use crate::ports::POWER_CLOCKS;
-use crate::records::{Assignment, CONSTANTS, Connection, Instance, Netlist, Port};
+use crate::records::{CONSTANTS, Netlist, Port};
 
 const RAILS: [&str; 2] = ["t", "f"];
 
-/// A cell whose body is the logic of its switches: a rail is 1 when a path to it conducts.
-pub fn cell(name: &str, model: CellModel) -> Netlist {
+/// A cell whose body is the logic of its switches: a rail is 1 when a path to it conducts. One that
+/// `is_in_ring` takes that value as its power clock rises.
+pub fn cell(name: &str, model: CellModel, is_in_ring: bool) -> Netlist {
     let mut cell = Builder::new(name);
     let (mut inputs, mut outputs) = (vec![[0; 2]; model.network.input_count()], [0; 2]);
     // As in the Verilog netlist, the control pulses come last.
@@ -36,65 +39,171 @@ pub fn cell(name: &str, model: CellModel) -> Netlist {
         let earlier = reached[edge.to.index()];
         reached[edge.to.index()] = if earlier == 0 { path } else { cell.gate("$_OR_", &[earlier, path]) };
     }
-    cell.assign(outputs[0], reached[Junction::TRUE.index()]);
-    cell.assign(outputs[1], reached[Junction::FALSE.index()]);
+    for (output, (rail, initial)) in
+        outputs.into_iter().zip([(Junction::TRUE, false), (Junction::FALSE, true)])
+    {
+        let value = if is_in_ring {
+            cell.flip_flop(CONSTANTS, reached[rail.index()], initial)
+        } else {
+            reached[rail.index()]
+        };
+        cell.assign(output, value);
+    }
     cell.netlist
 }
 
-/// The instances of `cells`, one name per cell of `mapped`, between two rails for each of `ports`.
-/// `output_nets` are the source's nets on the outputs.
-pub fn network(
-    name: &str,
-    ports: &[Port],
-    mapped: &Mapped,
-    family: &Family,
-    cells: &[String],
-    output_nets: &[u32],
-) -> Netlist {
-    let phases = family.phases(mapped.clocking, mapped.levels());
-    let mut module = Builder::new(name);
-    let origins = origins(mapped, output_nets);
-    let (mut signals, mut outputs) = (Vec::new(), Vec::new());
-    for port in ports {
-        let [true_bits, false_bits] = RAILS.map(|rail| module.port(rail_port(port, rail)));
-        let pairs = true_bits.zip(false_bits).map(<[u32; 2]>::from);
-        if port.is_output { outputs.extend(pairs) } else { signals.extend(pairs) }
-    }
-    let clocks = module.port(bus_port(POWER_CLOCKS, phases));
-    let controls: Vec<Range<u32>> =
-        control_buses(family).iter().map(|bus| module.port(bus_port(bus, phases))).collect();
-    let pins: Vec<Vec<CellPin>> = CellModel::all(mapped, family).map(|model| model.pins()).collect();
-    let rails_of = |signals: &[[u32; 2]], rail: Rail| {
-        let [high, low] = signals[rail.signal.index()];
-        if rail.positive { [high, low] } else { [low, high] }
+/// With the body that it has in the Verilog netlist.
+pub fn storage_cell(storage: StorageCell) -> Netlist {
+    let mut cell = Builder::new(storage.name());
+    let port =
+        |pin: CellPin| cell.port(Port::scalar(pin.name, matches!(pin.role, Role::Output { .. }))).start;
+    let (value, true_rail, false_rail) = match storage.pins().into_iter().map(port).collect::<Vec<u32>>()[..]
+    {
+        [input, complement] => (input, None, Some(complement)),
+        [input, _, level] => (input, Some(level), None),
+        ref pins => (
+            pins[..3].iter().fold(pins[3], |value, &clock| cell.flip_flop(clock, value, false)),
+            Some(pins[5]),
+            Some(pins[6]),
+        ),
     };
-    for (index, gate) in mapped.gates().iter().enumerate() {
-        let output = RAILS.map(|rail| module.wire(format!("g{index}_{rail}")));
-        let phase = (gate.level - 1) % phases;
-        let bit = |role| match role {
-            Role::Input(pin) => rails_of(&signals, gate.control(pin))[0],
-            Role::Output { positive } => output[usize::from(!positive)],
-            Role::Control(control) => controls[control].start + phase,
-            _ => clocks.start + phase,
-        };
-        let connections =
-            pins[gate.cell.0 as usize].iter().map(|pin| connect(&pin.name, [bit(pin.role)])).collect();
-        module.instance(
-            format!("g{index}"),
-            &cells[gate.cell.0 as usize],
-            connections,
-            origins[signals.len()],
+    true_rail.into_iter().for_each(|rail| cell.assign(rail, value));
+    if let Some(rail) = false_rail {
+        let complement = cell.gate("$_NOT_", &[value]);
+        cell.assign(rail, complement);
+    }
+    cell.netlist
+}
+
+/// A mapped network as the module `name`. Its `ports` are its inputs and then its outputs, those of any flip-flops last.
+pub struct Network<'a> {
+    pub name: &'a str,
+    pub ports: &'a [Port],
+    pub mapped: &'a Mapped,
+    pub family: &'a Family,
+}
+
+impl Network<'_> {
+    /// Each port, and whether it is a level, which has only a true rail.
+    fn shapes(&self) -> impl Iterator<Item = (&Port, bool)> {
+        let mut counts = [0, 0];
+        self.ports.iter().map(move |port| {
+            let first = counts[usize::from(port.is_output)];
+            counts[usize::from(port.is_output)] += port.width();
+            let is_held =
+                || first as usize >= self.mapped.outputs.len() || self.mapped.is_level_output(first as usize);
+            (port, if port.is_output { is_held() } else { self.mapped.is_level(Signal(first)) })
+        })
+    }
+
+    /// The instances of `cells`, which has a name for each cell. `output_nets` are the source's nets on the outputs.
+    pub fn module(&self, cells: &[String], output_nets: &[u32]) -> Netlist {
+        let (mapped, schedule) = (self.mapped, Schedule::of(self.mapped, self.family));
+        let (mut module, origins) = (Builder::new(self.name), origins(mapped, output_nets));
+        let (mut signals, mut outputs) = (Vec::new(), Vec::new());
+        for (port, is_level) in self.shapes() {
+            let true_bits = module.port(rail_port(port, RAILS[0]));
+            let mut false_bits = if is_level { 0..0 } else { module.port(rail_port(port, RAILS[1])) };
+            let pairs = true_bits.map(|bit| [bit, false_bits.next().unwrap_or(0)]);
+            if port.is_output { outputs.extend(pairs) } else { signals.extend(pairs) }
+        }
+        let clocks = module.port(bus_port(POWER_CLOCKS, schedule.bus_width()));
+        let controls: Vec<Range<u32>> = control_buses(self.family)
+            .iter()
+            .map(|bus| module.port(bus_port(bus, schedule.phases())))
+            .collect();
+        for tap in 0..mapped.input_count() - signals.len() {
+            signals.push(if mapped.is_ring() {
+                [0; 2]
+            } else {
+                RAILS.map(|rail| module.wire(format!("q{tap}_{rail}")))
+            });
+        }
+        signals.extend(
+            (0..mapped.gates().len()).map(|gate| RAILS.map(|rail| module.wire(format!("g{gate}_{rail}")))),
         );
-        signals.push(output);
-    }
-    for (targets, binding) in outputs.into_iter().zip(&mapped.outputs) {
-        let sources = match *binding {
-            Binding::Constant(value) => [u32::from(value), u32::from(!value)],
-            Binding::Rail(rail) => rails_of(&signals, rail),
+        let inverted = mapped.inverted_signals();
+        inverted
+            .iter()
+            .for_each(|signal| signals[signal.index()][1] = module.wire(format!("i{}_f", signal.0)));
+        let bit = |value: Binding, side: bool| match value.rail().map(|rail| mapped.wire(rail ^ !side)) {
+            Some(Binding::Rail(rail)) => signals[rail.signal.index()][usize::from(!rail.positive)],
+            Some(Binding::Constant(value)) => u32::from(value),
+            None => u32::from(value == Binding::Constant(side)),
         };
-        targets.into_iter().zip(sources).for_each(|(target, source)| module.assign(target, source));
+
+        let add = |module: &mut Builder, cell: StorageCell, index: usize, input: Binding, own: [u32; 2]| {
+            let mut register_clocks = clocks.start + schedule.phases()..;
+            let wire = |pin: CellPin| match pin.role {
+                Role::Input(side) => connect(pin.name, [bit(input, side.positive)]),
+                Role::Output { positive } => connect(pin.name, [own[usize::from(!positive)]]),
+                _ => connect(pin.name, register_clocks.next()),
+            };
+            let name = format!("{}{index}", cell.name().trim_start_matches("renesis_"));
+            module.instance(name, cell.name(), cell.pins().into_iter().map(wire).collect(), 0);
+        };
+        for signal in inverted {
+            add(
+                &mut module,
+                StorageCell::Inverter,
+                signal.index(),
+                Binding::Rail(signal.true_rail()),
+                signals[signal.index()],
+            );
+        }
+        let mut latches = FxHashMap::default();
+        for (index, rail) in mapped.latched_rails().into_iter().enumerate() {
+            let level = *latches.entry(rail).or_insert(module.wire(format!("l{index}_t")));
+            add(&mut module, StorageCell::Latch, index, Binding::Rail(rail), [level, 0]);
+        }
+        for (index, tap) in mapped.taps().iter().enumerate().filter(|_| mapped.has_register_cells()) {
+            add(&mut module, StorageCell::Register, index, tap.source, signals[mapped.port_count() + index]);
+        }
+        let pins: Vec<Vec<CellPin>> = CellModel::all(mapped, self.family).map(|model| model.pins()).collect();
+        for (index, gate) in mapped.gates().iter().enumerate() {
+            let (own, phase) = (mapped.gate_signal(index).index(), schedule.phase_of(gate.level) as u32);
+            let wire = |role| match role {
+                Role::Input(pin) => bit(Binding::Rail(gate.control(pin)), true),
+                Role::Output { positive } => signals[own][usize::from(!positive)],
+                Role::Control(control) => controls[control].start + phase,
+                _ => clocks.start + phase,
+            };
+            let connections =
+                pins[gate.cell.0 as usize].iter().map(|pin| connect(&pin.name, [wire(pin.role)])).collect();
+            module.instance(format!("g{index}"), &cells[gate.cell.0 as usize], connections, origins[own]);
+        }
+        let ends = mapped.outputs.iter().copied().chain(mapped.taps().iter().map(|tap| tap.source));
+        for ([high, low], binding) in outputs.into_iter().zip(ends) {
+            let latch = binding.rail().filter(|_| low == 0).and_then(|rail| latches.get(&rail).copied());
+            module.assign(high, latch.unwrap_or(bit(binding, true)));
+            if low != 0 {
+                module.assign(low, bit(binding, false));
+            }
+        }
+        module.netlist
     }
-    module.netlist
+
+    /// An instance of the module behind single-rail ports: an inverter makes each false input rail, and each output is
+    /// its true rail. The control pulses are tied low, as in the Verilog netlist.
+    pub fn boundary(&self, name: &str) -> Netlist {
+        let (mut module, schedule) = (Builder::new(name), Schedule::of(self.mapped, self.family));
+        let true_rails: Vec<Range<u32>> = self.ports.iter().map(|port| module.port(port.clone())).collect();
+        let mut connections =
+            vec![connect(POWER_CLOCKS, module.port(bus_port(POWER_CLOCKS, schedule.bus_width())))];
+        connections.extend(
+            control_buses(self.family).iter().map(|bus| connect(bus, vec![0; schedule.phases() as usize])),
+        );
+        for ((port, is_level), bits) in self.shapes().zip(true_rails) {
+            let false_rail =
+                |bit| if port.is_output { module.wire(String::new()) } else { module.gate("$_NOT_", &[bit]) };
+            if !is_level {
+                connections.push(connect(rail_port(port, RAILS[1]).name, bits.clone().map(false_rail)));
+            }
+            connections.push(connect(rail_port(port, RAILS[0]).name, bits));
+        }
+        module.instance("renesis_logic".to_owned(), self.name, connections, 0);
+        module.netlist
+    }
 }
 
 /// For each signal, the net of an output that it feeds. Restructuring leaves no closer tie to the source.
@@ -115,23 +224,6 @@ fn origins(mapped: &Mapped, output_nets: &[u32]) -> Vec<u32> {
     origins
 }
 
-/// An instance of `dual_rail` behind single-rail `ports`: an inverter makes each false input rail, and
-/// each output is its true rail. The `controls` are tied low, as in the Verilog netlist.
-pub fn boundary(name: &str, ports: &[Port], dual_rail: &str, controls: &[String], phases: u32) -> Netlist {
-    let mut module = Builder::new(name);
-    let true_rails: Vec<Range<u32>> = ports.iter().map(|port| module.port(port.clone())).collect();
-    let mut connections = vec![connect(POWER_CLOCKS, module.port(bus_port(POWER_CLOCKS, phases)))];
-    connections.extend(controls.iter().map(|bus| connect(bus, vec![0; phases as usize])));
-    for (port, bits) in ports.iter().zip(true_rails) {
-        let false_rail =
-            |bit| if port.is_output { module.wire(String::new()) } else { module.gate("$_NOT_", &[bit]) };
-        connections.push(connect(rail_port(port, RAILS[1]).name, bits.clone().map(false_rail)));
-        connections.push(connect(rail_port(port, RAILS[0]).name, bits));
-    }
-    module.instance("renesis_logic".to_owned(), dual_rail, connections, 0);
-    module.netlist
-}
-
 fn rail_port(port: &Port, rail: &str) -> Port {
     Port { name: format!("{}_{rail}", port.name), ..*port }
 }
@@ -142,56 +234,4 @@ pub fn control_buses(family: &Family) -> Vec<String> {
 
 fn bus_port(name: &str, phases: u32) -> Port {
     Port { left: phases as i32 - 1, ..Port::scalar(name, false) }
-}
-
-fn connect(port: impl Into<String>, bits: impl IntoIterator<Item = u32>) -> Connection {
-    Connection { port: port.into(), bits: bits.into_iter().collect() }
-}
-
-/// Numbers the bits of a [`Netlist`]. All ports must come before the first wire.
-struct Builder {
-    netlist: Netlist,
-    next_bit: u32,
-}
-
-impl Builder {
-    fn new(name: &str) -> Builder {
-        Builder { netlist: Netlist { name: name.to_owned(), ..Netlist::default() }, next_bit: CONSTANTS }
-    }
-
-    fn port(&mut self, port: Port) -> Range<u32> {
-        assert!(self.netlist.wires.is_empty(), "ports are numbered before wires");
-        let first = self.next_bit;
-        self.next_bit += port.width();
-        self.netlist.ports.push(port);
-        first..self.next_bit
-    }
-
-    fn wire(&mut self, name: String) -> u32 {
-        self.netlist.wires.push(name);
-        self.next_bit += 1;
-        self.next_bit - 1
-    }
-
-    fn instance(&mut self, name: String, module: &str, connections: Vec<Connection>, origin: u32) {
-        self.netlist.instances.push(Instance { name, kind: format!("\\{module}"), connections, origin });
-    }
-
-    /// Adds one of Yosys's own gates, and returns its output.
-    fn gate(&mut self, kind: &str, inputs: &[u32]) -> u32 {
-        let output = self.wire(String::new());
-        let pins = ["A", "B"].into_iter().zip(inputs.iter().copied()).chain([("Y", output)]);
-        let connections = pins.map(|(pin, bit)| connect(pin, [bit])).collect();
-        self.netlist.instances.push(Instance {
-            name: String::new(),
-            kind: kind.to_owned(),
-            connections,
-            origin: 0,
-        });
-        output
-    }
-
-    fn assign(&mut self, target: u32, source: u32) {
-        self.netlist.assignments.push(Assignment { target, source });
-    }
 }

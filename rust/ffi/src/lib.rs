@@ -3,6 +3,7 @@
 
 mod arguments;
 mod bridge;
+mod builder;
 mod cell_names;
 mod doubts;
 mod dual_rail;
@@ -10,10 +11,12 @@ mod gate;
 mod hazards;
 mod help;
 mod library;
+mod machine;
 mod movable;
 mod ports;
 mod records;
 mod region;
+mod rewrite;
 mod session;
 mod timing;
 mod wording;

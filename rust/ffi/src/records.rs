@@ -18,6 +18,8 @@ mod ffi {
         is_recoded: bool,
         /// An output port, a keep wire, or read by a cell that stays.
         observed: bool,
+        /// The pins of cells that stay which read it.
+        fixed_readers: u32,
         /// A keep wire or an inout: whatever drives it, its readers must read the wire itself.
         exposed: bool,
         /// Drivers other than the gates: input ports and cells that stay.
@@ -51,6 +53,25 @@ mod ffi {
     struct Path {
         from: Vec<u32>,
         to: Vec<u32>,
+    }
+
+    /// A plain flip-flop of one bit that the pass may replace. It also counts as a cell that stays.
+    struct FlipFlop {
+        clock: u32,
+        is_rising: bool,
+        next: u32,
+        state: u32,
+        starts_high: bool,
+    }
+
+    /// Any other cell that stays.
+    struct FixedCell {
+        /// An RTLIL identifier.
+        kind: String,
+        /// Its own, or else that of its state.
+        name: String,
+        /// All that it reads and all that it drives, whether or not storage lies between.
+        pins: Path,
     }
 
     /// An instance of another `Source`.
@@ -88,6 +109,8 @@ mod ffi {
         counted: u64,
         nets: Vec<Net>,
         gates: Vec<Gate>,
+        flip_flops: Vec<FlipFlop>,
+        fixed_cells: Vec<FixedCell>,
         paths: Vec<Path>,
         children: Vec<Child>,
         ports: Vec<SourcePort>,
@@ -186,6 +209,8 @@ mod ffi {
         wires: Vec<String>,
         instances: Vec<Instance>,
         assignments: Vec<Assignment>,
+        /// The initial values of wires.
+        initial: Vec<Assignment>,
         is_black_box: bool,
         /// Of a cell of a fixed library: what tells it from another of the same name.
         switches: String,
@@ -202,6 +227,8 @@ mod ffi {
         verilog_is_module: bool,
         /// Positions in `Source::gates`.
         removed_gates: Vec<u32>,
+        /// Positions in `Source::flip_flops`.
+        removed_flip_flops: Vec<u32>,
         /// The nets that lose their driver and have no reader left.
         dead_nets: Vec<u32>,
         /// Nets that turned out to be constants or copies of other nets.
@@ -211,8 +238,10 @@ mod ffi {
         /// The single-rail view of the dual-rail module; its last port takes the power clocks. Ports
         /// without names connect by position.
         boundary: Netlist,
-        /// The net on each bit of the boundary's other ports.
+        /// The net on each bit of the boundary's other ports, or 0 for an output that something else drives.
         boundary_nets: Vec<u32>,
+        /// The bit among them that takes the new input `renesis_reset` instead, or -1.
+        reset_bit: i32,
         phases: u32,
         /// The power clocks in words. Modules can share a bus if these are the same.
         waveforms: String,

@@ -4,23 +4,25 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use renesis_cli::{Failure, Flow, Host};
+use renesis_cli::{Failure, Flow, Host, Registers};
 use renesis_io::StandardCells;
-use renesis_net::{CellId, Clocking, Design, Mapped};
-use renesis_tech::{Family, Schedule, Wave};
+use renesis_net::{CellId, Design, Mapped, StateMode};
+use renesis_tech::StorageCell;
 use rustc_hash::FxHashSet;
 
 use crate::cell_names::CellModules;
+use crate::machine::{self, Machine};
 use crate::movable::movable_gates;
 use crate::ports::{self, Namespace};
-use crate::records::{Before, ControlBus, Figure, Finish, Rewrite, Source};
+use crate::records::{Before, Figure, Finish, Port, Rewrite, Source};
 use crate::region::Region;
 use crate::wording::listed;
-use crate::{arguments, doubts, dual_rail};
+use crate::{arguments, doubts, dual_rail, rewrite};
 
 pub struct Session {
     pub flow: Flow,
     pub library: StandardCells,
+    pub mode: StateMode,
     /// How many of the flow's inputs are files that Yosys has read.
     source_count: usize,
     module_names: Namespace,
@@ -52,6 +54,7 @@ impl Session {
         Ok(Session {
             flow,
             library: options.libraries.read()?,
+            mode: StateMode::Cut,
             source_count: sources.len(),
             module_names,
             cell_modules: CellModules::new(options.blackbox, &before.cells),
@@ -76,60 +79,32 @@ impl Session {
         self.flow.check_name(&source.name)?;
         self.warnings.extend(doubts::wiring(source));
         let movable = movable_gates(source, &self.library, &mut self.warnings);
-        let region = Region::new(source, &self.library, &movable);
         let mapped_nets: Vec<u32> = movable.iter().map(|&gate| source.gates[gate].output).collect();
         if let Some(complaint) = doubts::unknown_cells(source, &mapped_nets, !self.library.files().is_empty())
         {
             self.unknown_cells.get_or_insert_with(|| complaint.clone());
             self.warnings.push(complaint);
         }
+        if self.mode == StateMode::Cut {
+            self.map_logic(source, &movable)
+        } else {
+            self.map_machine(source, &movable)
+        }
+    }
+
+    fn map_logic(&mut self, source: &Source, movable: &[usize]) -> Result<Rewrite, Failure> {
+        let region = Region::new(source, &self.library, movable);
         // A design that is only wires stays as it is, but still gets its files.
         if region.outputs.is_empty() || movable.is_empty() && !source.alone {
             return Ok(Rewrite::default());
         }
-        let verilog_is_module = region.is_whole_module
-            && ports::survive_in_interface(source)
-            && self.module_names.has_room_below(&source.name);
-        let boundary_name =
-            if verilog_is_module { source.name.clone() } else { self.logic_name(&source.name) };
-
+        let (name, verilog_is_module) = self.boundary_name(source, region.is_whole_module);
         let ports = ports::of_region(source, &region);
-        let design = Design::new(ports::interface(boundary_name.clone(), &ports), region.logic);
-        let family = self.flow.family().clone();
-        if self.flow.has_workload() {
-            self.warnings.extend(doubts::recoded_state(source, &region.inputs));
-            let aliases = region.inputs.iter().map(|&net| source.nets[net as usize].aliases.clone());
-            self.flow.set_aliases(aliases.collect());
-        }
-        let mapped = self.flow.map(&source.name, &design, source.counted)?;
-        let phases = family.phases(mapped.clocking, mapped.levels());
+        let design = Design::new(ports::interface(name, &ports), region.logic);
+        let registers = Registers { outside: machine::storage_count(source), ..Registers::default() };
+        let rewrite = self
+            .map_design(source, &design, &registers, &region.inputs, |_| (ports, region.outputs.clone()))?;
         self.has_moved_gates |= !movable.is_empty();
-
-        let mut new_modules = Vec::new();
-        let cells = self.cell_modules.assign(
-            &source.name,
-            mapped,
-            &family,
-            &mut self.module_names,
-            &mut new_modules,
-        )?;
-        let fixed_names =
-            (0..cells.len() as u32).map(CellId).filter(|&cell| mapped.cell_name(cell).is_some());
-        self.library_cells.extend(fixed_names.map(|cell| mapped.cell_identifier(cell)));
-        let dual_rail_name = self.module_names.claim(&format!("{}_dual_rail", source.name));
-        new_modules.push(dual_rail::network(
-            &dual_rail_name,
-            &ports,
-            mapped,
-            &family,
-            &cells,
-            &region.outputs,
-        ));
-        let controls = dual_rail::control_buses(&family);
-        let mut boundary = dual_rail::boundary(&boundary_name, &ports, &dual_rail_name, &controls, phases);
-        if !ports.iter().all(|port| ports::is_portable(&port.name)) {
-            boundary.ports.iter_mut().for_each(|port| port.name.clear());
-        }
         Ok(Rewrite {
             changes_module: !movable.is_empty(),
             replaces_body: region.is_whole_module,
@@ -137,13 +112,106 @@ impl Session {
             removed_gates: movable.iter().map(|&gate| gate as u32).collect(),
             dead_nets: region.dead_nets,
             ties: region.ties,
-            new_modules,
-            boundary,
             boundary_nets: [region.inputs, region.outputs].concat(),
-            phases,
-            waveforms: waveforms(mapped, &family),
-            controls: if self.is_onward { control_buses(mapped, &family) } else { Vec::new() },
+            ..rewrite
         })
+    }
+
+    fn map_machine(&mut self, source: &Source, movable: &[usize]) -> Result<Rewrite, Failure> {
+        let (mut machine, is_pipeline) =
+            (Machine::new(source, &self.library, movable, self.mode), self.mode == StateMode::Pipeline);
+        if movable.is_empty() && machine.built.is_empty() || machine.outputs.is_empty() {
+            return Ok(Rewrite::default());
+        }
+        if is_pipeline && source.ports.iter().any(|port| port.port.name == machine::RESET) {
+            let (name, reset) = (&source.name, machine::RESET);
+            return Err(format!(
+                "module `{name}` already has a port `{reset}`, which a pipeline needs for itself"
+            )
+            .into());
+        }
+        self.warnings.extend(machine.reentry(source, &self.library, movable));
+        let verilog_is_module;
+        (machine.design.interface.module, verilog_is_module) =
+            self.boundary_name(source, machine.is_whole_module);
+        let Machine {
+            design,
+            registers,
+            mut inputs,
+            mut outputs,
+            built,
+            mut is_driven,
+            dead_nets,
+            is_whole_module,
+        } = machine;
+        let design_inputs = machine::bits(&inputs);
+        if is_pipeline {
+            inputs.truncate(inputs.len() - built.len());
+            outputs.truncate(outputs.len() - built.len());
+        }
+        let (mut nets, output_nets, mut reset_bit) = (machine::bits(&inputs), machine::bits(&outputs), -1);
+        let rewrite = self.map_design(source, &design, &registers, &design_inputs, |mapped| {
+            if let Some(reset) = mapped.state().and_then(|state| state.reset) {
+                inputs.push((Port::scalar(machine::RESET, false), Vec::new()));
+                nets.push(0);
+                reset_bit = reset as i32;
+            }
+            (inputs.into_iter().chain(outputs).map(|(port, _)| port).collect(), output_nets.clone())
+        })?;
+        nets.extend(
+            output_nets.iter().map(|&net| if std::mem::take(&mut is_driven[net as usize]) { net } else { 0 }),
+        );
+        self.has_moved_gates = true;
+        Ok(Rewrite {
+            changes_module: true,
+            replaces_body: is_whole_module,
+            verilog_is_module,
+            removed_gates: movable.iter().map(|&gate| gate as u32).collect(),
+            removed_flip_flops: built.into_iter().filter(|_| is_pipeline).map(|flop| flop as u32).collect(),
+            dead_nets,
+            boundary_nets: nets,
+            reset_bit,
+            ..rewrite
+        })
+    }
+
+    /// The name of the mapped logic in the Verilog file, and whether that is the module itself.
+    fn boundary_name(&mut self, source: &Source, is_whole_module: bool) -> (String, bool) {
+        let is_module = is_whole_module
+            && ports::survive_in_interface(source)
+            && self.module_names.has_room_below(&source.name);
+        (if is_module { source.name.clone() } else { self.logic_name(&source.name) }, is_module)
+    }
+
+    /// Maps `design`, whose inputs are on `input_nets`, and makes the new modules. `edge` gives the ports of the
+    /// mapped network, and the nets on its outputs.
+    fn map_design(
+        &mut self,
+        source: &Source,
+        design: &Design,
+        registers: &Registers,
+        input_nets: &[u32],
+        edge: impl FnOnce(&Mapped) -> (Vec<Port>, Vec<u32>),
+    ) -> Result<Rewrite, Failure> {
+        let family = self.flow.family().clone();
+        if self.flow.has_workload() {
+            self.warnings.extend(doubts::recoded_state(source, input_nets));
+            self.flow.set_aliases(
+                input_nets.iter().map(|&net| source.nets[net as usize].aliases.clone()).collect(),
+            );
+        }
+        let mapped = self.flow.map(&source.name, design, registers, self.mode, source.counted)?;
+        let (mut new_modules, names) = (Vec::new(), &mut self.module_names);
+        let cells = self.cell_modules.assign(&source.name, mapped, &family, names, &mut new_modules)?;
+        let fixed_names =
+            (0..cells.len() as u32).map(CellId).filter(|&cell| mapped.cell_name(cell).is_some());
+        self.library_cells.extend(fixed_names.map(|cell| mapped.cell_identifier(cell)));
+        self.library_cells
+            .extend(StorageCell::used_by(mapped).into_iter().map(|cell| cell.name().to_owned()));
+        let ((ports, output_nets), name) = (edge(mapped), names.claim(&format!("{}_dual_rail", source.name)));
+        let network = dual_rail::Network { name: &name, ports: &ports, mapped, family: &family };
+        new_modules.push(network.module(&cells, &output_nets));
+        Ok(Rewrite { new_modules, ..rewrite::around(&network, &design.interface.module, self.is_onward) })
     }
 
     pub fn write(&self, surroundings: &str) -> Result<Finish, Failure> {
@@ -189,29 +257,4 @@ impl Session {
             }
         }
     }
-}
-
-/// Retractile modules of any depth nest on one bus. Pipelines share one only if their pulses are alike.
-fn waveforms(mapped: &Mapped, family: &Family) -> String {
-    let mut clocks = renesis_circuit::waveforms(mapped, family);
-    clocks.retain(|clock| clock.is_power_clock);
-    match clocks.first() {
-        Some(clock) if mapped.clocking != Clocking::Retractile => {
-            format!("{}-phase (high for {} of {} ramp times)", clocks.len(), clock.hold, clock.period)
-        }
-        _ => "nested".to_owned(),
-    }
-}
-
-fn control_buses(mapped: &Mapped, family: &Family) -> Vec<ControlBus> {
-    let schedule = Schedule::new(family, mapped.clocking, mapped.levels());
-    let shapes = schedule.controls().map(|(_, waves)| match waves[0] {
-        Wave::Clock(pulse, _) => format!("(from {:.2}, high for {} ramp times)", pulse.start, pulse.hold),
-        _ => "steady".to_owned(),
-    });
-    dual_rail::control_buses(family)
-        .into_iter()
-        .zip(shapes)
-        .map(|(name, waveforms)| ControlBus { name, waveforms })
-        .collect()
 }

@@ -22,8 +22,8 @@ pub struct Circuit {
     pub design: Design,
     /// One for each register, where the source gives it.
     pub clocks: Vec<Option<Clock<Lit>>>,
-    /// How many registers had an asynchronous control folded into their next state.
-    pub asynchronous: usize,
+    /// For each register, whether an asynchronous control was folded into its next state.
+    pub asynchronous: Vec<bool>,
     /// How many of the last real inputs are clocks that the source does not count among its inputs.
     pub bare_clocks: usize,
 }
@@ -338,7 +338,7 @@ impl<'a> Flattener<'a> {
         }
         let mut inputs: Vec<String> = top.inputs.iter().map(|port| port.name.clone()).collect();
         let mut outputs: Vec<String> = top.outputs.iter().map(|port| port.name.clone()).collect();
-        let (mut registers, mut clocks, mut asynchronous) = (Vec::new(), Vec::new(), 0);
+        let (mut registers, mut clocks, mut asynchronous) = (Vec::new(), Vec::new(), Vec::new());
         for state in std::mem::take(&mut self.states) {
             let Scope { module, path, .. } = &self.scopes[state.owner.0];
             let name = module.name_of(state.owner.1).unwrap_or(&state.flip_flop.name);
@@ -349,7 +349,7 @@ impl<'a> Flattener<'a> {
             outputs.push(format!("{path}{name}_next"));
             self.push_output(state.scope, state.flip_flop.next, state.at)?;
             clocks.push(self.clock(&state)?);
-            asynchronous += usize::from(state.flip_flop.asynchronous);
+            asynchronous.push(state.flip_flop.asynchronous);
         }
         let interface = Interface {
             module: top.name.clone(),

@@ -21,6 +21,7 @@ mod netlist;
 mod pla;
 mod source;
 mod stack;
+mod storage;
 mod tgn;
 mod verilog;
 mod workload;
@@ -35,6 +36,7 @@ pub use error::ReadError;
 pub use format::Format;
 pub use liberty::{PinRole, StandardCell, StandardCells, library_head};
 pub use names::UniqueNames;
+pub use storage::{ASYNCHRONOUS, OTHER_CLOCK, Sequential};
 pub use tgn::{Conditions, parse_tgn, read_text, read_tgn, write_tgn, write_tgn_for};
 pub use verilog::{identifier, port};
 pub use workload::{Hints, Measured, Recording, RecordingFormat, write_saif};
@@ -61,7 +63,16 @@ pub fn read_design_with(
     options: &ReadOptions,
     library: &StandardCells,
 ) -> Result<Design, ReadError> {
-    read_circuit(path, &Reading { options, library, keeps_clocks: false }).map(|circuit| circuit.design)
+    read_sequential(path, options, library).map(|read| read.design)
+}
+
+/// As [`read_design_with`], with the clocks and the kinds of its registers.
+pub fn read_sequential(
+    path: &Path,
+    options: &ReadOptions,
+    library: &StandardCells,
+) -> Result<Sequential, ReadError> {
+    read_circuit(path, &Reading { options, library, keeps_clocks: false }).map(Sequential::new)
 }
 
 /// As [`read_design_with`], for a file called `path` that is in memory.
@@ -72,8 +83,19 @@ pub fn parse_design(
     options: &ReadOptions,
     library: &StandardCells,
 ) -> Result<Design, ReadError> {
+    parse_sequential(bytes, path, options, library).map(|read| read.design)
+}
+
+/// As [`read_sequential`], for a file called `path` that is in memory.
+#[doc(hidden)]
+pub fn parse_sequential(
+    bytes: &[u8],
+    path: &Path,
+    options: &ReadOptions,
+    library: &StandardCells,
+) -> Result<Sequential, ReadError> {
     let reading = Reading { options, library, keeps_clocks: false };
-    parse_circuit(bytes.to_vec(), path, &reading).map(|circuit| circuit.design)
+    parse_circuit(bytes.to_vec(), path, &reading).map(Sequential::new)
 }
 
 struct Reading<'a> {
@@ -107,6 +129,9 @@ fn parse_circuit(bytes: Vec<u8>, path: &Path, reading: &Reading) -> Result<Circu
             Some(bytes) => aiger::read_binary(&bytes, &stem),
             None => aiger::read_ascii(&text, &stem),
         },
+        None if extension == "tgn" => {
+            Err(Fault::anywhere("this is a mapped network, which only simulate and check take"))
+        }
         None => Err(Format::unknown()),
     };
     netlist

@@ -27,6 +27,7 @@ mod passes;
 mod realise;
 mod restructure;
 mod search;
+mod state;
 mod structures;
 mod uncapped;
 mod window;
@@ -35,9 +36,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use renesis_net::{Clocking, Design, Drive, Interface, Logic, Mapped};
+use renesis_net::{Clocking, Design, Drive, Interface, Logic, Machine, Mapped, StateMode, Storage};
 pub use renesis_proof::{Fault, Verification};
-use renesis_proof::{ProofBudget, Prover};
+use renesis_proof::{ProofBudget, Prover, prove_machine};
 pub use renesis_tech::Bill;
 use renesis_tech::{Family, MAX_CAP, MIN_CAP, bill};
 use serde::Serialize;
@@ -56,6 +57,7 @@ use crate::ledger::Ledger;
 pub use crate::ledger::{Accept, Receipt, Standing};
 pub use crate::passes::Pass;
 use crate::search::Search;
+pub use crate::state::{audit_machine, why_no_state};
 pub use crate::structures::structures;
 
 /// What `examples/exact_networks` needs of the realiser to write its table. No part of the stable interface.
@@ -102,6 +104,8 @@ pub struct Params {
     pub passes: Option<Vec<Pass>>,
     pub accept: Accept,
     pub goal: Goal,
+    /// What becomes of the registers of a design.
+    pub state: StateMode,
     /// The workload, one drive for each input; `None` for fair coins.
     pub drives: Option<Vec<Drive>>,
     /// When the search stops improving. A first cover and the proof are always finished.
@@ -122,6 +126,7 @@ impl Params {
             passes: None,
             accept: Accept::Objective,
             goal: Goal::Bill,
+            state: StateMode::Cut,
             drives: None,
             time_limit: None,
             interrupt: None,
@@ -143,6 +148,8 @@ pub struct Outcome {
     pub receipts: Vec<Receipt>,
     /// Whether the time limit ended the search early.
     pub cut_short: bool,
+    /// Where registers were built: the source with the ports of `mapped`, which is what a deck of it is checked against.
+    pub machine: Option<Design>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -166,6 +173,8 @@ pub enum MapError {
         limit = clock::MAX_BUFFERS
     )]
     TooManyBuffers(u64),
+    #[error("{mode} cannot build the registers here: {reason}")]
+    State { mode: StateMode, reason: &'static str },
     #[error("the mapped network failed its proof, which is a bug in Renesis: {0}")]
     Proof(#[from] Fault),
 }
@@ -182,9 +191,27 @@ pub fn map(
     map_design(&combinational(source, interface), family, params)
 }
 
-/// As [`map`], for a design that may have registers. The network is the logic between them: each register's
-/// state is one of its inputs, and its next state one of its outputs.
+/// As [`map`], for a design that may have registers. By default the network is the logic between them: each
+/// register's state is one of its inputs, and its next state one of its outputs. Another [`Params::state`] builds
+/// them, all as flip-flops of one clock.
 pub fn map_design(design: &Design, family: &Family, params: &Params) -> Result<Outcome, MapError> {
+    map_with_storage(design, &Storage::default(), family, params)
+}
+
+/// As [`map_design`], with what the source says of the registers.
+pub fn map_with_storage(
+    design: &Design,
+    storage: &Storage,
+    family: &Family,
+    params: &Params,
+) -> Result<Outcome, MapError> {
+    match Machine::new(design, params.state, storage) {
+        Some(machine) => state::map_machine(&machine, &design.interface, family, params),
+        None => map_logic(design, family, params),
+    }
+}
+
+fn map_logic(design: &Design, family: &Family, params: &Params) -> Result<Outcome, MapError> {
     map_then(design, family, params, |_, _, _| ()).map(|(outcome, ())| outcome)
 }
 
@@ -264,6 +291,10 @@ fn search_and_settle(search: &Search, effort: Effort, ledger: &mut Ledger) -> Re
 
 /// Proves a mapped network against `source`, port by port in order, and bills it.
 pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome, Fault> {
+    if mapped.state().is_some() {
+        let verification = prove_machine(source, &[], &mapped, family.phases(mapped.clocking, 1))?;
+        return Ok(state::billed(mapped, verification, family));
+    }
     let (verification, (bill, uncapped_pj)) = rayon::join(
         || Prover::new(source, ProofBudget::all(source)).prove(&mapped),
         || (bill(&mapped, family), uncapped::uncapped_t2_pj(&clock::without_buffers(&mapped), family)),
@@ -276,5 +307,6 @@ pub fn audit(source: &Logic, mapped: Mapped, family: &Family) -> Result<Outcome,
         activity: None,
         receipts: Vec::new(),
         cut_short: false,
+        machine: None,
     })
 }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use rayon::prelude::*;
-use renesis_net::{Logic, Mapped, Node};
+use renesis_net::{Lit, Logic, Mapped, Node};
 use renesis_solve::bdd::Weight;
 
 use crate::restructure::{balance, collapse, extract, prefix_networks, reduce, resubstitute};
@@ -17,11 +17,22 @@ const MAX_LEAVES: usize = 10;
 
 /// `source` itself comes first. `mapped` is a mapping of it, whose search has found much structure already.
 pub fn structures(source: &Logic, mapped: &Mapped) -> Vec<Logic> {
-    let source = source.pruned();
+    // Flip-flops keep their initial values without the reset of a pipeline.
+    let reset = mapped.state().and_then(|state| state.reset);
+    let without_reset = |logic: &Logic| {
+        let mut bare = Logic::new(logic.input_count());
+        let inputs: Vec<Lit> = (0..logic.input_count())
+            .map(|input| if Some(input) == reset { Lit::FALSE } else { bare.input(input) })
+            .collect();
+        let images = bare.embed(logic, inputs);
+        logic.outputs().iter().for_each(|output| bare.push_output(output.translate(&images)));
+        bare.pruned()
+    };
+    let source = without_reset(source);
     let budget = BUDGET * source.gates().len().clamp(BUDGETED_GATES.0, BUDGETED_GATES.1);
     let starts: [&(dyn Fn() -> Option<Logic> + Sync); 5] = [
         &|| Some(source.clone()),
-        &|| Some(mapped.to_logic()),
+        &|| Some(without_reset(&mapped.opened(&[]).to_logic())),
         &|| reduce(&source),
         &|| collapse(&source, Weight::Vertices, budget),
         &|| extract(&source, 10 * budget),

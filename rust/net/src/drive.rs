@@ -18,6 +18,13 @@ pub struct Inadmissible {
 }
 
 impl Drive {
+    /// The drives of the inputs of `to`, by their names in `from`. A new input is a fair coin.
+    #[doc(hidden)]
+    pub fn carried(drives: &[Drive], from: &crate::Interface, to: &crate::Interface) -> Vec<Drive> {
+        let known: rustc_hash::FxHashMap<&String, &Drive> = from.inputs.iter().zip(drives).collect();
+        to.inputs.iter().map(|name| known.get(name).map_or(Drive::UNIFORM, |&&drive| drive)).collect()
+    }
+
     /// A fair coin, tossed afresh in every cycle.
     pub const UNIFORM: Drive = Drive { p1: 0.5, alpha: 0.5 };
 

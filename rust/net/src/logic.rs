@@ -184,6 +184,17 @@ impl Logic {
         }
     }
 
+    /// Copies all gates of `other`, whose inputs are `inputs` here, and returns the image of each of its nodes.
+    #[doc(hidden)]
+    pub fn embed(&mut self, other: &Logic, inputs: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
+        let mut images: Vec<Lit> = [Lit::FALSE].into_iter().chain(inputs).collect();
+        assert_eq!(images.len(), other.gates().start);
+        for &gate in &other.nodes()[other.gates()] {
+            images.push(self.copy_gate(gate, &images));
+        }
+        images
+    }
+
     /// The network without the gates that no output needs.
     pub fn pruned(&self) -> Logic {
         self.pruned_with_images().0

@@ -4,7 +4,7 @@ use std::ops::{BitXor, Not};
 
 use rustc_hash::FxHashMap;
 
-use crate::{Clocking, Graph, Interface, Junction, Lit, Logic, Network, Pin};
+use crate::{Clocking, Graph, Interface, Junction, Lit, Logic, Network, Pin, State};
 
 /// A dual-rail signal. The inputs come first, then one signal per gate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,6 +61,10 @@ pub enum Binding {
 }
 
 impl Binding {
+    pub fn rail(self) -> Option<Rail> {
+        if let Binding::Rail(rail) = self { Some(rail) } else { None }
+    }
+
     pub fn map(self, rewire: impl FnOnce(Rail) -> Rail) -> Binding {
         match self {
             Binding::Rail(rail) => Binding::Rail(rewire(rail)),
@@ -104,6 +108,7 @@ pub struct Mapped {
     /// Of the first cells, whether they hold their idle rail at ground.
     clamped: Vec<bool>,
     gates: Vec<Gate>,
+    state: Option<State>,
 }
 
 impl Mapped {
@@ -119,7 +124,20 @@ impl Mapped {
             cell_names: Vec::new(),
             clamped: Vec::new(),
             gates: Vec::new(),
+            state: None,
         }
+    }
+
+    /// How its loops close, unless it is combinational.
+    #[doc(hidden)]
+    pub fn state(&self) -> Option<&State> {
+        self.state.as_ref()
+    }
+
+    /// The levels of the taps must be there before the first gate is added; their sources may follow.
+    #[doc(hidden)]
+    pub fn state_mut(&mut self) -> &mut State {
+        self.state.get_or_insert_default()
     }
 
     /// Adds a gate whose `network` reads `fanins`, and returns its signal.
@@ -235,7 +253,8 @@ impl Mapped {
     }
 
     pub fn level(&self, signal: Signal) -> u32 {
-        self.driver(signal).map_or(0, |gate| gate.level)
+        let of_input = |state: &State| self.tap(signal).map_or(state.input_level, |tap| tap.level);
+        self.driver(signal).map_or_else(|| self.state().map_or(0, of_input), |gate| gate.level)
     }
 
     /// The level of the deepest gate.

@@ -1,6 +1,7 @@
 //! The check of a mapped network against its source. It shares only data types, test vectors and the SAT
 //! solver with the mapper, and takes no hint from it.
 
+mod machine;
 mod patterns;
 mod rails;
 mod sat;
@@ -13,6 +14,7 @@ use std::fmt;
 use rayon::prelude::*;
 use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Network, Rail};
 
+pub use self::machine::prove_machine;
 pub use self::patterns::input_word;
 pub use self::rails::is_sound;
 use self::sat::Answer;
@@ -73,6 +75,12 @@ pub enum Fault {
         "a shared network has {0} switches, and at most {MAX_SHARED_SWITCHES} can be checked for sneak paths"
     )]
     TooLarge(usize),
+    #[error("register `{register}` does not come back after exactly one cycle of the design's clock")]
+    Loop { register: String },
+    #[error("`{name}` becomes a level too early or too late for the system clock")]
+    Untimely { name: String },
+    #[error("the timing of its state does not fit the clocks of its family")]
+    Timing,
 }
 
 /// Two signals of the miter that must be equal.
@@ -264,8 +272,9 @@ fn check_balance(mapped: &Mapped) -> Result<(), Fault> {
         return Err(Fault::Unbalanced { gate: index + 1 });
     }
     let mut end = None;
-    for (binding, output) in mapped.outputs.iter().zip(&mapped.interface.outputs) {
+    for (index, (binding, output)) in mapped.outputs.iter().zip(&mapped.interface.outputs).enumerate() {
         if let Binding::Rail(rail) = binding
+            && !mapped.is_level_output(index)
             && *end.get_or_insert(mapped.level(rail.signal)) != mapped.level(rail.signal)
         {
             return Err(Fault::Misaligned { output: output.clone() });

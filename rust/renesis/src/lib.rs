@@ -38,10 +38,13 @@ pub use renesis_io::{
     Format, ReadError, ReadOptions, StandardCells, read_design, read_design_with, read_tgn, write_tgn,
 };
 pub use renesis_map::{
-    Accept, Activity, Bill, Cells, CellsError, Certificate, CertifyParams, CoverSpace, Effort, Goal,
+    Accept, Activity, Bill, Cells, CellsError, Certificate, CertifyParams, CoverSpace, Effort, Fault, Goal,
     MapError, MaxSat, Outcome, Params, Pass, Progress, Receipt, Standing, Verification, certify, map,
     map_design, read_cells,
 };
-pub use renesis_net::{Clocking, Design, Drive, Inadmissible, Interface, Lit, Logic, Mapped};
+pub use renesis_net::{
+    Binding, Bus, Clocking, Design, Direction, Drive, Inadmissible, Interface, Lit, Logic, Mapped, Rail,
+    Register, Signal, StateMode,
+};
 pub use renesis_report::{Output, OutputError};
-pub use renesis_tech::{Family, FamilyError};
+pub use renesis_tech::{BillRecord, Family, FamilyError, Topology};

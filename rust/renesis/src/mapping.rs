@@ -2,7 +2,7 @@
 
 use renesis_circuit::DeckParams;
 use renesis_map::{Certificate, CertifyParams, MapError, Outcome, Params};
-use renesis_net::Design;
+use renesis_net::{Design, Interface};
 use renesis_report::{Module, Output, OutputError, Run};
 use renesis_tech::Family;
 
@@ -11,10 +11,12 @@ use renesis_tech::Family;
 #[non_exhaustive]
 pub struct Mapping {
     run: Run,
+    /// The ports of the design, which workloads are about.
+    ports: Interface,
 }
 
 impl Mapping {
-    /// Maps `design`, as [`map`](crate::map) does.
+    /// Maps `design`, as [`map_design`](crate::map_design) does.
     pub fn new(design: &Design, family: &Family, params: &Params) -> Result<Mapping, MapError> {
         let outcome = renesis_map::map_design(design, family, params)?;
         Ok(Mapping::of(design, family, params, outcome))
@@ -35,7 +37,7 @@ impl Mapping {
 
     fn of(design: &Design, family: &Family, params: &Params, outcome: Outcome) -> Mapping {
         let run = Run::new(family.clone(), params.clone(), DeckParams::default());
-        let mut mapping = Mapping { run };
+        let mut mapping = Mapping { run, ports: design.interface.clone() };
         mapping.run.modules.push(Module::new(&design.interface.module, design.clone(), outcome));
         mapping.with_deck_params(DeckParams::default())
     }
@@ -45,7 +47,7 @@ impl Mapping {
     #[must_use]
     pub fn with_deck_params(mut self, params: DeckParams) -> Mapping {
         let mut module = self.run.modules.remove(0);
-        module.drives = params.drives.clone().or_else(|| self.run.params.drives.clone());
+        module.set_drives(params.drives.as_deref().or(self.run.params.drives.as_deref()), &self.ports);
         (self.run.deck_params, module.heat) = (params, None);
         self.run.clamp(&mut module);
         self.run.modules.push(module);
@@ -57,11 +59,11 @@ impl Mapping {
     pub fn at_rate(self, rate_hz: f64, clock_loss: Option<f64>) -> Result<Mapping, OutputError> {
         let mut params = self.run.deck_params.clone();
         (params.rate_hz, params.ramp_s, params.process) = (Some(rate_hz), None, params.process.routed());
-        let Mapping { mut run } = self.with_deck_params(params);
+        let Mapping { mut run, ports } = self.with_deck_params(params);
         run.clock_loss = clock_loss.map(|share| share.clamp(0.0, 1.0));
         let module = &run.modules[0];
         run.modules[0].heat = run.heat(module).map_err(OutputError::predicting(&module.name))?;
-        Ok(Mapping { run })
+        Ok(Mapping { run, ports })
     }
 
     pub fn outcome(&self) -> &Outcome {

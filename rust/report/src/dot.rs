@@ -34,6 +34,13 @@ pub fn graph(mapped: &Mapped) -> String {
         dot.extend(gate.fanins.iter().map(|rail| edge(rail.signal, &node, "")));
         levels[gate.level as usize] += &format!(" {node};");
     }
+    for (tap, input) in mapped.taps().iter().zip(mapped.port_count()..) {
+        dot.extend(
+            tap.source
+                .rail()
+                .map(|rail| edge(rail.signal, &format!("i{input}"), " [style=dotted, constraint=false]")),
+        );
+    }
     for (output, (name, binding)) in interface.outputs.iter().zip(&mapped.outputs).enumerate() {
         let node = format!("o{output}");
         dot += &format!("  {node} [label={}, shape=ellipse, peripheries=2];\n", quoted(name));

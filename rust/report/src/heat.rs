@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use renesis_circuit::{Contest, DeckParams, Forecast, PredictError, Remedy, Rivals, Sample, built};
-use renesis_net::{Design, Mapped};
+use renesis_net::{Clocking, Design, Mapped};
 use renesis_tech::Family;
 
 use crate::origins::{gate_name, origins};
@@ -39,7 +39,7 @@ pub struct Curve {
 /// The rivals of `source`, which may use all that the search for `mapped` has learnt of its structure.
 pub fn contest(source: &Design, mapped: &Mapped, family: &Family, params: &DeckParams) -> Arc<Contest> {
     let structures = renesis_map::structures(&source.logic, mapped);
-    Arc::new(Contest::new(structures, &source.interface, params, family.bill.pad_ff))
+    Arc::new(Contest::new(structures, mapped, params, family.bill.pad_ff))
 }
 
 impl Heat {
@@ -73,12 +73,14 @@ impl Heat {
                 Some((gate, sample)) => ("gate", gate_name(mapped, &origins(mapped, source), gate), sample),
                 None => ("output", mapped.interface.outputs[output].clone(), at_output),
             };
+        let [true_v, false_v] = [true_v, false_v].map(|volts| (volts * 100.0).round() / 100.0 + 0.0);
         let record = |low: bool| format!("set `low_threshold = {low}` in a copy of the family's record");
         let advice = match Remedy::find(mapped, &source.logic, family, &self.params, least_v) {
             Some(Remedy::RateHz(rate_hz)) => format!("It works at a rate of {}", format_hertz(rate_hz)),
             Some(Remedy::SupplyV(supply_v)) => format!("It works at a supply of {supply_v} V"),
             Some(Remedy::LowThresholds) => format!("It works on low-threshold devices: {}", record(true)),
             Some(Remedy::StandardThresholds) => format!("It works on standard devices: {}", record(false)),
+            _ if mapped.clocking == Clocking::Unbalanced => "Unbalanced clocking cannot work".to_owned(),
             _ => "No other rate or threshold that was tried cures it: choose another family".to_owned(),
         };
         Some(format!(

@@ -37,7 +37,8 @@ pub fn origins<'a>(mapped: &Mapped, source: &'a Design) -> Vec<Origin<'a>> {
     }
     let logic = &source.logic;
     let nodes = signatures(logic.input_count(), |inputs| logic.simulate(inputs));
-    let signals = signatures(logic.input_count(), |inputs| mapped.simulate(inputs));
+    let open = mapped.state().map(|_| mapped.opened(&[]));
+    let signals = signatures(logic.input_count(), |inputs| open.as_ref().unwrap_or(mapped).simulate(inputs));
     let owners = owners(source);
     let mut by_hash = HashMap::new();
     for node in logic.gates().filter(|&node| nodes[node].changes >= MIN_CHANGES) {

@@ -169,5 +169,5 @@ fn timing(run: &Run, module: &Module) -> Result<Timing, DeckError> {
 fn bench<'a>(run: &Run, module: &'a Module) -> Result<Bench<'a>, DeckError> {
     let (mapped, timing) = (&module.outcome.mapped, timing(run, module)?);
     let trial = timing.trial(mapped, &module.source.logic, &run.deck_params_of(module))?;
-    Ok(Bench { interface: &mapped.interface, timing, trial })
+    Ok(Bench { mapped, timing, trial })
 }

@@ -1,13 +1,14 @@
 //! Everything that the files of a mapping are made from.
 
-use renesis_circuit::{Deck, DeckParams, Forecast, PredictError, built, choose_clamps};
+use renesis_circuit::{Deck, DeckParams, Forecast, PredictError, Timing, built, choose_clamps};
 use renesis_map::{Certificate, Outcome, Params};
-use renesis_net::{Design, Drive, Mapped};
+use renesis_net::{Design, Drive, Interface, Mapped};
 use renesis_tech::Family;
 
 use crate::heat::{Heat, contest};
 use crate::json::heat::HeatFigures;
 use crate::json::mapping::{DeckFigures, Figures, ModuleReport, Report};
+use crate::json::state::StateFigures;
 use crate::json::workload::Workload;
 
 /// The modules that were mapped with one set of options.
@@ -28,7 +29,11 @@ pub struct Module {
     pub name: String,
     /// How often it counts in the totals.
     pub instances: u64,
+    /// What its tests are checked against: where registers were built, with the ports of the network.
     pub source: Design,
+    /// The registers that it cuts, and what stays conventional around it.
+    pub cut_registers: usize,
+    pub left_out: Vec<String>,
     pub outcome: Outcome,
     /// What the vectors of its tests are drawn from.
     pub drives: Option<Vec<Drive>>,
@@ -44,13 +49,24 @@ impl Module {
         Module {
             name: name.to_owned(),
             instances: 1,
-            source,
+            cut_registers: source.registers.len(),
+            left_out: Vec::new(),
+            source: outcome.machine.clone().unwrap_or(source),
             outcome,
             drives: None,
             workload: None,
             deck: None,
             heat: None,
         }
+    }
+
+    /// `drives` are those of the inputs of `design`, which was mapped.
+    pub fn set_drives(&mut self, drives: Option<&[Drive]>, design: &Interface) {
+        let carried = |drives: &[Drive]| match self.outcome.machine {
+            Some(_) => Drive::carried(drives, design, &self.source.interface),
+            None => drives.to_vec(),
+        };
+        self.drives = drives.map(carried);
     }
 }
 
@@ -91,12 +107,15 @@ impl Run {
             let built = built(mapped, &self.family, &self.deck_params.process);
             let heat =
                 module.heat.as_ref().map(|heat| HeatFigures::new(&module.name, heat, mapped, &module.source));
+            let timing =
+                mapped.state().and_then(|_| Timing::new(mapped, &self.family, &self.deck_params).ok());
+            let state = StateFigures::new(mapped, timing, module.cut_registers, &module.left_out);
             ModuleReport {
                 name: &module.name,
                 instances: module.instances,
-                inputs: mapped.input_count(),
+                inputs: mapped.port_count(),
                 outputs: mapped.outputs.len(),
-                figures: Figures { heat, ..Figures::new(&module.outcome, &self.family, &built) },
+                figures: Figures { state, heat, ..Figures::new(&module.outcome, &self.family, &built) },
                 workload: module.workload.as_ref(),
                 deck: module.deck.as_ref().map(DeckFigures::new),
             }

@@ -16,7 +16,9 @@ mod topology;
 mod wave;
 
 pub use bill::{Bill, BillRecord, Census, bill};
-pub use cell::{Cell, CellModel, CellPin, Channel, Fet, GROUND, NodeId, Role, SUPPLY, quad_rail};
+pub use cell::{
+    Cell, CellModel, CellPin, Channel, Fet, GROUND, NodeId, Role, SUPPLY, StorageCell, flip_flop, quad_rail,
+};
 pub use family::{Family, FamilyError, MAX_CAP, MIN_CAP};
 pub use loads::{GateLoads, SignalLoads, signal_loads};
 pub use process::{

@@ -21,10 +21,10 @@ impl GateLoads {
     pub fn of(mapped: &Mapped, gate: &Gate) -> GateLoads {
         let (network, mut loads) = (mapped.network(gate), GateLoads::default());
         network.for_each_switch(|pin| {
-            *match mapped.driver(gate.control(pin).signal) {
-                None => &mut loads.inputs,
-                Some(_) if network.is_buffer() => &mut loads.buffer,
-                Some(_) => &mut loads.logic,
+            *match gate.control(pin).signal.index() < mapped.port_count() {
+                true => &mut loads.inputs,
+                false if network.is_buffer() => &mut loads.buffer,
+                false => &mut loads.logic,
             } += 1;
         });
         loads

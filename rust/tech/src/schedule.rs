@@ -1,9 +1,12 @@
 //! When each level of a network is powered. Level 0 is the inputs, and times are in ticks of one ramp.
 
-use renesis_net::Clocking;
+use renesis_net::{Clocking, Mapped};
 
 use crate::topology::{Clocks, Holding};
 use crate::{Family, Pulse, Topology, Wave};
+
+/// The system clock's edge comes so long before the first level's clock rises, just after that has come to rest.
+const SYSTEM_EDGE_LEAD: f64 = 0.85;
 
 pub struct Schedule {
     topology: Topology,
@@ -11,6 +14,12 @@ pub struct Schedule {
     pipeline: Option<&'static Clocks>,
     levels: u32,
     phases: u32,
+    /// Cycles of the power clock for each vector.
+    cycles: u32,
+    /// The level that counts as 0 in the network that it was made for.
+    input_level: u32,
+    has_register_cells: bool,
+    has_levels: bool,
 }
 
 impl Schedule {
@@ -18,7 +27,74 @@ impl Schedule {
         // Without gates, constant outputs still need a clock.
         let (topology, levels) = (family.topology, levels.max(1));
         let pipeline = (clocking != Clocking::Retractile).then(|| topology.clocks());
-        Schedule { topology, pipeline, levels, phases: family.phases(clocking, levels) }
+        let phases = family.phases(clocking, levels);
+        Schedule {
+            topology,
+            pipeline,
+            levels,
+            phases,
+            cycles: 1,
+            input_level: 0,
+            has_register_cells: false,
+            has_levels: false,
+        }
+    }
+
+    /// That of a dual-rail network, with its registers.
+    pub fn of(mapped: &Mapped, family: &Family) -> Schedule {
+        let plain = Schedule::new(family, mapped.clocking, mapped.latency_levels());
+        let Some(state) = mapped.state() else { return plain };
+        Schedule {
+            cycles: state.cycles_per_clock,
+            input_level: state.input_level,
+            has_register_cells: mapped.has_register_cells(),
+            has_levels: state.has_levels(),
+            ..plain
+        }
+    }
+
+    /// The width of each bus of control pulses, and of that of the power clocks less those of register cells.
+    pub fn phases(&self) -> u32 {
+        self.phases
+    }
+
+    /// The width of the bus of power clocks.
+    pub fn bus_width(&self) -> u32 {
+        self.phases + self.register_clocks().len() as u32
+    }
+
+    pub fn cycles_per_vector(&self) -> u32 {
+        self.cycles
+    }
+
+    /// When levels change, at the inputs and in the flip-flops; `None` if all ports are pulses.
+    pub fn system_edge(&self) -> Option<f64> {
+        self.has_levels.then(|| self.clock_pulse(1).start - SYSTEM_EDGE_LEAD)
+    }
+
+    /// When the levels that answer the vector of cycle 0 are read: just before the next edge.
+    pub fn level_read(&self) -> f64 {
+        self.clock_pulse(1).start - 1.0 + f64::from(self.period())
+    }
+
+    /// When a gate on `level` of the network holds its answer to the vector of cycle 0.
+    pub fn gate_read(&self, level: u32) -> f64 {
+        let stride = self.pipeline.map_or(1, |clocks| clocks.stride);
+        self.pulse(level).mid_hold() - f64::from(self.input_level * stride)
+    }
+
+    /// Those of the three buffers of a register cell. The first takes the next state while all levels hold it, the second
+    /// carries it over the end of the cycle, and the third pulses as an input does.
+    pub fn register_clocks(&self) -> Vec<Pulse> {
+        let levels = f64::from(self.levels);
+        let clocks = || {
+            vec![
+                Pulse::new(levels + 2.0, 1.0, levels + 2.0),
+                Pulse::new(2.0 * levels + 4.0, 1.0, 1.0),
+                self.pulse(0),
+            ]
+        };
+        if self.has_register_cells { clocks() } else { Vec::new() }
     }
 
     pub fn last_level(&self) -> u32 {
@@ -32,12 +108,12 @@ impl Schedule {
 
     /// How often a power clock, and each rail on it, pulses for one vector.
     pub fn pulses_per_vector(&self) -> u32 {
-        if self.shares_clock() { self.phases } else { 1 }
+        self.cycles * if self.shares_clock() { self.phases } else { 1 }
     }
 
     /// Ticks from one vector to the next.
     pub fn period(&self) -> u32 {
-        self.pipeline.map_or(2 * self.levels + 4, Clocks::period)
+        self.cycles * self.pipeline.map_or(2 * self.levels + 4, Clocks::period)
     }
 
     /// Ticks from valid inputs to a valid last level.
@@ -79,12 +155,16 @@ impl Schedule {
     /// The power clocks, as [`Schedule::clock_of`] numbers them.
     pub fn clocks(&self) -> Vec<Wave> {
         if self.shares_clock() {
-            return vec![Wave::Clock(self.clock_pulse(1), self.phases)];
+            return vec![Wave::Clock(self.clock_pulse(1), self.pulses_per_vector())];
         }
         // A static driver needs the clock of the stage before it, so the last phase starts first.
         let wraps = self.pipeline.is_some() && self.topology.is_static_reversible();
         let clock = |level| self.clock_pulse(if wraps { level % self.phases } else { level });
-        self.first_levels().map(|level| Wave::Clock(clock(level), 1)).collect()
+        self.first_levels()
+            .map(clock)
+            .chain(self.register_clocks())
+            .map(|pulse| Wave::Clock(pulse, self.cycles))
+            .collect()
     }
 
     pub fn clock_of(&self, level: u32) -> usize {
@@ -109,8 +189,8 @@ impl Schedule {
                     return Wave::High;
                 }
                 let start = self.clock_pulse(level).start + control.start;
-                let start = if start < 0.0 { start + f64::from(self.period()) } else { start };
-                Wave::Clock(Pulse { start, ..control.pulse() }, 1)
+                let start = if start < 0.0 { start + f64::from(self.period() / self.cycles) } else { start };
+                Wave::Clock(Pulse { start, ..control.pulse() }, self.cycles)
             };
             (control.name.as_str(), self.first_levels().map(wave).collect())
         })
@@ -119,6 +199,8 @@ impl Schedule {
     /// The whole cycles after which the first vector has left the last level.
     pub fn fill_cycles(&self) -> usize {
         let last = self.pulse(self.levels);
-        ((last.risen() + last.hold + last.edge) / f64::from(self.period())).ceil() as usize
+        let end =
+            (last.risen() + last.hold + last.edge).max(if self.has_levels { self.level_read() } else { 0.0 });
+        (end / f64::from(self.period())).ceil() as usize
     }
 }

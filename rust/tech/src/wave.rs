@@ -45,6 +45,8 @@ pub enum Wave {
     Clock(Pulse, u32),
     /// The pulse, repeated in the listed cycles only.
     Data(Pulse, Vec<usize>),
+    /// The pulse, so many times in each of the listed cycles.
+    Bursts(Pulse, Vec<usize>, u32),
     /// The wave upside down: it rests at the supply.
     Mirror(Box<Wave>),
 }
@@ -54,7 +56,7 @@ impl Wave {
     pub fn edge(&self) -> Option<f64> {
         match self {
             Wave::High => None,
-            Wave::Clock(pulse, _) | Wave::Data(pulse, _) => Some(pulse.edge),
+            Wave::Clock(pulse, _) | Wave::Data(pulse, _) | Wave::Bursts(pulse, ..) => Some(pulse.edge),
             Wave::Mirror(wave) => wave.edge(),
         }
     }
@@ -74,6 +76,12 @@ impl Wave {
                 let count = cycles as u32 * repeats;
                 (*pulse, (0..count).map(|index| f64::from(index) * period / f64::from(*repeats)).collect())
             }
+            Wave::Bursts(pulse, cycles, repeats) => {
+                let starts = cycles.iter().flat_map(|&cycle| {
+                    (0..*repeats).map(move |index| cycle as f64 + f64::from(index) / f64::from(*repeats))
+                });
+                (*pulse, starts.map(|cycles| (cycles * period).round()).collect())
+            }
             Wave::Data(pulse, cycles) => {
                 (*pulse, cycles.iter().map(|&cycle| cycle as f64 * period).collect())
             }
@@ -82,7 +90,7 @@ impl Wave {
         for start in starts.into_iter().map(|start| start + pulse.start) {
             let fall = start + pulse.edge + pulse.hold;
             // A pulse that lasts until the next one begins merges with it.
-            if corners.len() > 1 && corners[corners.len() - 2].0 >= start {
+            if corners.len() > 1 && corners[corners.len() - 2].0 >= start - 1e-9 {
                 corners.truncate(corners.len() - 2);
             } else {
                 corners.extend([(start, 0.0), (start + pulse.edge, 1.0)]);

@@ -9,21 +9,57 @@ mod timing;
 
 use std::collections::HashMap;
 
-use renesis_net::{Interface, Lit, Logic, Pin};
-use renesis_tech::{Cell, Channel, GROUND, KOHM_FF_S, Process, Pulse, Role, SUPPLY, Wave};
+use renesis_net::{Interface, Lit, Logic, Mapped, Pin, State};
+use renesis_tech::{Cell, Channel, GROUND, KOHM_FF_S, Process, Pulse, Role, SUPPLY, Wave, flip_flop};
 
+use crate::DeckParams;
 use crate::circuit::{Circuit, Instance, Port, Probe, Source};
 use crate::stimulus::Stimulus;
 use cover::{Gate, Stack};
 
 const OUTPUT: &str = "y";
+const CLOCK: &str = "clock";
 /// A vector lasts this many times the sum of the time constants along the slowest path.
 const SETTLING: f64 = 3.0;
+
+/// From the clock's edge through a flip-flop, and again its setup time, in edges of an input.
+const FLOP_TICKS: u32 = 6;
+
+/// The ports and the registers of the adiabatic circuit, which the static one must have too.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    interface: Interface,
+    state: Option<State>,
+}
+
+impl Frame {
+    pub fn of(mapped: &Mapped) -> Frame {
+        Frame { interface: mapped.interface.clone(), state: mapped.state().cloned() }
+    }
+
+    pub fn stimulus(&self, logic: &Logic, params: &DeckParams) -> Stimulus {
+        Stimulus::of(logic, &self.interface, self.state.as_ref(), params, 1)
+    }
+
+    /// For each flip-flop: its place among the taps, and its initial value.
+    fn flops(&self) -> Vec<(usize, bool)> {
+        let of_state = |state: &State| {
+            let firsts = state.first_taps().into_iter().enumerate().filter(|(tap, first)| tap == first);
+            firsts.map(|(tap, _)| (tap, state.taps[tap].initial)).collect()
+        };
+        self.state.as_ref().map(of_state).unwrap_or_default()
+    }
+
+    /// The ticks of a cycle that the flip-flops take.
+    fn flop_ticks(&self) -> u32 {
+        if self.state.as_ref().is_some_and(|state| !state.taps.is_empty()) { 2 * FLOP_TICKS } else { 0 }
+    }
+}
 
 /// The circuit, whose ports have no false rail, and the length of its tick: one input edge.
 pub fn build(
     logic: &Logic,
-    interface: &Interface,
+    frame: &Frame,
     process: &Process,
     pad_ff: f64,
     stimulus: &Stimulus,
@@ -32,10 +68,12 @@ pub fn build(
     let estimates = &process.estimates;
     // The load of an inverter that drives two others.
     let tick_ff = process.wire_ff + 2.0 * estimates.junction_ff + 4.0 * estimates.gate_ff;
-    let period = (SETTLING * slowest_path_ff(&gates, logic, process, pad_ff) / tick_ff).ceil() as u32 + 2;
+    let period = (SETTLING * slowest_path_ff(&gates, logic, process, pad_ff) / tick_ff).ceil() as u32
+        + 2
+        + 2 * frame.flop_ticks();
 
     (
-        circuit(&gates, logic, interface, process, pad_ff, stimulus, period),
+        circuit(&gates, logic, frame, process, pad_ff, stimulus, period),
         estimates.on_kohm * tick_ff * KOHM_FF_S,
     )
 }
@@ -44,20 +82,21 @@ pub fn build(
 fn circuit(
     gates: &[(Lit, Gate)],
     logic: &Logic,
-    interface: &Interface,
+    frame: &Frame,
     process: &Process,
     pad_ff: f64,
     stimulus: &Stimulus,
     period: u32,
 ) -> Circuit {
-    let readers = timing::readers(gates, logic);
+    let (readers, interface) = (timing::readers(gates, logic), &frame.interface);
+    let ports = frame.state.as_ref().map_or(logic.input_count(), |state| state.level_inputs.len());
     let port = |name: &String, value| Port { label: name.clone(), rails: [node(value), GROUND.into()] };
-    let level = Pulse::new(0.0, 1.0, f64::from(period - 1));
-    let inputs = (0..logic.input_count()).map(|input| Source {
+    let level = Pulse::new(f64::from(frame.flop_ticks() / 2), 1.0, f64::from(period - 1));
+    let inputs = (0..ports).map(|input| Source {
         node: node(logic.input(input)),
         wave: Wave::Data(level, stimulus.cycles_with(input, true)),
     });
-    Circuit {
+    let mut circuit = Circuit {
         label: interface.module.clone(),
         kind: "static CMOS".to_owned(),
         cells: (gates.iter().enumerate())
@@ -72,20 +111,42 @@ fn circuit(
             })
             .collect(),
         sources: [Source { node: SUPPLY.into(), wave: Wave::High }].into_iter().chain(inputs).collect(),
-        inputs: interface
-            .inputs
+        inputs: interface.inputs[..ports]
             .iter()
             .enumerate()
             .map(|(input, name)| port(name, logic.input(input)))
             .collect(),
         outputs: (interface.outputs.iter().zip(logic.outputs()))
-            .map(|(name, &value)| Probe { port: port(name, value), tick: f64::from(period) - 0.5 })
+            .map(|(name, &value)| Probe {
+                port: port(name, value),
+                tick: f64::from(period) - 0.5,
+                is_level: true,
+            })
             .collect(),
         gates: Vec::new(),
-        is_single_rail: true,
+        starting_high: Vec::new(),
         pad_ff,
         period,
+    };
+    let flops = frame.flops();
+    if !flops.is_empty() {
+        let edges = (stimulus.checked().start + 1..stimulus.cycles()).collect();
+        let wave = Wave::Data(Pulse::new(0.0, 1.0, f64::from(period / 2)), edges);
+        circuit.sources.push(Source { node: CLOCK.into(), wave });
+        circuit.cells.extend([false, true].map(|initial| flip_flop(initial, true)));
     }
+    // Before the gates, which the solver then takes in the order of the signals.
+    let flops = flops.into_iter().map(|(tap, initial)| {
+        let (state, next) = (logic.input(ports + tap), logic.outputs()[interface.outputs.len() + tap]);
+        Instance {
+            cell: gates.len() + usize::from(initial),
+            nodes: vec![CLOCK.into(), node(next), node(state)],
+            wire_ff: process.wire_for(readers.get(&state).copied().unwrap_or(0)),
+            signal: None,
+        }
+    });
+    circuit.instances.splice(0..0, flops);
+    circuit
 }
 
 fn node(value: Lit) -> String {

@@ -6,9 +6,10 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use renesis_net::{Interface, Lit, Logic};
+use renesis_net::{Lit, Logic, Mapped};
 use renesis_tech::{Channel, Process};
 
+use super::Frame;
 use super::cover::{Gate, cover};
 use super::timing::{loads_ff, slowest_path_s};
 use crate::circuit::Circuit;
@@ -27,6 +28,8 @@ const LEAST_SUPPLY_V: f64 = 0.2;
 const STEPS: u32 = 4;
 /// Bounds the ticks of a very slow cycle.
 const MOST_EDGES_PER_CYCLE: f64 = 1e7;
+/// ngspice steps evenly, so in a deck a slow cycle gets slower edges. At a low supply they cost nothing.
+const MOST_EDGES_PER_DECK_CYCLE: u32 = 2000;
 /// An edge of an input takes as long as the slowest path, over this, but no less than a lightly loaded gate.
 const MOST_EDGES_PER_PATH: f64 = 400.0;
 /// The structures are ranked by so many words of 64 vectors.
@@ -55,7 +58,7 @@ pub enum Thresholds {
 #[derive(Clone, Debug)]
 pub struct Contest {
     structures: Vec<Structure>,
-    interface: Interface,
+    frame: Frame,
     params: DeckParams,
     pad_ff: f64,
 }
@@ -75,7 +78,7 @@ pub struct Rival {
     process: Process,
     /// In edges of an input.
     period: u32,
-    edge_s: f64,
+    rate_hz: f64,
 }
 
 /// `None` where no circuit meets the rate.
@@ -109,11 +112,11 @@ impl Kit {
 }
 
 impl Structure {
-    fn new(logic: Logic, params: &DeckParams, pad_ff: f64) -> Structure {
+    fn new(logic: Logic, frame: &Frame, params: &DeckParams, pad_ff: f64) -> Structure {
         let gates = cover(&logic);
         let loads_ff = loads_ff(&gates, &logic, &params.process, pad_ff);
         let params = DeckParams { vectors: 64 * RANKING_WORDS, ..params.clone() };
-        let words = Stimulus::new(&logic, &params, 1).node_values(&logic);
+        let words = frame.stimulus(&logic, &params).node_values(&logic);
         let rises = |value: Lit| {
             words
                 .iter()
@@ -128,16 +131,13 @@ impl Structure {
 }
 
 impl Contest {
-    /// `structures` are all of one function. `params` gives the devices, the wires and the vectors of the
+    /// `structures` are all of the function of `mapped`. `params` gives the devices, the wires and the vectors of the
     /// adiabatic circuit; its supply and its timing do not count.
-    pub fn new(structures: Vec<Logic>, interface: &Interface, params: &DeckParams, pad_ff: f64) -> Contest {
-        let structures = structures.into_par_iter().map(|logic| Structure::new(logic, params, pad_ff));
-        Contest {
-            structures: structures.collect(),
-            interface: interface.clone(),
-            params: params.clone(),
-            pad_ff,
-        }
+    pub fn new(structures: Vec<Logic>, mapped: &Mapped, params: &DeckParams, pad_ff: f64) -> Contest {
+        let frame = Frame::of(mapped);
+        let structures =
+            structures.into_par_iter().map(|logic| Structure::new(logic, &frame, params, pad_ff));
+        Contest { structures: structures.collect(), frame, params: params.clone(), pad_ff }
     }
 
     pub fn with_vectors(mut self, vectors: usize) -> Contest {
@@ -164,7 +164,8 @@ impl Contest {
 
     /// The rival as a deck that checks itself.
     pub fn deck(&self, rival: &Rival) -> String {
-        let Rival { structure, ref process, period, edge_s, .. } = *rival;
+        let (Rival { structure, process, .. }, period) = (rival, rival.period.min(MOST_EDGES_PER_DECK_CYCLE));
+        let (structure, edge_s) = (*structure, ramp_at(rival.rate_hz, period));
         let (circuit, stimulus) = &self.circuit(structure, process, period);
         let style = Style { steps: STEPS, ..Style::PLAIN };
         Bench { circuit, stimulus, process, ramp_s: edge_s, style }.to_string()
@@ -172,8 +173,8 @@ impl Contest {
 
     fn circuit(&self, structure: usize, process: &Process, period: u32) -> (Circuit, Stimulus) {
         let Structure { logic, gates, .. } = &self.structures[structure];
-        let stimulus = Stimulus::new(logic, &self.params, 1);
-        (super::circuit(gates, logic, &self.interface, process, self.pad_ff, &stimulus, period), stimulus)
+        let stimulus = self.frame.stimulus(logic, &self.params);
+        (super::circuit(gates, logic, &self.frame, process, self.pad_ff, &stimulus, period), stimulus)
     }
 
     /// The structure that promises the least energy at `least_v` or above, simulated.
@@ -185,10 +186,8 @@ impl Contest {
             .map(|step| ((nominal_v - step as f64 * SUPPLY_STEP_V) * 1e6).round() / 1e6)
             .collect();
         let lowest = |(index, structure): (usize, &Structure)| {
-            let is_slow = |&supply_v: &f64| {
-                slowest_path_s(&structure.gates, &structure.loads_ff, kit.ohms(supply_v)) * rate_hz
-                    > USABLE_CYCLE
-            };
+            let is_slow =
+                |&supply_v: &f64| self.delays_s(structure, kit, supply_v).0 * rate_hz > USABLE_CYCLE;
             let first = supplies.partition_point(is_slow);
             Some((index, first, structure.switched_ff * supplies.get(first)?.powi(2)))
         };
@@ -206,16 +205,23 @@ impl Contest {
         tries.into_iter().find_map(|position| self.simulate(kit, index, supplies[position], 1.0 / rate_hz))
     }
 
+    /// That of the slowest path, from flip-flop to flip-flop if there are any, and that of an inverter.
+    fn delays_s(&self, structure: &Structure, kit: &Kit, supply_v: f64) -> (f64, f64) {
+        let (ohms, Process { estimates, wire_ff, .. }) = (kit.ohms(supply_v), &kit.process);
+        let inverter_s = (ohms[0] + ohms[1]) / 2.0
+            * (wire_ff + 2.0 * estimates.junction_ff + 4.0 * estimates.gate_ff)
+            * 1e-15;
+        let flops_s = f64::from(self.frame.flop_ticks()) / 2.0 * inverter_s;
+        (slowest_path_s(&structure.gates, &structure.loads_ff, ohms) + flops_s, inverter_s)
+    }
+
     /// `None` if an output is wrong when the cycle ends.
     fn simulate(&self, kit: &Kit, index: usize, supply_v: f64, cycle_s: f64) -> Option<Rival> {
         let (structure, process) = (&self.structures[index], kit.process.clone().with_supply(supply_v));
-        let (ohms, estimates) = (kit.ohms(supply_v), &process.estimates);
-        let delay_s = slowest_path_s(&structure.gates, &structure.loads_ff, ohms);
-        let inverter_s = (ohms[0] + ohms[1]) / 2.0
-            * (process.wire_ff + 2.0 * estimates.junction_ff + 4.0 * estimates.gate_ff)
-            * 1e-15;
+        let (delay_s, inverter_s) = self.delays_s(structure, kit, supply_v);
         let edge_s = inverter_s.max(delay_s / MOST_EDGES_PER_PATH);
-        let period = (cycle_s / edge_s).clamp(4.0, MOST_EDGES_PER_CYCLE) as u32;
+        let period =
+            (cycle_s / edge_s).clamp(f64::from(4 + self.frame.flop_ticks()), MOST_EDGES_PER_CYCLE) as u32;
         let tick_s = ramp_at(1.0 / cycle_s, period);
 
         let (circuit, stimulus) = self.circuit(index, &process, period);
@@ -238,7 +244,7 @@ impl Contest {
             structure: index,
             process: process.clone(),
             period,
-            edge_s: tick_s,
+            rate_hz: 1.0 / cycle_s,
         })
     }
 }

@@ -7,12 +7,11 @@ mod solved;
 
 use std::sync::Arc;
 
-use renesis_net::{Interface, Logic, Mapped};
+use renesis_net::{Logic, Mapped};
 use renesis_tech::{Cell, Family, fnv1a};
 
 use crate::circuit::Circuit;
 use crate::spice::{Bench, Number, SEED, SOLVER, Style};
-use crate::stimulus::Stimulus;
 use crate::{DeckError, DeckParams, Process, cmos};
 pub use fit::{FIT_POINTS, Fit, fit};
 pub use folder::{Folder, FolderError};
@@ -69,9 +68,10 @@ impl Trial {
     }
 
     /// `source` as static CMOS on the standard devices of the same process, with the pads of `family`.
-    pub fn static_cmos(source: &Logic, interface: &Interface, family: &Family, params: &DeckParams) -> Trial {
-        let (process, stimulus) = (&params.process, &Stimulus::new(source, params, 1));
-        let (circuit, ramp_s) = cmos::build(source, interface, process, family.bill.pad_ff, stimulus);
+    pub fn static_cmos(source: &Logic, mapped: &Mapped, family: &Family, params: &DeckParams) -> Trial {
+        let frame = &cmos::Frame::of(mapped);
+        let (process, stimulus) = (&params.process, &frame.stimulus(source, params));
+        let (circuit, ramp_s) = cmos::build(source, frame, process, family.bill.pad_ff, stimulus);
         let style = Style { steps: CMOS_STEPS, detailed: true };
         let text = Bench { circuit: &circuit, stimulus, process, ramp_s, style }.to_string();
         let period_s = f64::from(circuit.period) * ramp_s;

@@ -6,7 +6,6 @@ use renesis_tech::Family;
 use super::{CMOS_STEPS, Measurement, WrongSample};
 use crate::predict::{PredictError, Prediction, Run, predict};
 use crate::solver::Devices;
-use crate::stimulus::Stimulus;
 use crate::{DeckParams, cmos};
 
 /// What [`Trial::adiabatic`](super::Trial::adiabatic) would give, with `steps` time steps per ramp.
@@ -23,15 +22,16 @@ pub fn solve_adiabatic(
 /// What [`Trial::static_cmos`](super::Trial::static_cmos) would give.
 pub fn solve_static_cmos(
     source: &Logic,
-    interface: &Interface,
+    mapped: &Mapped,
     family: &Family,
     params: &DeckParams,
 ) -> Result<Measurement, PredictError> {
-    let (process, stimulus) = (&params.process, &Stimulus::new(source, params, 1));
-    let (circuit, ramp_s) = cmos::build(source, interface, process, family.bill.pad_ff, stimulus);
+    let frame = &cmos::Frame::of(mapped);
+    let (process, stimulus) = (&params.process, &frame.stimulus(source, params));
+    let (circuit, ramp_s) = cmos::build(source, frame, process, family.bill.pad_ff, stimulus);
     let devices = &Devices::of(process)?;
     let run = Run { circuit: &circuit, stimulus, process, devices, ramp_s, steps: CMOS_STEPS };
-    Ok(measurement(&run.predict(None), interface, params))
+    Ok(measurement(&run.predict(None), &mapped.interface, params))
 }
 
 fn measurement(prediction: &Prediction, interface: &Interface, params: &DeckParams) -> Measurement {

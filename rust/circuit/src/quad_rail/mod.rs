@@ -78,7 +78,7 @@ impl<'a> Pipeline<'a> {
                 .map(|(name, &binding)| self.probe(name, binding))
                 .collect(),
             gates: self.gate_probes(),
-            is_single_rail: false,
+            starting_high: Vec::new(),
             pad_ff: family.bill.pad_ff,
             period: schedule.period(),
         }
@@ -181,7 +181,11 @@ impl<'a> Pipeline<'a> {
             Binding::Rail(rail) => self.rails(rail, self.lifetimes.end),
             Binding::Constant(value) => constant_rails(value, &self.schedule),
         };
-        Probe { port: Port { label: name.to_owned(), rails }, tick: self.read_tick(self.lifetimes.end) }
+        Probe {
+            is_level: false,
+            port: Port { label: name.to_owned(), rails },
+            tick: self.read_tick(self.lifetimes.end),
+        }
     }
 
     fn read_tick(&self, stage: u32) -> f64 {
@@ -194,7 +198,7 @@ impl<'a> Pipeline<'a> {
         for (signal, life) in self.lifetimes.iter().filter(|(_, life)| life.born > 0) {
             let port = Port { label: String::new(), rails: self.rails(signal.true_rail(), life.born) };
             probes[signal.index() - self.mapped.input_count()] =
-                Some(Probe { port, tick: self.read_tick(life.born) });
+                Some(Probe { is_level: false, port, tick: self.read_tick(life.born) });
         }
         probes
     }

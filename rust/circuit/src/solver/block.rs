@@ -32,6 +32,8 @@ const SHORT_CIRCUIT_PARTS: f64 = 6.0;
 const PATIENCE: [u32; 2] = [5, 60];
 /// A latch snaps in about ten picoseconds.
 const SHORTEST_STEP_S: f64 = 2e-12;
+/// A block that has needed so many parts of one step is ringing, or has a wild model. Its parts then grow.
+const MOST_PARTS: u32 = 100;
 /// For the split of the heat: a channel below the first only leaks, and one with a drop above the second,
 /// as a share of the supply, is not being charged adiabatically.
 const OFF_SIEMENS: f32 = 1e-10;
@@ -217,13 +219,17 @@ impl Block {
         // Something snaps. Take the step in parts, with the ports on their way.
         room.goal.clone_from(&room.volts);
         let (mut left_s, mut part_s) = (step_s, step_s / 2.0);
-        while left_s > 0.0 {
+        for part in 0_u32.. {
+            if left_s <= 0.0 {
+                break;
+            }
+            let shortest_s = SHORTEST_STEP_S * 2_f64.powi(part.saturating_sub(MOST_PARTS) as i32 / 2);
             part_s = part_s.min(left_s);
             room.volts.copy_from_slice(&self.volts);
             for (volts, goal) in room.volts.iter_mut().zip(&room.goal).skip(count) {
                 *volts += (goal - *volts) * part_s / left_s;
             }
-            if self.try_step(board, room, part_s, part_s < SHORTEST_STEP_S) {
+            if self.try_step(board, room, part_s, part_s < shortest_s) {
                 (left_s, part_s) = (left_s - part_s, part_s * 2.0);
             } else {
                 part_s /= 4.0;

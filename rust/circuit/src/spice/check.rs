@@ -60,7 +60,7 @@ impl Bench<'_> {
                 writeln!(reads, "  let {rail} = {rail}_wave[{first} + {stride} * n]")?;
             }
         }
-        if self.circuit.is_single_rail {
+        if probe.is_level {
             writeln!(reads, "  let f = {} - t", Number(self.process.supply_v))?;
         }
         write!(out, "foreach want")?;

@@ -33,6 +33,13 @@ impl Bench<'_> {
                 writeln!(out, "Cg{index}_{port} {node} 0 {}f", instance.wire_ff)?;
             }
         }
+        if !circuit.starting_high.is_empty() {
+            writeln!(out, "\n* A state to power up in")?;
+        }
+        circuit
+            .starting_high
+            .iter()
+            .try_for_each(|node| writeln!(out, ".ic v({node})={}", self.process.supply_v))?;
         writeln!(out, "\n* Output pads")?;
         for (index, probe) in circuit.outputs.iter().enumerate() {
             for (node, side) in probe.port.rails.iter().zip(['t', 'f']).filter(|(node, _)| *node != GROUND) {
@@ -77,8 +84,22 @@ impl Bench<'_> {
             Wave::High => writeln!(out, "{active}"),
             Wave::Mirror(wave) => self.wave(out, wave, [active, rest]),
             // PULSE takes a width of zero to mean the whole run.
-            Wave::Clock(pulse, _) if pulse.hold == 0.0 => {
-                self.wave(out, &Wave::Data(*pulse, (0..self.stimulus.cycles()).collect()), [rest, active])
+            Wave::Clock(pulse, repeats) if pulse.hold == 0.0 => {
+                let cycles = (0..self.stimulus.cycles()).collect();
+                let wave = if *repeats == 1 {
+                    Wave::Data(*pulse, cycles)
+                } else {
+                    Wave::Bursts(*pulse, cycles, *repeats)
+                };
+                self.wave(out, &wave, [rest, active])
+            }
+            Wave::Bursts(..) => {
+                write!(out, "PWL(")?;
+                for (index, (tick, level)) in wave.corners(self.cycle_tick(1), 0).into_iter().enumerate() {
+                    let volts = if level > 0.0 { active } else { rest };
+                    write!(out, "{}{} {volts}", if index % 4 == 1 { "\n+ " } else { " " }, self.time(tick))?;
+                }
+                writeln!(out, ")")
             }
             Wave::Clock(Pulse { start, edge, hold, .. }, repeats) => {
                 let period = self.cycle_tick(1) / f64::from(*repeats);
@@ -92,7 +113,7 @@ impl Bench<'_> {
                 let mut reached = 0.0;
                 write!(out, "PWL(0 {rest}")?;
                 // Pulses that last until the next one begins merge into a level.
-                let merges = edge + hold >= self.cycle_tick(1);
+                let merges = edge + hold >= self.cycle_tick(1) - 1e-9;
                 for (index, &cycle) in cycles.iter().enumerate() {
                     let first = if merges && index > 0 && cycles[index - 1] + 1 == cycle { 2 } else { 0 };
                     let last = if merges && cycles.get(index + 1) == Some(&(cycle + 1)) { 3 } else { 4 };

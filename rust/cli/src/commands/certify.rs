@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use renesis_map::{CertifyParams, Goal};
-use renesis_net::Design;
+use renesis_net::{Design, StateMode};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
@@ -74,6 +74,11 @@ fn certify(
 ) -> Result<(Written, Vec<String>), Error> {
     if options.map.search.cover != Goal::Bill {
         return Err(Error::Usage("a certificate is about the bill; leave out --cover".to_owned()));
+    }
+    if options.map.state.state.is_some_and(|mode| mode != StateMode::Cut) {
+        return Err(Error::Usage(
+            "a certificate is about the logic between the registers; leave out --state".to_owned(),
+        ));
     }
     let time_limit = options.map.search.time_limit.unwrap_or(DEFAULT_LIMIT);
     let wcnf = options.wcnf.as_deref().map(Destination::resolve).transpose()?;

@@ -1,12 +1,13 @@
 //! Proving and billing a saved network against its source.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 use clap::Args;
 use renesis_circuit::{Process, built};
+use renesis_io::Sequential;
 use renesis_map::Verification;
-use renesis_net::{Design, Lit, Logic, Mapped};
+use renesis_net::{Design, Lit, Logic, Machine, Mapped, Storage, SystemClock};
 use renesis_report::json;
 use renesis_report::json::mapping::{Figures, ModuleReport, Report};
 
@@ -47,7 +48,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { options, source }: Arguments) -> Result<(), Error> {
-    let (written, warnings) = check(&options, source.files(), &source.read()?)?;
+    let (written, warnings) = check(&options, source.files(), &source.read_sequential()?)?;
     terminal::conclude(&written, warnings);
     Ok(())
 }
@@ -56,8 +57,9 @@ pub fn run(Arguments { options, source }: Arguments) -> Result<(), Error> {
 fn check(
     options: &CheckOptions,
     sources: Vec<PathBuf>,
-    design: &Design,
+    source: &Sequential,
 ) -> Result<(Written, Vec<String>), Error> {
+    let design = &source.design;
     let inputs =
         sources.into_iter().chain([options.mapped.clone()]).chain(options.family.iter().map(PathBuf::from));
     let report_file = SingleReport::new(options.report.as_deref(), inputs.collect())?;
@@ -72,16 +74,37 @@ fn check(
     if mapped.clocking != family.topology.clocking() {
         warnings.push(format!("family `{}` does not work with {} clocking", family.name, mapped.clocking));
     }
-    let logic = in_port_order(design, &mapped, &mut warnings).map_err(failure)?;
-    let outcome = renesis_map::audit(&logic, mapped, &family).map_err(|fault| failure(fault.to_string()))?;
+    let outcome = match machine_of(design, &mapped) {
+        Some(mut machine) => {
+            machine.design.logic =
+                in_port_order(&machine.design, machine.design.registers.len(), &mapped, &mut warnings)
+                    .map_err(failure)?;
+            let unknown = |name: String| {
+                failure(format!(
+                    "the source has no register `{}` with that initial value",
+                    name.escape_debug()
+                ))
+            };
+            renesis_map::audit_machine(&machine, mapped, &family).map_err(unknown)?
+        }
+        None if mapped.state().is_some() => {
+            return Err(failure("the network has a state, and its source has none".to_owned()));
+        }
+        None => renesis_map::audit(
+            &in_port_order(design, 0, &mapped, &mut warnings).map_err(failure)?,
+            mapped,
+            &family,
+        ),
+    };
+    let outcome = outcome.map_err(|fault| failure(fault.to_string()))?;
     if outcome.verification != Verification::Proved {
         warnings.push(format!("the proof is incomplete: {}", outcome.verification));
     }
     let module = ModuleReport {
         name: &design.interface.module,
         instances: 1,
-        inputs: logic.input_count(),
-        outputs: logic.outputs().len(),
+        inputs: outcome.mapped.port_count(),
+        outputs: outcome.mapped.outputs.len(),
         figures: Figures::new(&outcome, &family, &built(&outcome.mapped, &family, &Process::generic())),
         workload: None,
         deck: None,
@@ -99,17 +122,38 @@ fn check(
     ))
 }
 
-/// The source's logic with its ports in the order of the mapped network's.
-fn in_port_order(design: &Design, mapped: &Mapped, warnings: &mut Vec<String>) -> Result<Logic, String> {
-    let (ours, theirs) = (&design.interface, &mapped.interface);
-    let inputs = positions("inputs", &ours.inputs, &theirs.inputs, warnings)?;
-    let outputs = positions("outputs", &theirs.outputs, &ours.outputs, warnings)?;
-    let (source, mut logic) = (&design.logic, Logic::new(inputs.len()));
-    let mut images: Vec<Lit> =
-        [Lit::FALSE].into_iter().chain(inputs.iter().map(|&place| logic.input(place))).collect();
-    for &gate in &source.nodes()[source.gates()] {
-        images.push(logic.copy_gate(gate, &images));
-    }
+/// The source as a machine of the kind that `mapped` is. A register that is a port there stays one.
+fn machine_of(design: &Design, mapped: &Mapped) -> Option<Machine> {
+    let (state, ports) = (mapped.state()?, &mapped.interface.inputs[..mapped.port_count()]);
+    let (names, ports) = (&design.interface.inputs, ports.iter().collect::<HashSet<_>>());
+    let staying = (0..design.registers.len())
+        .filter(|&index| ports.contains(&names[design.registers[index].state_input]));
+    let clock = state.clock.and_then(|clock| {
+        Some(SystemClock {
+            input: names.iter().position(|name| *name == mapped.interface.inputs[clock.input])?,
+            ..clock
+        })
+    });
+    Machine::new(design, state.mode, &Storage { clock, staying: staying.collect(), ..Storage::default() })
+}
+
+/// The source's logic with its ports in the order of the mapped network's. Those of its last `registers` stay last.
+fn in_port_order(
+    design: &Design,
+    registers: usize,
+    mapped: &Mapped,
+    warnings: &mut Vec<String>,
+) -> Result<Logic, String> {
+    let (ours, theirs, source) = (&design.interface, &mapped.interface, &design.logic);
+    let [own_inputs, own_outputs] =
+        [&ours.inputs, &ours.outputs].map(|names| &names[..names.len() - registers]);
+    let mut inputs = positions("inputs", own_inputs, &theirs.inputs[..mapped.port_count()], warnings)?;
+    let mut outputs = positions("outputs", &theirs.outputs, own_outputs, warnings)?;
+    inputs.extend(inputs.len()..ours.inputs.len());
+    outputs.extend(outputs.len()..ours.outputs.len());
+    let mut logic = Logic::new(inputs.len());
+    let inputs: Vec<Lit> = inputs.iter().map(|&place| logic.input(place)).collect();
+    let images = logic.embed(source, inputs);
     outputs.iter().for_each(|&place| logic.push_output(source.outputs()[place].translate(&images)));
     Ok(logic)
 }

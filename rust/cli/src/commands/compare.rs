@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 use renesis_circuit::{DeckError, DeckParams, Forecast, PredictError, choose_clamps};
+use renesis_io::Sequential;
 use renesis_map::{Baseline, MapError, Outcome, baseline};
-use renesis_net::Design;
+use renesis_net::{Design, StateMode};
 use renesis_report::json::comparison::{Comparison, Rank, Row};
 use renesis_report::json::heat::HeatFigures;
 use renesis_report::json::{self, Version};
 use renesis_report::wording::heat::LEFT_OUT;
 use renesis_report::wording::{format_hertz, format_seconds, si};
-use renesis_report::{Heat, OutputError, contest, html};
+use renesis_report::{Heat, Module, OutputError, contest, html};
 use renesis_tech::Family;
 
 use crate::bench::{DeviceOptions, HeatOptions};
@@ -22,6 +23,7 @@ use crate::searcher::{Searcher, cut_short_warning};
 use crate::single_report::SingleReport;
 use crate::source::Source;
 use crate::staging::Written;
+use crate::state::StateOptions;
 use crate::table;
 use crate::terminal;
 use crate::workload::WorkloadOptions;
@@ -45,6 +47,8 @@ struct CompareOptions {
     html: Option<PathBuf>,
 
     #[command(flatten)]
+    state: StateOptions,
+    #[command(flatten)]
     devices: DeviceOptions,
     #[command(flatten)]
     heat: HeatOptions,
@@ -63,7 +67,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
-    let (written, warnings) = compare(&options, source.files(), &source.read()?)?;
+    let (written, warnings) = compare(&options, source.files(), &source.read_sequential()?)?;
     terminal::conclude(&written, warnings);
     Ok(())
 }
@@ -72,8 +76,9 @@ pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
 fn compare(
     options: &CompareOptions,
     sources: Vec<PathBuf>,
-    design: &Design,
+    source: &Sequential,
 ) -> Result<(Written, Vec<String>), Error> {
+    let (design, registers) = (&source.design, options.state.registers(source));
     let mut names = options.family.clone();
     let (mut deck_params, tgate) = (options.heat.deck_params(&options.devices)?, Family::load("tgate")?);
     let named: Vec<PathBuf> = names.iter().map(PathBuf::from).chain(sources).collect();
@@ -88,21 +93,28 @@ fn compare(
     };
     let mut families = names.into_iter().map(circuit).collect::<Result<Vec<_>, _>>()?;
     let (Design { logic, interface, .. }, mut warnings) = (design, Vec::new());
+    let mode = options.state.wanted(!design.registers.is_empty(), deck_params.rate_hz.is_some());
+    families.iter_mut().for_each(|(_, params)| params.state = mode);
+    warnings.extend(registers.warning(design.registers.len(), mode, "--").filter(|_| mode != StateMode::Cut));
     if let Some(workload) = options.workload.load()? {
         deck_params.drives = Some(workload.apply(interface, &mut warnings)?.drives);
         families.iter_mut().for_each(|(_, params)| params.drives.clone_from(&deck_params.drives));
     }
     let searcher = Searcher::new(&options.search)?;
     let searches: Vec<_> = families.iter().map(|(family, params)| (family, params)).collect();
-    let mapped = searcher.map_each(&interface.module, design, &searches);
+    let mapped = searcher.map_each(&interface.module, design, &registers.storage, &searches);
     let translated = searcher.pool.install(|| {
-        Baseline::ALL.par_iter().map(|&style| baseline(style, logic, interface, &tgate)).collect()
+        Baseline::ALL
+            .par_iter()
+            .filter(|_| mode == StateMode::Cut)
+            .map(|&style| baseline(style, logic, interface, &tgate))
+            .collect()
     });
-    // A pipeline too large to balance is one row's news; anything else stops the run.
+    // A pipeline too large to balance, or a state that it cannot hold, is one row's news; anything else stops the run.
     let keep = |results: Vec<Result<Outcome, MapError>>| -> Result<Vec<Result<Outcome, String>>, Error> {
         let sort = |result| match result {
             Ok(outcome) => Ok(Ok(outcome)),
-            Err(cause @ MapError::TooManyBuffers(_)) => Ok(Err(cause.to_string())),
+            Err(cause @ (MapError::TooManyBuffers(_) | MapError::State { .. })) => Ok(Err(cause.to_string())),
             Err(cause) => Err(Error::Map { module: interface.module.clone(), cause }),
         };
         results.into_iter().map(sort).collect()
@@ -159,10 +171,19 @@ fn heats(
     let (Some(rate_hz), Some((family, outcome))) = (params.rate_hz, first) else {
         return Ok(vec![None; entrants.len()]);
     };
-    let (module, contest) = (&design.interface.module, contest(design, &outcome.mapped, family, params));
+    let tested = |outcome: &Outcome| {
+        let (mut module, mut params) =
+            (Module::new(&design.interface.module, design.clone(), outcome.clone()), params.clone());
+        module.set_drives(params.drives.as_deref(), &design.interface);
+        params.drives = module.drives;
+        (module.source, params)
+    };
+    let (module, (source, first_params)) = (&design.interface.module, tested(outcome));
+    let contest = contest(&source, &outcome.mapped, family, &first_params);
     let rivals = contest.rivals(rate_hz)?;
     let solve = |&(family, outcome): &(&Family, Option<&Outcome>)| {
-        let Some(Outcome { mapped, .. }) = outcome else { return Ok((None, None)) };
+        let Some(outcome) = outcome else { return Ok((None, None)) };
+        let (mapped, (design, params)) = (&outcome.mapped, &tested(outcome));
         let forecast = match Forecast::new(mapped, &design.logic, family, params, clock_loss) {
             Err(PredictError::Deck(cause @ DeckError::TooLarge { .. })) => {
                 return Ok((None, Some(cause.to_string())));
@@ -188,7 +209,8 @@ fn ranking(comparison: &Comparison) -> Option<String> {
     let row = |rank: &Rank| {
         let [total, own, lost] =
             [rank.total_j, rank.energy_j, rank.total_j - rank.energy_j].map(|joules| si(joules, "J"));
-        let verdict = if rank.works { "works" } else { "FAILS" }.to_owned();
+        let margin = rank.margin_v.map_or(String::new(), |margin_v| format!(", margin {margin_v:.2} V"));
+        let verdict = if rank.works { "works" } else { "FAILS" }.to_owned() + &margin;
         vec![
             rank.name.to_owned(),
             total,

@@ -19,11 +19,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { source, options }: Arguments) -> Result<(), Error> {
     let mut flow = Flow::new(options, source.files(), Host::Command)?;
-    let design = source.read()?;
-    if let Some(warning) = Flow::cut_registers_warning(&design) {
-        terminal::warn(&warning);
-    }
-    flow.map(&design.interface.module, &design, 1)?;
+    flow.map_source(&source.read_sequential()?)?;
     let written = flow.write("")?;
     terminal::conclude(&written, flow.take_warnings());
     Ok(())

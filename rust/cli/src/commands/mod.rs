@@ -34,7 +34,7 @@ struct Arguments {
 enum Command {
     /// Map a netlist, prove the result against it, and report the energy
     Map(map::Arguments),
-    /// Run a mapped netlist in ngspice at several ramps, check its outputs, and measure what it dissipates
+    /// Run a mapped netlist in ngspice or the built-in solver at several ramps, check its outputs, and measure what it dissipates
     Simulate(simulate::Arguments),
     /// Map a netlist in every family, and tabulate energy, size and speed
     Compare(compare::Arguments),

@@ -2,34 +2,33 @@
 
 use renesis_io::identifier::spell;
 use renesis_net::{Junction, Network, Tree};
-use renesis_tech::{CellModel, Role};
+use renesis_tech::{CellModel, CellPin, Role, StorageCell};
 
 pub struct VerilogCell<'a> {
     /// A plain identifier, though perhaps a keyword.
     pub name: String,
     pub model: CellModel<'a>,
+    /// Whether it is on a loop, where its logic function alone would not simulate.
+    pub is_in_ring: bool,
+    /// Whether it is in a circuit with registers.
+    pub is_in_machine: bool,
 }
 
 impl VerilogCell<'_> {
-    /// The line that opens the module. The control pulses come last.
     pub fn header(&self) -> String {
-        let pins = self.model.pins();
-        let names = |wanted: fn(Role) -> bool| {
-            pins.iter()
-                .filter(|pin| wanted(pin.role))
-                .map(|pin| pin.name.as_str())
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let groups = [
-            ("input", names(|role| matches!(role, Role::PowerClock | Role::Input(_)))),
-            ("output", names(|role| matches!(role, Role::Output { .. }))),
-            ("input", names(|role| matches!(role, Role::Control(_)))),
-        ];
-        let groups = groups.iter().filter(|(_, names)| !names.is_empty());
-        let ports: Vec<String> =
-            groups.map(|(direction, names)| format!("{direction} wire {names}")).collect();
-        format!("module {} ({});\n", spell(&self.name), ports.join(", "))
+        header(&self.name, &self.model.pins())
+    }
+
+    /// Its body for tools that know nothing of pulses. Each line that is no declaration follows `prefix`.
+    pub fn plain_body(&self, prefix: &str) -> String {
+        if !self.is_in_ring {
+            return self.logic(prefix, ["y_t", "y_f"]);
+        }
+        format!(
+            "  wire on_t, on_f;\n{}  {prefix}reg [1:0] rails = 2'b01;\n  {prefix}always @(posedge phi) rails <= {{on_t, on_f}};\n  \
+             {prefix}assign {{y_t, y_f}} = rails;\n",
+            self.logic(prefix, ["on_t", "on_f"])
+        )
     }
 
     /// Lines that drive the wires `ends` with whether the true and the false network conduct. Each
@@ -60,6 +59,37 @@ impl VerilogCell<'_> {
             |junction: Junction| assign(&wire(junction), join(&terms[junction.index()], " | ", "1'b0"));
         wires.chain(inner.chain([Junction::TRUE, Junction::FALSE]).map(drive)).collect()
     }
+}
+
+/// The line that opens the module. The control pulses come last.
+pub fn header(name: &str, pins: &[CellPin]) -> String {
+    let names = |wanted: fn(Role) -> bool| {
+        pins.iter().filter(|pin| wanted(pin.role)).map(|pin| pin.name.as_str()).collect::<Vec<_>>().join(", ")
+    };
+    let groups = [
+        ("input", names(|role| matches!(role, Role::PowerClock | Role::Input(_)))),
+        ("output", names(|role| matches!(role, Role::Output { .. }))),
+        ("input", names(|role| matches!(role, Role::Control(_)))),
+    ];
+    let groups = groups.iter().filter(|(_, names)| !names.is_empty());
+    let ports: Vec<String> = groups.map(|(direction, names)| format!("{direction} wire {names}")).collect();
+    format!("module {} ({});\n", spell(name), ports.join(", "))
+}
+
+/// As [`VerilogCell::plain_body`].
+pub fn plain_storage_body(cell: StorageCell, prefix: &str) -> String {
+    let lines: &[&str] = match cell {
+        StorageCell::Inverter => &["assign y_f = ~a0_t;"],
+        StorageCell::Latch => &["assign y_t = a0_t;"],
+        StorageCell::Register => &[
+            "reg m = 0, x = 0, y = 0;",
+            "always @(posedge phi_m) m <= a0_t;",
+            "always @(posedge phi_x) x <= m;",
+            "always @(posedge phi) y <= x;",
+            "assign {y_t, y_f} = {y, ~y};",
+        ],
+    };
+    lines.iter().map(|line| format!("  {prefix}{line}\n")).collect()
 }
 
 fn expression(tree: &Tree) -> String {

@@ -121,7 +121,8 @@ fn lost_timing(circuit: &Circuit, format: OutputFormat) -> Vec<String> {
         let loss = "the source has latches or several clocks; in this format all are flip-flops on one clock";
         warnings.push(loss.to_owned());
     }
-    if *asynchronous > 0 {
+    let asynchronous = asynchronous.iter().filter(|&&is_asynchronous| is_asynchronous).count();
+    if asynchronous > 0 {
         warnings.push(format!(
             "flip-flops with an asynchronous set, reset or load ({asynchronous}) now take it at the clock edge"
         ));

@@ -53,7 +53,12 @@ fn circuit(awkward: bool, random: &mut Rng) -> Circuit {
         initial: random.bool().then(|| random.bool()),
     };
     let registers = (0..states).map(register).collect();
-    Circuit { design: Design { interface, logic, registers, nets }, clocks, asynchronous: 0, bare_clocks: 0 }
+    Circuit {
+        asynchronous: vec![false; states],
+        design: Design { interface, logic, registers, nets },
+        clocks,
+        bare_clocks: 0,
+    }
 }
 
 /// Every vector of up to six inputs.

@@ -1,5 +1,7 @@
 //! Reads a `.tgn` file back. Whether the network is right is for a checker to say.
 
+mod state;
+
 use std::path::Path;
 
 use renesis_net::{
@@ -56,8 +58,11 @@ impl<'a> Parser<'a> {
         let clocking = Clocking::from_name(clocking).ok_or_else(|| {
             self.fault(clocking, "the clocking must be pipelined, retractile or unbalanced")
         })?;
-        let inputs = words(".inputs")?.iter().map(|input| self.define(input)).collect::<Result<_>>()?;
+        let taps = self.taps(&header)?;
+        let inputs = words(".inputs")?.iter().chain(taps.iter().map(|tap| &tap[0]));
+        let inputs = inputs.map(|input| self.define(input)).collect::<Result<_>>()?;
         let mut mapped = Mapped::new(Interface { module, inputs, ..Interface::default() }, &family, clocking);
+        self.open_state(&header, &taps, &mut mapped)?;
         gates.iter().try_for_each(|line| self.gate(line, &mut mapped))?;
         let mut seen = FxHashSet::default();
         for output in words(".outputs")? {
@@ -68,11 +73,9 @@ impl<'a> Parser<'a> {
                 return Err(self.fault(output, format!("output `{name}` is listed twice")));
             }
             mapped.interface.outputs.push(name);
-            mapped.outputs.push(match driver {
-                "0" | "1" => Binding::Constant(driver == "1"),
-                _ => Binding::Rail(self.rail(driver)?),
-            });
+            mapped.outputs.push(self.binding(driver)?);
         }
+        self.close_state(&header, &taps, &mut mapped)?;
         if let Some(names) = header.get(".clamps") {
             let gate = |word: &&str| {
                 let position = self
@@ -106,6 +109,13 @@ impl<'a> Parser<'a> {
         let signal = *signal
             .ok_or_else(|| self.fault(word, format!("`{word}` is neither an input nor an earlier gate")))?;
         Ok(Rail { signal, positive: literal.starts_with('+') })
+    }
+
+    fn binding(&self, driver: &str) -> Result<Binding> {
+        match driver {
+            "0" | "1" => Ok(Binding::Constant(driver == "1")),
+            _ => self.rail(driver).map(Binding::Rail),
+        }
     }
 
     fn pin(&mut self, literal: &str) -> Result<Pin> {

@@ -2,8 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use renesis_net::{Binding, Gate, Graph, Junction, Mapped, Network, Rail, Tree};
-use renesis_tech::Family;
+use renesis_net::{
+    Binding, Gate, Graph, Junction, Mapped, Network, Rail, State, StateMode, SystemClock, Tree,
+};
+use renesis_tech::{Family, Schedule};
 
 use super::{Conditions, encode};
 use crate::names::UniqueNames;
@@ -19,7 +21,7 @@ pub fn write_tgn_for(mapped: &Mapped, family: &Family, conditions: &Conditions) 
     let inputs = mapped.interface.inputs.iter().map(|name| encode(name));
     let gates = (0..mapped.gates().len()).map(|gate| format!("n{gate}"));
     let names = inputs.chain(gates).map(|name| taken.claim(&name)).collect();
-    Tgn { mapped, conditions, names, phases: family.phases(mapped.clocking, mapped.levels()) }.to_string()
+    Tgn { mapped, conditions, names, phases: Schedule::of(mapped, family).phases() }.to_string()
 }
 
 struct Tgn<'a> {
@@ -35,16 +37,14 @@ impl Display for Tgn<'_> {
         let mapped = self.mapped;
         let (inputs, gates) = self.names.split_at(mapped.input_count());
         write!(out, ".family {}\n.clocking {}\n.inputs", encode(&mapped.family), mapped.clocking)?;
-        inputs.iter().try_for_each(|name| write!(out, " {name}"))?;
+        inputs[..mapped.port_count()].iter().try_for_each(|name| write!(out, " {name}"))?;
         write!(out, "\n.outputs")?;
         for (name, binding) in mapped.interface.outputs.iter().zip(&mapped.outputs) {
             write!(out, " {}=", encode(name))?;
-            match *binding {
-                Binding::Constant(level) => write!(out, "{}", u8::from(level))?,
-                Binding::Rail(rail) => self.rail(out, rail)?,
-            }
+            self.binding(out, *binding)?;
         }
         write!(out, "\n{}", self.conditions)?;
+        mapped.state().iter().try_for_each(|state| self.state(out, state))?;
         let clamped = gates.iter().zip(mapped.gates()).filter(|(_, gate)| mapped.is_clamped(gate.cell));
         let clamped: Vec<&str> = clamped.map(|(name, _)| name.as_str()).collect();
         if !clamped.is_empty() {
@@ -68,6 +68,42 @@ impl Display for Tgn<'_> {
 }
 
 impl Tgn<'_> {
+    fn state(&self, out: &mut Formatter, state: &State) -> fmt::Result {
+        writeln!(out, ".state {} {} {}", state.mode, state.cycles_per_clock, state.input_level)?;
+        state.reset.iter().try_for_each(|&reset| writeln!(out, ".reset {}", self.names[reset]))?;
+        if let Some(SystemClock { input, is_rising }) = state.clock {
+            writeln!(out, ".clock {}{}", if is_rising { '+' } else { '-' }, self.names[input])?;
+        }
+        let outputs: Vec<String> = self.mapped.interface.outputs.iter().map(|name| encode(name)).collect();
+        for (key, names, levels) in
+            [("in", &self.names, &state.level_inputs), ("out", &outputs, &state.level_outputs)]
+        {
+            let names: Vec<&str> = names
+                .iter()
+                .zip(levels)
+                .filter(|(_, is_level)| **is_level)
+                .map(|(name, _)| name.as_str())
+                .collect();
+            // Behind boundary cells all ports are levels.
+            if !names.is_empty() && state.mode == StateMode::Pipeline {
+                writeln!(out, ".levels_{key} {}", names.join(" "))?;
+            }
+        }
+        for (tap, name) in state.taps.iter().zip(&self.names[self.mapped.port_count()..]) {
+            write!(out, ".tap {name} {} {} {} ", encode(&tap.register), u8::from(tap.initial), tap.level)?;
+            self.binding(out, tap.source)?;
+            writeln!(out)?;
+        }
+        Ok(())
+    }
+
+    fn binding(&self, out: &mut Formatter, binding: Binding) -> fmt::Result {
+        match binding {
+            Binding::Constant(level) => write!(out, "{}", u8::from(level)),
+            Binding::Rail(rail) => self.rail(out, rail),
+        }
+    }
+
     fn rail(&self, out: &mut Formatter, rail: Rail) -> fmt::Result {
         write!(out, "{}{}", if rail.positive { '+' } else { '-' }, self.names[rail.signal.index()])
     }

@@ -216,6 +216,7 @@ impl<'a> Ledger<'a> {
         let Entry { mapped, bill, standing, verification, .. } =
             self.best.expect("the first cover is always kept");
         Outcome {
+            machine: None,
             mapped,
             bill,
             t1_pj: standing.t1_pj,

@@ -49,6 +49,25 @@ fn a_mapping_at_a_rate_has_the_heat_and_the_rival_of_the_command() {
 }
 
 #[test]
+fn the_library_builds_registers_as_the_command_does() {
+    let (sandbox, family) = (Sandbox::with(&[]), Family::load("ecrl").unwrap());
+    sandbox.write("t.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)\n");
+    let design = renesis::read_design(&sandbox.path("t.bench"), &ReadOptions::default()).unwrap();
+    for mode in [renesis::StateMode::Boundary, renesis::StateMode::Pipeline] {
+        let mut params = Params::new(&family);
+        params.state = mode;
+        sandbox
+            .renesis(&format!("map t.bench --family ecrl --state {mode} --spice spice --verilog verilog"))
+            .succeeds();
+        let mapping = Mapping::new(&design, &family, &params).unwrap();
+        assert_eq!(mapping.text(Output::Verilog).unwrap(), sandbox.read("verilog"));
+        let (outcome, source) = (mapping.outcome(), mapping.outcome().machine.as_ref().unwrap());
+        let deck = renesis::deck(&outcome.mapped, &source.logic, &family, &DeckParams::default()).unwrap();
+        assert_eq!(deck.text, sandbox.read("spice"));
+    }
+}
+
+#[test]
 fn a_certified_mapping_has_its_bounds_in_the_report_and_on_the_page() {
     let (sandbox, family) = (Sandbox::with(&["adder4.v"]), Family::load("tgate").unwrap());
     sandbox.renesis("certify adder4.v --report report --html html").succeeds();

@@ -34,6 +34,7 @@ mod sandbox;
 mod schemas;
 mod simulate;
 mod standard_cells;
+mod state;
 mod stopping;
 mod topologies;
 mod workload;

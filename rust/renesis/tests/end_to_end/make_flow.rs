@@ -48,6 +48,12 @@ fn the_example_passes_and_only_what_changed_is_rebuilt() {
     assert_eq!(steps_to_pass(&sandbox, &format!("touch adder.v; {other}")), STEPS);
     assert!(steps_to_pass(&sandbox, other).is_empty());
 
+    let pipeline = "make RENESIS_OPTIONS='-state pipeline -vectors 4'";
+    assert!(
+        run(&sandbox, pipeline).succeeds().ends_with("ABC cannot match a pipeline with its source\nPASS\n")
+    );
+    assert_eq!(run(&sandbox, &format!("{pipeline} renesis-prove")).status, Some(2));
+
     run(&sandbox, "make clean; test ! -e build").succeeds();
 }
 

@@ -16,7 +16,7 @@ fn checkout(path: &str) -> PathBuf {
 
 /// The pages whose `sh` blocks all run as written, in order, in a checkout with `build` on the `PATH`.
 const PAGES_WITH_EXAMPLES: &str = "analysis cells certify command decks entropy formats handoff heat html passes \
-    pitm records standard-cells sweeps workloads yosys";
+    pitm records standard-cells state sweeps workloads yosys";
 
 fn blocks(page: &str, language: &str) -> Vec<String> {
     let text = fs::read_to_string(checkout(page)).unwrap();

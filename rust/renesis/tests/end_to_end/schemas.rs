@@ -73,6 +73,7 @@ fn every_field_has_a_description() {
 #[test]
 fn the_reports_of_mappings_fit() {
     let sandbox = with_workload();
+    sandbox.write("t.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)\n");
     sandbox.write("empty.v", "module empty; endmodule");
     sandbox.yosys("read_verilog adder4.v; synth; renesis -report pass.json").succeeds();
     sandbox.yosys("read_verilog empty.v; renesis -report empty.json").succeeds();
@@ -80,6 +81,8 @@ fn the_reports_of_mappings_fit() {
     let commands = [
         "certify adder4.v --family ecrl",
         "map adder4.v --passes all --saif w.saif --cover activity --spice d.sp --tgn m.tgn --rate 1M",
+        "map t.bench --state pipeline",
+        "map t.bench --rate 1M --vectors 2",
         "check m.tgn --spec adder4.v",
     ];
     check(&sandbox, "report", &commands, &["pass.json", "empty.json"], "lower_pj");

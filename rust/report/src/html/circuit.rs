@@ -36,8 +36,13 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    pub fn sections(&self, safe_ramp_s: f64) -> Html {
-        let clocks = clocks::render(self.mapped, self.family, safe_ramp_s);
+    pub fn sections(&self, safe_ramp_s: f64, asked_ramp_s: Option<f64>) -> Html {
+        let clocks = clocks::render(
+            self.mapped,
+            self.family,
+            asked_ramp_s.unwrap_or(safe_ramp_s),
+            asked_ramp_s.is_none(),
+        );
         [self.energy(), self.costliest_gates(), clocks, receipts::render(&self.outcome.receipts)]
             .into_iter()
             .collect()

@@ -14,15 +14,16 @@ const WIDTH: f64 = 890.0;
 const PITCH: f64 = 36.0;
 const SWING: f64 = 20.0;
 
-pub fn render(mapped: &Mapped, family: &Family, safe_ramp_s: f64) -> Html {
+pub fn render(mapped: &Mapped, family: &Family, ramp_s: f64, is_safe: bool) -> Html {
     let mut waves = waveforms(mapped, family);
     let (period, clocks) = (waves[0].period, waves.iter().filter(|wave| wave.is_power_clock).count());
     let mut words = format!(
-        "{}. A new vector enters every {} ramps, which is {} at the safe ramp of {}.",
+        "{}. A new vector enters every {} ramps, which is {} at {} ramp of {}.",
         counted(clocks, "power clock"),
         count(period),
-        quantity(period * safe_ramp_s, "s"),
-        quantity(safe_ramp_s, "s")
+        quantity(period * ramp_s, "s"),
+        if is_safe { "the safe" } else { "a" },
+        quantity(ramp_s, "s")
     );
     if waves.len() > MAX_TRACES {
         let hidden = waves.drain(MAX_TRACES / 2 + 1..waves.len() - MAX_TRACES / 2).count();
@@ -30,6 +31,9 @@ pub fn render(mapped: &Mapped, family: &Family, safe_ramp_s: f64) -> Html {
     }
     if family.topology.is_reversible() {
         words += " Each clock also has a mirror image.";
+    }
+    if waves[0].name == "clock" {
+        words += " Levels change on the rising edge of the system clock, as it is drawn, while phi0 rests.";
     }
     let span = if mapped.clocking == Clocking::Retractile { period } else { 3.0 * period };
     let (scale, bottom) = (WIDTH / span, PITCH * waves.len() as f64 + 4.0);
@@ -41,7 +45,7 @@ pub fn render(mapped: &Mapped, family: &Family, safe_ramp_s: f64) -> Html {
             x,
             bottom,
             baseline = bottom + 15.0,
-            time = quantity(tick as f64 * safe_ramp_s, "s")
+            time = quantity(tick as f64 * ramp_s, "s")
         );
     }
     for (row, wave) in waves.iter().enumerate() {

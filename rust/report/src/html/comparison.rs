@@ -21,7 +21,7 @@ fn entry<'a>(row: &'a Row) -> Entry<'a> {
 pub fn page(comparison: &Comparison) -> String {
     let Comparison { design, families, baselines, .. } = comparison;
     let [families, baselines] = &[families, baselines].map(|rows| rows.iter().map(entry).collect::<Vec<_>>());
-    let (mut body, mut rows) = (headline(families), Vec::new());
+    let (mut body, mut rows) = (ranking(comparison) + headline(families), Vec::new());
     let labelled = |entries: &[Entry], suffix: &str| -> Vec<String> {
         entries.iter().map(|(name, _)| visible(name) + suffix).collect()
     };
@@ -40,7 +40,7 @@ pub fn page(comparison: &Comparison) -> String {
             Err(error) => body += warning(format!("{label}: {}", visible(error))),
         }
     }
-    body += ranking(comparison) + bills(&rows) + circuits(&rows);
+    body += bills(&rows) + circuits(&rows);
     markup::page(&visible(design), "comparison", &labelled(families, ""), body)
 }
 
@@ -79,14 +79,24 @@ fn ranking(Comparison { families, ranking, .. }: &Comparison) -> Html {
             false => html!("<b class=\"bad\">fails</b>"),
         };
         let [total, own] = [rank.total_j, rank.energy_j].map(|energy_j| quantity(energy_j, "J"));
-        pieces![visible(rank.name), format!("{} V", rank.supply_v), count(rank.transistors), own, total, bar]
+        pieces![
+            visible(rank.name),
+            format!("{} V", rank.supply_v),
+            count(rank.transistors),
+            rank.margin_v.map(|margin_v| format!("{margin_v:.2} V")),
+            own,
+            total,
+            bar
+        ]
     };
     let words = format!(
         "Per vector on {} devices, from the built-in solver. The grey part of a bar is the generator's. Left out: {LEFT_OUT}.",
         visible(&heat.process)
     );
-    let table =
-        table(&["circuit", "#supply", "#transistors", "#heat", "#total", ""], ranking.iter().map(row));
+    let table = table(
+        &["circuit", "#supply", "#transistors", "#margin", "#heat", "#with the generator", ""],
+        ranking.iter().map(row),
+    );
     section(&format!("From the supply at {}", quantity(heat.rate_hz, "Hz")), table + note(words))
 }
 

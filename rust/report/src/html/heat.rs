@@ -67,8 +67,8 @@ fn shares(heat: &HeatFigures) -> Html {
         table(&["cause", "#heat", "#share", ""], causes.map(|(cause, part)| row((Html::of(cause), part))));
     let modules =
         heat.by_module.iter().take(LISTED_MODULES).map(|module| row((code(&module.name), module.energy_j)));
-    let modules =
-        (heat.by_module.len() > 1).then(|| table(&["source module", "#heat", "#share", ""], modules));
+    let modules = (heat.by_module.len() > 1)
+        .then(|| html!("<h3>By source module</h3>\n") + table(&["module", "#heat", "#share", ""], modules));
     html!("<h3>Where the heat arises</h3>\n") + causes + modules
 }
 

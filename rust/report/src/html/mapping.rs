@@ -13,8 +13,10 @@ use super::markup::{
     self, code, count, counted, energy, note, quantity, section, tile, tiles, visible, warning,
 };
 use crate::json::mapping::{Figures, ModuleReport, Report};
+use crate::json::state::StateFigures;
 use crate::output::OutputError;
 use crate::run::Run;
+use crate::wording;
 
 const MAX_DETAILED_MODULES: usize = 12;
 
@@ -26,8 +28,11 @@ pub fn page(run: &Run) -> Result<String, OutputError> {
             module.heat.as_ref().map(|heat| heat.curve(&module.outcome.mapped, &module.source, &run.family));
         let curve = curve.transpose().map_err(OutputError::predicting(&module.name))?;
         let heat = figures.heat.as_ref().map(|heat| heat::sections(heat, curve.as_ref()));
-        let ramp_s = figures.heat.as_ref().map_or(figures.built.safe_ramp_s, |heat| heat.ramp_s);
-        Ok(Html::of(heat) + Circuit::new(&module.outcome, &module.source, &run.family).sections(ramp_s))
+        let ramp_s = figures.heat.as_ref().map(|heat| heat.ramp_s);
+        Ok(Html::of(heat)
+            + figures.state.as_ref().map(registers)
+            + Circuit::new(&module.outcome, &module.source, &run.family)
+                .sections(figures.built.safe_ramp_s, ramp_s))
     };
     let mut body = Html::default();
     if report.clocking != run.family.topology.clocking() {
@@ -78,7 +83,7 @@ fn headline(figures: &Figures) -> Html {
         ),
         tile("Latency", counted(figures.latency_cycles, "cycle"), format!("{levels} on {phases}")),
         tile(
-            "Vector rate",
+            if figures.heat.is_some() { "Rate at the safe ramp" } else { "Vector rate" },
             quantity(built.vectors_per_s, "Hz"),
             format!("safe ramp {}", quantity(built.safe_ramp_s, "s")),
         ),
@@ -119,6 +124,13 @@ fn modules(
             note(format!("The {MAX_DETAILED_MODULES} costliest modules are shown; the JSON report has all."));
     }
     Ok(body)
+}
+
+fn registers(state: &StateFigures) -> Html {
+    let line = |(label, words): (&str, String)| {
+        html!("<p><b>{label}</b>: {words}</p>\n", label, words = visible(&words))
+    };
+    section("Registers", wording::state::lines(state).into_iter().map(line).collect())
 }
 
 fn certificate(certificate: Option<&Certificate>) -> Html {

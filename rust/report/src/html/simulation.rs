@@ -19,7 +19,7 @@ pub struct Sections(Html);
 
 impl Sections {
     pub fn new(outcome: &Outcome, source: &Design, family: &Family, safe_ramp_s: f64) -> Sections {
-        Sections(Circuit::new(outcome, source, family).sections(safe_ramp_s))
+        Sections(Circuit::new(outcome, source, family).sections(safe_ramp_s, None))
     }
 }
 

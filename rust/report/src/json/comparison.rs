@@ -44,6 +44,8 @@ pub struct Rank<'a> {
     pub transistors: u64,
     /// Whether its outputs are right.
     pub works: bool,
+    /// The least distance of an output rail from its limit; null for static CMOS.
+    pub margin_v: Option<f64>,
 }
 
 impl<'a> Rank<'a> {
@@ -51,15 +53,23 @@ impl<'a> Rank<'a> {
     pub fn all(families: &[Row<'a>]) -> Vec<Rank<'a>> {
         let heats = || families.iter().filter_map(Row::heat);
         let own = heats().map(|(name, transistors, heat)| {
-            let HeatFigures { total_j, energy_j, supply_v, works, .. } = *heat;
-            Rank { name, total_j, energy_j, supply_v, transistors, works }
+            let HeatFigures { total_j, energy_j, supply_v, works, margin_v, .. } = *heat;
+            Rank { name, total_j, energy_j, supply_v, transistors, works, margin_v }
         });
         let rivals = heats()
             .take(1)
             .flat_map(|(_, _, heat)| [("cmos", heat.cmos), ("cmos_nominal", heat.cmos_nominal)]);
         let rivals = rivals.filter_map(|(name, rival)| {
             let RivalFigures { energy_j, supply_v, transistors, .. } = rival?;
-            Some(Rank { name, total_j: energy_j, energy_j, supply_v, transistors, works: true })
+            Some(Rank {
+                name,
+                total_j: energy_j,
+                energy_j,
+                supply_v,
+                transistors,
+                works: true,
+                margin_v: None,
+            })
         });
         let mut ranks: Vec<Rank> = own.chain(rivals).collect();
         ranks.sort_by(|one, other| other.works.cmp(&one.works).then(one.total_j.total_cmp(&other.total_j)));

@@ -139,6 +139,9 @@ impl HeatFigures {
                 *instances.entry("").or_default() -= heat_fj;
             }
         }
+        // What is left for the top may be mere rounding.
+        instances
+            .retain(|path, heat_fj| !path.is_empty() || heat_fj.abs() >= 1e-12 * prediction.heat.total_fj());
         let by_module = instances.into_iter().map(|(path, heat_fj)| ModuleHeat {
             name: if path.is_empty() { module.to_owned() } else { format!("{module}.{path}") },
             energy_j: joules(heat_fj),

@@ -5,13 +5,14 @@ use std::fmt;
 use renesis_circuit::{Built, Deck};
 use renesis_map::{Accept, Activity, Certificate, Effort, Goal, Outcome, Params, Receipt, Verification};
 use renesis_net::Clocking;
-use renesis_tech::Family;
+use renesis_tech::{Family, Schedule};
 use schemars::JsonSchema;
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 use super::common::{Kind, Version};
 use super::heat::HeatFigures;
+use super::state::StateFigures;
 use super::workload::Workload;
 
 /// What is known of the network's equivalence to its source.
@@ -117,6 +118,9 @@ pub struct Figures<'a> {
     pub activity: Option<ActivityFigures>,
     /// The transistor circuit.
     pub built: BuiltFigures,
+    /// Only for a design with registers or boundary cells.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state: Option<StateFigures>,
     /// What the circuit takes from the supply, beside static CMOS. Only with a rate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heat: Option<HeatFigures>,
@@ -195,13 +199,13 @@ impl DeckFigures {
 impl<'a> Figures<'a> {
     pub fn new(outcome: &'a Outcome, family: &Family, built: &Built) -> Self {
         let (mapped, bill) = (&outcome.mapped, &outcome.bill);
-        let levels = mapped.levels();
+        let levels = mapped.latency_levels();
         Figures {
             gates: mapped.gates().len() as u64,
             buffers: mapped.buffer_count() as u64,
             devices: bill.devices,
             levels,
-            phases: family.phases(mapped.clocking, levels),
+            phases: Schedule::of(mapped, family).bus_width(),
             latency_cycles: built.latency_cycles,
             energy: Energy {
                 t1_pj: tidy(outcome.t1_pj),
@@ -223,6 +227,7 @@ impl<'a> Figures<'a> {
                 latency_s: built.safe_ramp_s * f64::from(built.latency_ticks),
                 vectors_per_s: 1.0 / (built.safe_ramp_s * f64::from(built.ticks_per_vector)),
             },
+            state: StateFigures::new(mapped, None, 0, &[]),
             heat: None,
             verification: Verdict::Checked(outcome.verification.clone()),
             cut_short: outcome.cut_short,
@@ -336,6 +341,9 @@ fn total<'a>(modules: &[ModuleReport<'a>]) -> Figures<'a> {
             latency_s: each_built().map(|built| built.latency_s).fold(0.0, f64::max),
             vectors_per_s: each_built().map(|built| built.vectors_per_s).reduce(f64::min).unwrap_or(0.0),
         },
+        state: StateFigures::sum(
+            modules.iter().filter_map(|module| Some((module.instances, module.figures.state.as_ref()?))),
+        ),
         heat: HeatFigures::sum(&heats),
         verification: match unproved {
             Some(module) => module.figures.verification.clone(),

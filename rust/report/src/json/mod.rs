@@ -10,6 +10,7 @@ pub mod mapping;
 pub mod pitm;
 pub mod schemas;
 pub mod simulation;
+pub mod state;
 pub mod workload;
 
 pub use self::common::{Kind, Named, Version, text};

@@ -6,7 +6,7 @@ use super::numbers::three_digits;
 use crate::json::heat::{HeatFigures, RivalFigures};
 
 /// What no total counts.
-pub const LEFT_OUT: &str = "the generator's controller and oscillator, the clock wiring, and all registers";
+pub const LEFT_OUT: &str = "the generator's controller and oscillator, and the wiring of all clocks";
 
 pub fn loss(heat: &HeatFigures) -> String {
     match (heat.clock_loss, heat.clock_loss_is_given) {

@@ -2,6 +2,7 @@
 
 pub mod heat;
 mod numbers;
+pub mod state;
 pub mod sweep;
 
 pub use self::numbers::{SCALES, format_hertz, format_seconds, si, three_digits};

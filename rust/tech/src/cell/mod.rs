@@ -3,11 +3,13 @@
 mod dual_rail;
 mod netlist;
 pub mod quad_rail;
+mod storage;
 
 use renesis_net::{CellId, Mapped, Network, Pin};
 
 use crate::{Delay, Family, Process, Transistor};
 pub use netlist::{Cell, Channel, Fet, GROUND, NodeId, Role, SUPPLY};
+pub use storage::{StorageCell, flip_flop};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -123,6 +123,10 @@ impl Process {
         &self.origin
     }
 
+    pub fn is_shipped(&self) -> bool {
+        super::SHIPPED.iter().any(|(name, _)| *name == self.origin)
+    }
+
     /// The wire that was set in place of the description's.
     pub fn given_wire_ff(&self) -> Option<f64> {
         self.given_wire_ff

@@ -211,6 +211,21 @@ impl Topology {
         !clocks.shared && clocks.stride == clocks.hold + 1
     }
 
+    /// Why its gates cannot read levels or, unless `needs_levels`, hold a state in a ring; `None` if they can.
+    pub fn why_no_state(self, needs_levels: bool) -> Option<&'static str> {
+        let clocks = self.clocks();
+        match self.clocking() {
+            Clocking::Retractile => None,
+            _ if clocks.shared => {
+                Some("its levels share one clock, and their rails hold a value only every other pulse")
+            }
+            _ if needs_levels && clocks.period() < clocks.hold + 3 => {
+                Some("its clocks never rest, so there is no time at which a level could change")
+            }
+            _ => None,
+        }
+    }
+
     pub(crate) fn clocks(self) -> &'static Clocks {
         &self.0.description.clocks
     }

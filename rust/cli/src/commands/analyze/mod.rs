@@ -105,7 +105,8 @@ fn analyze(
         options.entropy.run(&subject, &mut findings);
         if options.observability.is_wanted() {
             let (family, params) = options.circuit.resolve(&options.search)?;
-            let outcome = searcher.map(&design.interface.module, design, &family, &params)?;
+            let outcome =
+                searcher.map(&design.interface.module, design, &Default::default(), &family, &params)?;
             observability::run(&subject, &family, &outcome, &mut findings);
         }
         if findings.summaries.is_empty() {

@@ -31,6 +31,7 @@ use crate::searcher::Searcher;
 use crate::single_report::SingleReport;
 use crate::source::Source;
 use crate::staging::Written;
+use crate::state::StateOptions;
 use crate::terminal;
 use crate::time::{parse_rate, parse_seconds};
 use crate::values::{count_in, one_of};
@@ -47,6 +48,8 @@ struct SimulateOptions {
     sweep: SweepOptions,
     #[command(flatten)]
     circuit: CircuitOptions,
+    #[command(flatten)]
+    state: StateOptions,
     #[command(flatten)]
     devices: DeviceOptions,
     #[command(flatten)]
@@ -142,13 +145,13 @@ struct Simulation {
 impl Simulation {
     /// Maps or reads the circuit, and makes its decks.
     fn prepare(options: SimulateOptions, source: &Source) -> Result<Simulation, Error> {
-        let SimulateOptions { sweep: mut options, circuit, mut devices, search, workload } = options;
+        let SimulateOptions { sweep: mut options, circuit, state, mut devices, search, workload } = options;
         if options.engine == Engine::Builtin && (options.keep.is_some() || options.timeout.is_some()) {
             return Err(Error::Usage(
                 "--keep and --timeout are about ngspice; the built-in engine takes neither".to_owned(),
             ));
         }
-        let origin = Origin::read(source, &circuit, &search)?;
+        let origin = Origin::read(source, &circuit, &state, &search, !options.rate.is_empty())?;
         let (saved_rate_hz, saved_ramp_s) = origin.complete(&mut devices);
         if options.ramp.is_empty() && options.rate.is_empty() {
             options.ramp.extend(saved_ramp_s);
@@ -171,7 +174,7 @@ impl Simulation {
             SingleReport::with_page(options.report.as_deref(), options.html.as_deref(), inputs)?;
 
         let searcher = Searcher::new(&search)?;
-        let subject = origin.into_subject(&searcher, &deck_params, &mut warnings)?;
+        let subject = origin.into_subject(&searcher, &mut deck_params, &mut warnings)?;
         let Subject { design, family, outcome, .. } = &subject;
         let built = built(&outcome.mapped, family, &deck_params.process);
         let usual_steps =
@@ -202,7 +205,7 @@ impl Simulation {
                 trials.push(trial);
             }
         }
-        trials.push(Trial::static_cmos(&design.logic, &design.interface, family, &deck_params));
+        trials.push(Trial::static_cmos(&design.logic, &outcome.mapped, family, &deck_params));
 
         let circuit_html =
             options.html.is_some().then(|| Sections::new(outcome, design, family, built.safe_ramp_s));
@@ -267,7 +270,7 @@ impl Simulation {
             params.ramp_s = ramps_s.get(index).copied();
             let measured = match params.ramp_s {
                 Some(_) => solve_adiabatic(&outcome.mapped, &design.logic, family, &params, *steps),
-                None => solve_static_cmos(&design.logic, &design.interface, family, &params),
+                None => solve_static_cmos(&design.logic, &outcome.mapped, family, &params),
             };
             Ok(Some(Ok(measured?)))
         };

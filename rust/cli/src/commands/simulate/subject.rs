@@ -6,6 +6,7 @@ use renesis_circuit::{DeckParams, choose_clamps};
 use renesis_io::Conditions;
 use renesis_map::{Effort, Outcome, Params, Verification};
 use renesis_net::{Design, Mapped};
+use renesis_report::Module;
 use renesis_tech::Family;
 
 use crate::bench::DeviceOptions;
@@ -13,6 +14,7 @@ use crate::error::Error;
 use crate::options::{CircuitOptions, SearchOptions};
 use crate::searcher::{Searcher, cut_short_warning};
 use crate::source::{Source, saved_family};
+use crate::state::{Registers, StateOptions};
 
 pub struct Origin {
     /// Of a saved network, the function that its switches compute.
@@ -22,8 +24,8 @@ pub struct Origin {
 }
 
 enum Network {
-    ToBeMapped(Params),
-    Saved { path: PathBuf, mapped: Mapped, conditions: Conditions },
+    ToBeMapped(Params, Registers),
+    Saved { path: PathBuf, mapped: Box<Mapped>, conditions: Conditions },
 }
 
 pub struct Subject {
@@ -35,14 +37,27 @@ pub struct Subject {
 }
 
 impl Origin {
-    pub fn read(source: &Source, circuit: &CircuitOptions, search: &SearchOptions) -> Result<Origin, Error> {
+    pub fn read(
+        source: &Source,
+        circuit: &CircuitOptions,
+        state: &StateOptions,
+        search: &SearchOptions,
+        has_rate: bool,
+    ) -> Result<Origin, Error> {
         let path = &source.path;
         if !is_saved_network(path) {
-            let (design, (family, params)) = (source.read()?, circuit.resolve(search)?);
-            return Ok(Origin { design, family, network: Network::ToBeMapped(params) });
+            let (read, (family, mut params)) = (source.read_sequential()?, circuit.resolve(search)?);
+            params.state = state.mode(!read.design.registers.is_empty(), has_rate, &family, &params)?;
+            return Ok(Origin {
+                network: Network::ToBeMapped(params, state.registers(&read)),
+                design: read.design,
+                family,
+            });
         }
         let given = [
             ("clocking", circuit.clocking.is_some()),
+            ("state", state.state.is_some()),
+            ("effort", search.effort != Effort::Default),
             ("cap", circuit.cap.is_some()),
             ("cells", search.cells.is_some()),
             ("passes", search.passes.is_some()),
@@ -57,8 +72,13 @@ impl Origin {
         let (text, name) = (renesis_io::read_text(path)?, path.display().to_string());
         let (mapped, conditions) = (renesis_io::parse_tgn(&text, &name)?, Conditions::parse(&text, &name)?);
         let family = saved_family(path, &mapped, circuit.family.as_deref())?;
-        let design = Design::new(mapped.interface.clone(), mapped.to_logic());
-        Ok(Origin { design, family, network: Network::Saved { path: path.clone(), mapped, conditions } })
+        let open = mapped.opened(&[]);
+        let design = Design::new(open.interface.clone(), open.to_logic());
+        Ok(Origin {
+            design,
+            family,
+            network: Network::Saved { path: path.clone(), mapped: Box::new(mapped), conditions },
+        })
     }
 
     /// Fills the gaps in `devices` with what the file says, and returns its rate and its ramp.
@@ -84,19 +104,26 @@ impl Origin {
     pub fn into_subject(
         self,
         searcher: &Searcher,
-        deck_params: &DeckParams,
+        deck_params: &mut DeckParams,
         warnings: &mut Vec<String>,
     ) -> Result<Subject, Error> {
         let Origin { design, family, network } = self;
         let module = design.interface.module.as_str();
         let (outcome, cap, effort) = match network {
-            Network::ToBeMapped(mut params) => {
+            Network::ToBeMapped(mut params, registers) => {
+                warnings.extend(registers.warning(design.registers.len(), params.state, "--"));
                 params.drives.clone_from(&deck_params.drives);
-                let mut outcome = searcher.map(module, &design, &family, &params)?;
+                let mut outcome = searcher.map(module, &design, &registers.storage, &family, &params)?;
                 choose_clamps(&mut outcome.mapped, &family, &deck_params.process);
                 (outcome, params.cap, Some(params.effort))
             }
             Network::Saved { path, mapped, .. } => {
+                if mapped.clocking != family.topology.clocking() {
+                    warnings.push(format!(
+                        "family `{}` does not work with {} clocking",
+                        family.name, mapped.clocking
+                    ));
+                }
                 let mut clamped = mapped.clone();
                 choose_clamps(&mut clamped, &family, &deck_params.process);
                 if clamped.clamp_count() > mapped.clamp_count() {
@@ -107,20 +134,18 @@ impl Origin {
                     ));
                 }
                 let cap = u8::try_from(mapped.series_depth()).unwrap_or(u8::MAX);
-                let audit = searcher.pool.install(|| renesis_map::audit(&design.logic, mapped, &family));
+                let audit = searcher.pool.install(|| renesis_map::audit(&design.logic, *mapped, &family));
                 (audit.map_err(|fault| Error::Check { path, cause: fault.to_string() })?, cap, None)
             }
         };
-        if !design.registers.is_empty() {
-            warnings.push(
-                "the flip-flops are cut into ports: only the logic between them is simulated".to_owned(),
-            );
-        }
         if !matches!(outcome.verification, Verification::Proved) {
             warnings.push(format!("the proof is incomplete: {}", outcome.verification));
         }
         warnings.extend(cut_short_warning(outcome.cut_short.then_some(module)));
-        Ok(Subject { design, family, outcome, cap, effort })
+        let mut tested = Module::new(module, design.clone(), outcome);
+        tested.set_drives(deck_params.drives.as_deref(), &design.interface);
+        deck_params.drives = tested.drives;
+        Ok(Subject { design: tested.source, family, outcome: tested.outcome, cap, effort })
     }
 }
 
