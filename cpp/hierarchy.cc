@@ -26,12 +26,16 @@ void require_elaborated(RTLIL::Cell *instance)
 Hierarchy::Hierarchy(RTLIL::Design *design)
 {
 	std::vector<RTLIL::Module *> modules = design->modules().to_vector();
-	for (auto module : modules)
+	for (auto module : modules) {
 		instances_of[module];
+		parents_of[module];
+	}
 	for (auto module : modules)
 		for (auto cell : module->cells())
-			if (RTLIL::Module *child = design->module(cell->type))
+			if (RTLIL::Module *child = design->module(cell->type)) {
 				instances_of[child].push_back(cell);
+				parents_of[child].insert(module);
+			}
 
 	auto rank = [](RTLIL::Module *module) {
 		return std::make_pair(!module->get_bool_attribute(ID::top), module->name.str());
@@ -62,8 +66,8 @@ void Hierarchy::visit(RTLIL::Module *module, pool<RTLIL::Module *> &open)
 pool<RTLIL::Module *> Hierarchy::below(pool<RTLIL::Module *> roots) const
 {
 	for (auto module : order)
-		for (auto instance : instances_of.at(module))
-			if (roots.count(instance->module))
+		for (auto parent : parents_of.at(module))
+			if (roots.count(parent))
 				roots.insert(module);
 	return roots;
 }

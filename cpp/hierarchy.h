@@ -36,7 +36,9 @@ public:
 private:
 	void visit(RTLIL::Module *module, pool<RTLIL::Module *> &open);
 
+	// Mapping deletes the instances of standard cells, so after it only those of mapped modules may be read.
 	dict<RTLIL::Module *, std::vector<RTLIL::Cell *>> instances_of;
+	dict<RTLIL::Module *, pool<RTLIL::Module *>> parents_of;
 	dict<RTLIL::Module *, uint64_t> counts, counts_in_top;
 	std::vector<RTLIL::Module *> order;
 };

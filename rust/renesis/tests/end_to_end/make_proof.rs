@@ -201,5 +201,6 @@ fn a_result_that_the_pass_did_not_prove_stops_the_flow() {
 fn a_processor_is_proved() {
     let settings = format!("RENESIS_TOP = picorv32\nRENESIS_RTL = {}", third_party().picorv32.display());
     let run = make(&project("", &settings), "renesis-prove");
-    assert_eq!((run.status, run.stderr.as_str()), (Some(0), ""));
+    assert_eq!((run.status, run.stderr.lines().count()), (Some(0), 1), "{}", run.stderr);
+    assert!(run.stderr.contains("the flip-flops (1597) are cut into ports"), "{}", run.stderr);
 }

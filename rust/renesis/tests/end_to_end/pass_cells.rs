@@ -254,7 +254,9 @@ fn plain_clocks_and_resets_draw_no_warning() {
                 Sandbox::with(&[file]).yosys(&format!("read_verilog {file}; {prepare}; renesis")).succeeds();
             // ABC has warnings of its own, and newer versions of `proc` have one for every latch.
             let is_foreign = |line: &str| line.starts_with("ABC: ") || line.contains("Latch inferred for");
-            let warns = log.lines().any(|line| line.contains("Warning") && !is_foreign(line));
+            let warns = log.lines().any(|line| {
+                line.contains("Warning: ") && !is_foreign(line) && !line.contains("are cut into ports")
+            });
             assert!(!warns, "{file} after {prepare}: {log}");
         }
     }

@@ -94,7 +94,9 @@ fn the_manual_entry_has_every_option_of_the_command() {
     let options: Vec<&str> = shared.split_whitespace().filter(|word| word.starts_with("--")).collect();
     assert!(options.len() >= 11, "{help}");
     for option in options {
-        assert!(manual.contains(&format!("\n    {} ", &option[1..])), "{option} is missing from {manual}");
+        let is_entry =
+            |line: &str| line.starts_with("    -") && line[4..].split(' ').next() == Some(&option[1..]);
+        assert!(manual.lines().any(is_entry), "{option} is missing from {manual}");
     }
     assert!(manual.contains("renesis [options] [selection]") && manual.contains("renesis_phi"));
 }

@@ -93,7 +93,11 @@ fn bad_wiring_is_named() {
     let log = |file: &str| sandbox.yosys(&format!("read_verilog {file}; renesis")).succeeds();
     assert!(log("shorted_inputs.v").contains("Warning: module `top` has several drivers on `a`, `b`"));
     assert!(log("undriven_wire.v").contains("Warning: module `top` uses `f`, which nothing drives"));
-    assert!(!log("counter.v").contains("Warning"));
+    assert!(
+        log("counter.v")
+            .lines()
+            .all(|line| !line.contains("Warning: ") || line.contains("are cut into ports"))
+    );
 }
 
 #[test]
