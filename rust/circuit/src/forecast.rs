@@ -1,10 +1,11 @@
 //! What a circuit takes from the supply at a rate: its heat, its generator's share, and what to do if it fails.
 
-use renesis_net::{Clocking, Logic, Mapped};
-use renesis_tech::{Channel, Family};
+use renesis_net::{Logic, Mapped};
+use renesis_tech::{Channel, Family, Schedule, Shape};
 
+use crate::generator::{Design, Subject};
 use crate::predict::{DEFAULT_STEPS, PredictError, Prediction, predict};
-use crate::{DeckParams, built, choose_clamps};
+use crate::{ClosedForm, DeckParams, Generator, GeneratorKind, built, choose_clamps};
 
 /// Heat below this share of the circulated energy is no larger than what the solver's steps leave over.
 const RESOLVED_SHARE: f64 = 3e-4;
@@ -15,7 +16,9 @@ const SLOWEST_CHECKED_RAMP_S: f64 = 1e-6;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Forecast {
+    /// The heat is that on ideal clocks. The samples are those on the generator's waveforms, if there is one.
     pub prediction: Prediction,
+    pub generator: Option<Generator>,
     /// The share of the circulated energy that the generator loses.
     pub clock_loss: f64,
     pub caveats: Vec<Caveat>,
@@ -31,6 +34,7 @@ pub enum Caveat {
     SlowRamps,
     TinyHeat,
     ShortCircuit,
+    Stall,
     Fails,
 }
 
@@ -63,13 +67,16 @@ impl Caveat {
             Caveat::ShortCircuit => {
                 "a current runs from the clocks to ground, and its heat turns on a few millivolts: confirm it in ngspice"
             }
+            Caveat::Stall => {
+                "on these devices a latch can hold a generator's phase at its threshold: confirm the total and the verdict in ngspice"
+            }
             Caveat::Fails => "the heat of a circuit that fails is rough, and compares with nothing",
         }
     }
 }
 
 impl Forecast {
-    /// Without a `clock_loss`, that of the usual generator for a large block is taken.
+    /// Without a generator in `params` or a `clock_loss`, the closed form of the usual one for a large block is taken.
     pub fn new(
         mapped: &Mapped,
         source: &Logic,
@@ -77,7 +84,47 @@ impl Forecast {
         params: &DeckParams,
         clock_loss: Option<f64>,
     ) -> Result<Forecast, PredictError> {
-        let prediction = predict(mapped, source, family, params, DEFAULT_STEPS)?;
+        Forecast::solve(mapped, source, family, params, clock_loss, false)
+    }
+
+    /// Also detunes a generator, and designs it for other numbers of copies.
+    pub fn thorough(
+        mapped: &Mapped,
+        source: &Logic,
+        family: &Family,
+        params: &DeckParams,
+        clock_loss: Option<f64>,
+    ) -> Result<Forecast, PredictError> {
+        Forecast::solve(mapped, source, family, params, clock_loss, true)
+    }
+
+    fn solve(
+        mapped: &Mapped,
+        source: &Logic,
+        family: &Family,
+        params: &DeckParams,
+        clock_loss: Option<f64>,
+        is_thorough: bool,
+    ) -> Result<Forecast, PredictError> {
+        let ideal = DeckParams { generator: None, ..params.clone() };
+        let (mut prediction, mut generator) = (predict(mapped, source, family, &ideal, DEFAULT_STEPS)?, None);
+        let clock_loss = match (params.generator, clock_loss) {
+            (Some(asked), _) => {
+                let subject = Subject { mapped, source, family, params };
+                let (made, shaped) =
+                    Generator::new(subject, &Design::new(subject, asked)?, &prediction, is_thorough)?;
+                (prediction.outputs, prediction.gates, prediction.wrong) =
+                    (shaped.outputs, shaped.gates, shaped.wrong);
+                let lost_fj = generator.insert(made).losses.total() * 1e15 - prediction.sharp_fj;
+                lost_fj / (prediction.circulated_fj - prediction.sharp_fj).max(f64::MIN_POSITIVE)
+            }
+            (None, Some(share)) => share,
+            (None, None) => {
+                let schedule = Schedule::of(mapped, family);
+                ClosedForm::usual(mapped.clocking, &params.process)?
+                    .loss(prediction.ramp_s, schedule.period() / schedule.pulses_per_vector())
+            }
+        };
         let switched_fj = 1e3 * built(mapped, family, &params.process).switched_pj;
         let caveats = [
             (Caveat::NoLeakage, params.process.square_law(Channel::N).is_some()),
@@ -89,10 +136,12 @@ impl Forecast {
                 Caveat::ShortCircuit,
                 prediction.works() && prediction.circulated_fj > MOST_CIRCULATED * switched_fj,
             ),
+            (Caveat::Stall, generator.as_ref().is_some_and(|built| built.may_stall)),
             (Caveat::Fails, !prediction.works()),
         ];
         Ok(Forecast {
-            clock_loss: clock_loss.unwrap_or_else(|| usual_clock_loss(mapped.clocking, prediction.ramp_s)),
+            clock_loss,
+            generator,
             caveats: caveats.into_iter().filter_map(|(caveat, applies)| applies.then_some(caveat)).collect(),
             prediction,
         })
@@ -107,13 +156,6 @@ impl Forecast {
     pub fn total_fj(&self) -> f64 {
         self.prediction.heat.total_fj() + self.generator_fj()
     }
-}
-
-/// The share of the circulated energy that the usual generator loses for a large block, as simulated on sky130
-/// with a coil of Q 60: one coil that serves retractile clocks in turn, whose switch loses less on slow ramps, or
-/// a resonator for a pipeline.
-fn usual_clock_loss(clocking: Clocking, ramp_s: f64) -> f64 {
-    if clocking == Clocking::Retractile { (0.013 + 0.43 / (ramp_s * 1e9).sqrt()).min(1.0) } else { 0.05 }
 }
 
 impl Remedy {
@@ -142,6 +184,9 @@ impl Remedy {
         ];
         candidates.into_iter().flatten().find(|remedy| {
             let (mut mapped, mut family, mut params) = (mapped.clone(), family.clone(), params.clone());
+            if params.generator.is_some_and(|asked| asked.kind != GeneratorKind::Stepwise) {
+                (params.shape, params.generator) = (Shape::Sine, None);
+            }
             match *remedy {
                 Remedy::RateHz(rate_hz) => params.rate_hz = Some(rate_hz),
                 Remedy::SupplyV(supply_v) => params.process = params.process.with_supply(supply_v),

@@ -10,6 +10,7 @@ mod clamps;
 mod cmos;
 mod dual_rail;
 mod forecast;
+mod generator;
 pub mod measure;
 mod predict;
 mod quad_rail;
@@ -22,8 +23,8 @@ mod waveforms;
 use std::ops::RangeInclusive;
 
 use renesis_net::{Clocking, Drive, Logic, Mapped};
-use renesis_tech::Family;
-pub use renesis_tech::{Corner, Process, ProcessError, Pulse};
+pub use renesis_tech::{Corner, Process, ProcessError, Pulse, Shape};
+use renesis_tech::{Family, Schedule};
 
 pub use crate::built::{Built, built};
 use crate::circuit::Circuit;
@@ -31,6 +32,13 @@ pub use crate::clamps::choose_clamps;
 pub use crate::cmos::rival::{Contest, Rival, Rivals, Thresholds, USABLE_CYCLE};
 use crate::dual_rail::Wiring;
 pub use crate::forecast::{Caveat, Forecast, Remedy};
+pub use crate::generator::controller::{Control, Controller};
+pub use crate::generator::params::{
+    COIL_Q, COPIES, GeneratorError, GeneratorKind, GeneratorParams, PIN_OHMS, PIN_PF, STEPS,
+};
+pub use crate::generator::summary::{DETUNING, Generator, Part, PhaseLoad};
+pub use crate::generator::{ClosedForm, Losses, check_pairing};
+use crate::generator::{Design, Subject};
 pub use crate::predict::{DEFAULT_STEPS, PredictError, Prediction, Sample, predict};
 use crate::quad_rail::Pipeline;
 pub use crate::solver::{DeviceError, Heat};
@@ -55,11 +63,23 @@ pub struct DeckParams {
     pub process: Process,
     /// Draws the vectors from a workload, one drive for each input. They may then repeat.
     pub drives: Option<Vec<Drive>>,
+    /// That of ideal clocks.
+    pub shape: Shape,
+    /// Builds a generator in their place. It is sized on the built-in solver.
+    pub generator: Option<GeneratorParams>,
 }
 
 impl Default for DeckParams {
     fn default() -> DeckParams {
-        DeckParams { vectors: 32, ramp_s: None, rate_hz: None, process: Process::generic(), drives: None }
+        DeckParams {
+            vectors: 32,
+            ramp_s: None,
+            rate_hz: None,
+            process: Process::generic(),
+            drives: None,
+            shape: Shape::Trapezoid,
+            generator: None,
+        }
     }
 }
 
@@ -116,6 +136,8 @@ pub enum DeckError {
         quad_rail::MAX_TRANSISTORS
     )]
     TooLarge { family: String, transistors: u64 },
+    #[error(transparent)]
+    Generator(#[from] GeneratorError),
 }
 
 /// A deck that simulates `mapped` as a circuit of `family`, and checks its outputs against `source`.
@@ -139,10 +161,24 @@ fn styled_deck(
     params: &DeckParams,
     style: Style,
 ) -> Result<Deck, DeckError> {
-    let (circuit, stimulus, ramp_s) = elaborate(mapped, source, family, params)?;
+    let subject = Subject { mapped, source, family, params };
+    designed_deck(
+        subject,
+        params.generator.map(|asked| Design::new(subject, asked)).transpose()?.as_ref(),
+        style,
+    )
+}
+
+/// On the generator `design`, or else on ideal sources.
+fn designed_deck(subject: Subject, design: Option<&Design>, style: Style) -> Result<Deck, DeckError> {
+    let Subject { mapped, source, family, params } = subject;
+    let (mut circuit, stimulus, ramp_s) = elaborate(mapped, source, family, params)?;
+    design.iter().for_each(|design| design.warp().retime(&mut circuit, 0));
     let (process, safe_ramp_s) =
         (params.process.for_family(family), built(mapped, family, &params.process).safe_ramp_s);
-    let text = spice::Bench { circuit: &circuit, stimulus: &stimulus, process, ramp_s, style }.to_string();
+    let text =
+        spice::Bench { circuit: &circuit, stimulus: &stimulus, process, ramp_s, style, generator: design }
+            .to_string();
     let inner_ff = measure::inner_ff(&circuit, process);
     Ok(Deck { text, ramp_s, safe_ramp_s, transistors: circuit.transistors(), inner_ff })
 }
@@ -157,17 +193,24 @@ fn elaborate(
     validate(mapped, source, params)?;
     let Built { transistors, safe_ramp_s, ticks_per_vector, .. } = built(mapped, family, &params.process);
     let ramp_s = params.asked_ramp_s(ticks_per_vector)?.unwrap_or(safe_ramp_s);
-    let (circuit, stimulus) = if family.topology.is_reversible() {
+    let lead_in = params.generator.map_or(0, |asked| asked.kind.settling_cycles());
+    let (mut circuit, stimulus) = if family.topology.is_reversible() {
         let pipeline = Pipeline::new(mapped, family);
         pipeline.validate(transistors)?;
-        let stimulus = Stimulus::new(source, params, pipeline.schedule.fill_cycles());
+        let mut stimulus = Stimulus::new(source, params, pipeline.schedule.fill_cycles());
+        stimulus.lead_in(lead_in, false);
         (pipeline.circuit(&stimulus, &params.process), stimulus)
     } else {
         let wiring = Wiring::new(mapped, family);
-        let stimulus =
+        let mut stimulus =
             Stimulus::of(source, &mapped.interface, mapped.state(), params, wiring.schedule.fill_cycles());
+        stimulus.lead_in(lead_in, mapped.state().is_some());
         (wiring.circuit(&stimulus, &params.process, ramp_s), stimulus)
     };
+    if params.shape == Shape::Sine && params.generator.is_none() {
+        let is_whole = Schedule::of(mapped, family).suits_sines();
+        circuit.sources.iter_mut().for_each(|source| source.wave = source.wave.clone().into_sine(is_whole));
+    }
     Ok((circuit, stimulus, ramp_s))
 }
 

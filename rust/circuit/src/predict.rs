@@ -51,6 +51,8 @@ pub struct Prediction {
     pub circulated_fj: f64,
     /// The part of that in pulses with edges sharper than a ramp, which no generator takes back.
     pub sharp_fj: f64,
+    /// The charge that leaves each source.
+    pub(crate) given_fc: Vec<f64>,
     /// The worst sample of each output, and of each gate that has rails of its own.
     pub outputs: Vec<Sample>,
     pub gates: Vec<Option<Sample>>,
@@ -121,11 +123,22 @@ pub struct Run<'a> {
 enum Look {
     Output(usize, usize),
     Gate(usize, usize),
+    Watched,
 }
 
 impl Run<'_> {
     /// `mapped` is the network that the circuit was made from, if any.
     pub fn predict(&self, mapped: Option<&Mapped>) -> Prediction {
+        self.watch(mapped, &[], |_| {})
+    }
+
+    /// Also calls `watcher` at each of `ticks`, in their order.
+    pub fn watch(
+        &self,
+        mapped: Option<&Mapped>,
+        ticks: &[f64],
+        mut watcher: impl FnMut(&View),
+    ) -> Prediction {
         let Run { circuit, stimulus, process, .. } = self;
         let (values, inputs) = (
             mapped.map(|mapped| stimulus.signal_values(mapped)).unwrap_or_default(),
@@ -145,7 +158,7 @@ impl Run<'_> {
         let answers: Vec<Vec<bool>> =
             (0..circuit.outputs.len()).map(|output| stimulus.expected(output).collect()).collect();
         let tick_of = |cycle: usize| cycle as f64 * f64::from(circuit.period);
-        let mut looks: Vec<(f64, Look)> = Vec::new();
+        let mut looks: Vec<(f64, Look)> = ticks.iter().map(|&tick| (tick, Look::Watched)).collect();
         for (vector, cycle) in stimulus.checked().enumerate() {
             let outputs = circuit
                 .outputs
@@ -196,6 +209,7 @@ impl Run<'_> {
                 wrong.extend((found.margin_v <= 0.0).then_some((output, found)));
                 keep_worse(&mut outputs[output], found);
             }
+            Look::Watched => watcher(view),
             Look::Gate(gate, vector) => {
                 keep_worse(
                     &mut gates[gate],
@@ -228,6 +242,7 @@ impl Run<'_> {
             gates_fj,
             circulated_fj: circulated_fj(|_| true),
             sharp_fj: circulated_fj(|edge| edge < 1.0),
+            given_fc: metered.given_fc.iter().map(|given_fc| given_fc * each).collect(),
             outputs: outputs.into_iter().flatten().collect(),
             gates,
             wrong,

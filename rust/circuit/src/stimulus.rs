@@ -47,6 +47,17 @@ impl Stimulus {
         }
     }
 
+    /// Puts so many more unchecked cycles first. They repeat the first few, or the very first if there is a state.
+    pub fn lead_in(&mut self, cycles: usize, has_state: bool) {
+        let repeated = if has_state { 1 } else { self.cycles() };
+        for rows in [&mut self.inputs, &mut self.answers] {
+            let before: Vec<Vec<bool>> =
+                (1..=cycles).rev().map(|back| rows[back % repeated].clone()).collect();
+            rows.splice(..0, before);
+        }
+        self.unchecked += cycles;
+    }
+
     /// The inputs and the answers of each cycle.
     pub fn into_rows(self) -> (Vec<Vec<bool>>, Vec<Vec<bool>>) {
         (self.inputs, self.answers)

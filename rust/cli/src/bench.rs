@@ -2,7 +2,7 @@
 //! comments are the help.
 
 use clap::Args;
-use renesis_circuit::{Corner, DeckParams, Process};
+use renesis_circuit::{Corner, DeckParams, Process, Shape};
 use renesis_tech::{CELSIUS, Family, SUPPLY_V, WIRE_FF};
 
 use crate::error::Error;
@@ -11,6 +11,7 @@ use crate::values::{count_in, number_in, one_of};
 
 const CORNERS: [(&str, Corner); 5] =
     [("tt", Corner::Tt), ("ss", Corner::Ss), ("ff", Corner::Ff), ("sf", Corner::Sf), ("fs", Corner::Fs)];
+const SHAPES: [(&str, Shape); 2] = [("trapezoid", Shape::Trapezoid), ("sine", Shape::Sine)];
 const MAX_VECTORS: usize = 10_000;
 /// Kits rate their devices up to about this many nominal supplies.
 const RATED_SUPPLY: f64 = 1.1;
@@ -67,19 +68,23 @@ pub struct HeatOptions {
     pub clock_loss: Option<f64>,
 
     #[command(flatten)]
-    pub vectors: VectorOptions,
+    pub test: TestOptions,
 }
 
 #[derive(Args, Clone, Debug)]
-pub struct VectorOptions {
+pub struct TestOptions {
     #[arg(long, value_name = "N", value_parser = count_in(1..=MAX_VECTORS), allow_negative_numbers = true)]
     #[arg(help = format!("Input vectors to apply, one per cycle [default: {}]", DeckParams::default().vectors))]
     pub vectors: Option<usize>,
+
+    /// The shape of ideal power clocks [default: trapezoid]
+    #[arg(long, value_name = "SHAPE", value_parser = one_of(&SHAPES))]
+    pub waveform: Option<Shape>,
 }
 
 impl DeviceOptions {
     /// Reads the model files, so call it once. A circuit that `has_rate` is meant to be built, and has real wires.
-    pub fn deck_params(&self, vectors: &VectorOptions, has_rate: bool) -> Result<DeckParams, Error> {
+    pub fn deck_params(&self, test: &TestOptions, has_rate: bool) -> Result<DeckParams, Error> {
         let name = self.models.as_deref().unwrap_or("generic");
         let mut process = Process::load_corner(name, self.corner.unwrap_or_default())?;
         if let Some(supply_v) = self.supply {
@@ -89,7 +94,8 @@ impl DeviceOptions {
             process = process.with_celsius(celsius);
         }
         let mut params = DeckParams::default();
-        params.vectors = vectors.vectors.unwrap_or(params.vectors);
+        params.vectors = test.vectors.unwrap_or(params.vectors);
+        params.shape = test.waveform.unwrap_or_default();
         params.process = match self.wire_ff {
             Some(wire_ff) => process.with_wire_ff(wire_ff),
             None if has_rate => process.routed(),
@@ -101,7 +107,7 @@ impl DeviceOptions {
 
 impl HeatOptions {
     pub fn deck_params(&self, devices: &DeviceOptions) -> Result<DeckParams, Error> {
-        let mut params = devices.deck_params(&self.vectors, self.rate.is_some())?;
+        let mut params = devices.deck_params(&self.test, self.rate.is_some())?;
         params.rate_hz = self.rate;
         Ok(params)
     }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use renesis_circuit::{built, deck};
+use renesis_circuit::built;
 use renesis_io::Sequential;
 use renesis_map::{Certificate, Outcome, Params, Verification, why_no_state};
 use renesis_net::{Clocking, Design, Drive, Mapped, StateMode};
@@ -49,6 +49,7 @@ impl Flow {
         inputs.extend(options.circuit.files(&family));
         let mut deck_params = options.timing.heat.deck_params(&options.devices)?;
         deck_params.ramp_s = options.timing.ramp;
+        deck_params.generator = options.generator.resolve(&family, params.clocking)?;
         inputs.extend_from_slice(deck_params.process.files());
         inputs.extend(options.workload.files());
         inputs.extend(options.search.files());
@@ -59,7 +60,7 @@ impl Flow {
         }
         let for_other_tools =
             [Output::Spice, Output::Structural, Output::Liberty, Output::Sdc, Output::Testbench];
-        if (options.timing.ramp.is_some() || options.timing.heat.vectors.vectors.is_some())
+        if (options.timing.ramp.is_some() || options.timing.heat.test.vectors.is_some())
             && deck_params.rate_hz.is_none()
             && !options.outputs.has_any(&for_other_tools)
             && host != Host::Library
@@ -216,8 +217,8 @@ impl Flow {
         mapped.set_drives(drives.as_deref(), &design.interface);
         mapped.workload = report;
         self.run.clamp(&mut mapped);
-        self.prepare_deck(&mut mapped)?;
         self.predict(&mut mapped)?;
+        self.prepare_deck(&mut mapped)?;
         self.run.modules.push(mapped);
         Ok(&self.run.modules[self.run.modules.len() - 1].outcome.mapped)
     }
@@ -257,7 +258,7 @@ impl Flow {
         let (family, deck_params, mapped) =
             (&self.run.family, &self.run.deck_params_of(module), &module.outcome.mapped);
         if self.options.outputs.has_any(&[Output::Spice]) {
-            let made = deck(mapped, &module.source.logic, family, deck_params);
+            let made = self.run.deck(module);
             module.deck =
                 Some(made.map_err(|cause| OutputError::Deck { module: module.name.clone(), cause })?);
         }

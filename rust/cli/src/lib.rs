@@ -8,6 +8,7 @@ mod commands;
 mod destination;
 mod error;
 mod flow;
+mod generator;
 mod guard;
 mod module_files;
 mod options;

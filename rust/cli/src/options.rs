@@ -14,6 +14,7 @@ use renesis_tech::{Family, MAX_CAP, MIN_CAP};
 
 use crate::bench::{DeviceOptions, TimingOptions};
 use crate::error::Error;
+use crate::generator::GeneratorOptions;
 use crate::state::StateOptions;
 use crate::time::parse_limit;
 use crate::values::{count_in, number_in, one_of};
@@ -38,6 +39,8 @@ pub struct MapOptions {
     pub(crate) devices: DeviceOptions,
     #[command(flatten)]
     pub(crate) timing: TimingOptions,
+    #[command(flatten)]
+    pub(crate) generator: GeneratorOptions,
     #[command(flatten)]
     pub(crate) outputs: OutputOptions,
     #[command(flatten)]
@@ -167,6 +170,10 @@ pub struct OutputOptions {
     /// Write the rival that a rate is compared with: static CMOS at its lowest supply, as a deck that checks itself
     #[arg(long, value_name = "FILE", requires = "rate")]
     rival: Option<PathBuf>,
+
+    /// Write the controller that times the generator's switches, as synthesisable Verilog
+    #[arg(long, value_name = "FILE", requires = "generator")]
+    controller: Option<PathBuf>,
 }
 
 impl CircuitOptions {
@@ -224,6 +231,7 @@ impl OutputOptions {
             html,
             dot,
             rival,
+            controller,
         } = self;
         let paths = [
             (Output::Tgn, tgn),
@@ -237,6 +245,7 @@ impl OutputOptions {
             (Output::Html, html),
             (Output::Dot, dot),
             (Output::Rival, rival),
+            (Output::Controller, controller),
         ];
         paths.into_iter().filter_map(|(output, path)| Some((output, path.as_deref()?))).collect()
     }

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use renesis_circuit::Shape;
 use renesis_map::{Activity, Certificate, Pass, Receipt};
 use renesis_net::Clocking;
 use renesis_report::json::heat::HeatFigures;
 use renesis_report::json::mapping::{Figures, ModuleReport, Report, Verdict};
-use renesis_report::wording::heat::{LEFT_OUT, loss, supply, winner};
-use renesis_report::wording::{self, format_hertz, format_seconds, si, three_digits};
+use renesis_report::wording::heat::{left_out, loss, supply, winner};
+use renesis_report::wording::{self, format_hertz, format_seconds, generator, si, three_digits};
 
 pub fn render<'a>(report: &Report, written: impl Iterator<Item = &'a Path>) -> String {
     let mut lines = Vec::new();
@@ -87,8 +88,10 @@ fn heat_lines(heat: &HeatFigures) -> Vec<String> {
     let HeatFigures { process, corner, celsius, supply_v, .. } = heat;
     let mut lines = vec![
         format!(
-            "at {} on {process} ({corner}, {celsius} C, {supply_v} V), per vector",
-            format_hertz(heat.rate_hz)
+            "at {} on {process} ({corner}, {celsius} C, {supply_v} V{}), per vector{}",
+            format_hertz(heat.rate_hz),
+            if heat.waveform == Shape::Sine.name() { ", sines" } else { "" },
+            if heat.controller_j.is_some() { " and copy" } else { "" }
         ),
         row(
             "circuit",
@@ -108,8 +111,16 @@ fn heat_lines(heat: &HeatFigures) -> Vec<String> {
                 loss(heat)
             ),
         ),
-        row("total", joules(heat.total_j)),
     ];
+    lines.extend(heat.generator.iter().flat_map(generator::lines).map(|(label, words)| row(label, words)));
+    lines.push(row("total", joules(heat.total_j)));
+    if let Some(controller_j) = heat.controller_j {
+        let source = heat
+            .generator
+            .as_ref()
+            .map_or(String::new(), |built| format!(", {}", generator::controller(built)));
+        lines.push(row("controller", format!("{} more{source}", joules(controller_j))));
+    }
     for (label, rival) in [("CMOS lowest", heat.cmos), ("CMOS nominal", heat.cmos_nominal)] {
         let figures = rival.map(|rival| {
             format!("{} at {}: {}", joules(rival.energy_j), supply(&rival), winner(heat, &rival))
@@ -122,7 +133,12 @@ fn heat_lines(heat: &HeatFigures) -> Vec<String> {
             _ => row("break-even", format!("at a loss of {}%", three_digits(100.0 * share))),
         },
     ));
-    lines.push(row("left out", LEFT_OUT.to_owned()));
+    lines.extend(heat.generator.iter().filter(|_| heat.works).map(|built| {
+        let [lowest, nominal] =
+            [built.break_even_copies, built.break_even_copies_nominal].map(generator::break_even);
+        row("block size", format!("beats CMOS lowest {lowest}, and CMOS nominal {nominal}"))
+    }));
+    lines.push(row("left out", left_out(heat).to_owned()));
     lines.extend(heat.caveats.iter().map(|caveat| row("caution", (*caveat).to_owned())));
     lines
 }

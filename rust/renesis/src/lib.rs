@@ -31,7 +31,8 @@ mod mapping;
 
 pub use mapping::Mapping;
 pub use renesis_circuit::{
-    Corner, Deck, DeckError, DeckParams, DeviceError, Process, ProcessError, choose_clamps, deck,
+    Corner, Deck, DeckError, DeckParams, DeviceError, GeneratorError, GeneratorKind, GeneratorParams,
+    Process, ProcessError, Shape, choose_clamps, deck,
 };
 pub use renesis_export::write_verilog;
 pub use renesis_io::{

@@ -1,7 +1,7 @@
 //! The kinds of file that a mapping has, and the writer of each.
 
-use renesis_circuit::{Corner, DeckError, DeckParams, DeviceError, PredictError, Timing, deck};
-use renesis_export::{Bench, VerilogFile, liberty, sdc, testbench, write_verilog};
+use renesis_circuit::{Corner, DeckError, DeckParams, DeviceError, PredictError, Shape, Timing};
+use renesis_export::{Bench, VerilogFile, controller, liberty, sdc, testbench, write_verilog};
 use renesis_io::{Conditions, write_tgn_for};
 use renesis_tech::NOMINAL_CELSIUS;
 
@@ -34,6 +34,8 @@ pub enum Output {
     Dot,
     /// The rival in static CMOS at its lowest supply, as a deck that checks itself. It needs a rate.
     Rival,
+    /// The controller of the generator, as Verilog. It needs a rate and a generator.
+    Controller,
 }
 
 /// Why a file cannot be made. Displays as a whole message.
@@ -47,6 +49,8 @@ pub enum OutputError {
     Devices(DeviceError),
     #[error("module `{module}` has no rival: {}", if *has_rate { "no static CMOS meets the rate" } else { "that needs a rate" })]
     NoRival { module: String, has_rate: bool },
+    #[error("module `{module}` has no controller: that needs a rate and a generator")]
+    NoController { module: String },
 }
 
 impl OutputError {
@@ -72,6 +76,7 @@ impl Output {
         Output::Html,
         Output::Dot,
         Output::Rival,
+        Output::Controller,
     ];
 
     pub fn name(self) -> &'static str {
@@ -87,6 +92,7 @@ impl Output {
             Output::Html => "html",
             Output::Dot => "dot",
             Output::Rival => "rival",
+            Output::Controller => "controller",
         }
     }
 
@@ -110,7 +116,7 @@ pub fn render(run: &Run, output: Output) -> Result<Vec<String>, OutputError> {
             .map(|mapped| write_tgn_for(mapped, family, &conditions(&run.deck_params)))
             .collect(),
         Output::Verilog => vec![write_verilog(&networks, family)],
-        Output::Spice => for_each_module(run, spice)?,
+        Output::Spice => for_each_module(run, |run, module| Ok(run.deck(module)?.text))?,
         Output::Report => vec![json::text(&run.report())],
         Output::Structural => vec![netlist().structural()],
         Output::Liberty => vec![liberty(&netlist(), run.params.clocking, &run.deck_params.process)],
@@ -122,6 +128,7 @@ pub fn render(run: &Run, output: Output) -> Result<Vec<String>, OutputError> {
         Output::Html => vec![html::mapping::page(run)?],
         Output::Dot => networks.iter().copied().map(dot::graph).collect(),
         Output::Rival => run.modules.iter().map(rival).collect::<Result<_, _>>()?,
+        Output::Controller => vec![controllers(run, netlist())?],
     })
 }
 
@@ -135,7 +142,7 @@ fn for_each_module<'a, T>(
     run.modules.iter().map(named).collect()
 }
 
-fn conditions(DeckParams { process, rate_hz, ramp_s, .. }: &DeckParams) -> Conditions {
+fn conditions(DeckParams { process, rate_hz, ramp_s, shape, .. }: &DeckParams) -> Conditions {
     Conditions {
         models: Some(process.origin().to_owned()).filter(|origin| origin != "generic"),
         corner: Some(process.corner()).filter(|&corner| corner != Corner::Tt),
@@ -144,6 +151,7 @@ fn conditions(DeckParams { process, rate_hz, ramp_s, .. }: &DeckParams) -> Condi
         wire_ff: process.given_wire_ff(),
         rate_hz: *rate_hz,
         ramp_s: *ramp_s,
+        shape: Some(*shape).filter(|&shape| shape != Shape::Trapezoid),
     }
 }
 
@@ -152,14 +160,13 @@ fn rival(module: &Module) -> Result<String, OutputError> {
     deck.ok_or_else(|| OutputError::NoRival { module: module.name.clone(), has_rate: module.heat.is_some() })
 }
 
-fn spice(run: &Run, module: &Module) -> Result<String, DeckError> {
-    match &module.deck {
-        Some(made) => Ok(made.text.clone()),
-        None => {
-            Ok(deck(&module.outcome.mapped, &module.source.logic, &run.family, &run.deck_params_of(module))?
-                .text)
-        }
-    }
+fn controllers(run: &Run, mut netlist: VerilogFile) -> Result<String, OutputError> {
+    let write = |(position, module): (usize, &Module)| {
+        let generator = module.heat.as_ref().and_then(|heat| heat.forecast.generator.as_ref());
+        let generator = generator.ok_or_else(|| OutputError::NoController { module: module.name.clone() })?;
+        Ok(controller(&mut netlist, position, &generator.controller))
+    };
+    run.modules.iter().enumerate().map(write).collect()
 }
 
 fn timing(run: &Run, module: &Module) -> Result<Timing, DeckError> {

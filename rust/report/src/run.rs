@@ -1,6 +1,8 @@
 //! Everything that the files of a mapping are made from.
 
-use renesis_circuit::{Deck, DeckParams, Forecast, PredictError, Timing, built, choose_clamps};
+use renesis_circuit::{
+    Deck, DeckError, DeckParams, Forecast, PredictError, Timing, built, choose_clamps, deck,
+};
 use renesis_map::{Certificate, Outcome, Params};
 use renesis_net::{Design, Drive, Interface, Mapped};
 use renesis_tech::Family;
@@ -91,10 +93,23 @@ impl Run {
     pub fn heat(&self, module: &Module) -> Result<Option<Heat>, PredictError> {
         let (params, Module { source, outcome, .. }) = (self.deck_params_of(module), module);
         let Some(rate_hz) = params.rate_hz else { return Ok(None) };
-        let forecast = Forecast::new(&outcome.mapped, &source.logic, &self.family, &params, self.clock_loss)?;
+        let forecast =
+            Forecast::thorough(&outcome.mapped, &source.logic, &self.family, &params, self.clock_loss)?;
         let contest = contest(source, &outcome.mapped, &self.family, &params);
         let rivals = contest.rivals(rate_hz)?;
         Ok(Some(Heat { rate_hz, params, clock_loss: self.clock_loss, forecast, contest, rivals }))
+    }
+
+    /// The deck of `module`.
+    pub fn deck(&self, module: &Module) -> Result<Deck, DeckError> {
+        let with_generator =
+            module.heat.as_ref().and_then(|heat| heat.forecast.generator.as_ref()?.deck.as_ref());
+        match module.deck.as_ref().or(with_generator) {
+            Some(made) => Ok(made.clone()),
+            None => {
+                deck(&module.outcome.mapped, &module.source.logic, &self.family, &self.deck_params_of(module))
+            }
+        }
     }
 
     pub fn networks(&self) -> Vec<&Mapped> {

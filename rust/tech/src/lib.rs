@@ -22,10 +22,10 @@ pub use cell::{
 pub use family::{Family, FamilyError, MAX_CAP, MIN_CAP};
 pub use loads::{GateLoads, SignalLoads, signal_loads};
 pub use process::{
-    CELSIUS, Corner, Device, Estimates, NOMINAL_CELSIUS, Process, ProcessError, SUPPLY_V, SquareLaw, WIRE_FF,
-    fnv1a,
+    CELSIUS, Corner, Device, Estimates, NOMINAL_CELSIUS, PowerDevices, Process, ProcessError, SUPPLY_V,
+    SquareLaw, WIRE_FF, fnv1a,
 };
 pub use ramp::{Delay, KOHM_FF_S, safe_ramp_s};
 pub use schedule::Schedule;
 pub use topology::{Holding, Placement, Side, Switch, Terminal, Topology, Transistor};
-pub use wave::{Pulse, Wave};
+pub use wave::{Pulse, Shape, Wave, half_sine};

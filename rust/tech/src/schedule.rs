@@ -106,6 +106,23 @@ impl Schedule {
         self.pipeline.is_some_and(|clocks| clocks.shared)
     }
 
+    /// Whether each power clock rises, holds, falls and rests for a ramp each.
+    fn is_symmetric(&self) -> bool {
+        self.pipeline.is_some_and(|clocks| clocks.hold == 1)
+            && !self.topology.is_static_reversible()
+            && self.period() == 4 * self.pulses_per_vector()
+    }
+
+    /// Whether a whole sine can stand for each power clock. A control pulse needs it to rest, or it would short it.
+    pub fn suits_sines(&self) -> bool {
+        self.is_symmetric() && self.topology.controls().is_empty()
+    }
+
+    /// Whether it has four symmetric clocks, each a ramp behind the last.
+    pub fn is_four_phase(&self) -> bool {
+        self.is_symmetric() && !self.shares_clock() && self.phases == 4
+    }
+
     /// How often a power clock, and each rail on it, pulses for one vector.
     pub fn pulses_per_vector(&self) -> u32 {
         self.cycles * if self.shares_clock() { self.phases } else { 1 }

@@ -168,7 +168,7 @@ impl Contest {
         let (structure, edge_s) = (*structure, ramp_at(rival.rate_hz, period));
         let (circuit, stimulus) = &self.circuit(structure, process, period);
         let style = Style { steps: STEPS, ..Style::PLAIN };
-        Bench { circuit, stimulus, process, ramp_s: edge_s, style }.to_string()
+        Bench { circuit, stimulus, process, ramp_s: edge_s, style, generator: None }.to_string()
     }
 
     fn circuit(&self, structure: usize, process: &Process, period: u32) -> (Circuit, Stimulus) {

@@ -73,7 +73,7 @@ impl Trial {
         let (process, stimulus) = (&params.process, &frame.stimulus(source, params));
         let (circuit, ramp_s) = cmos::build(source, frame, process, family.bill.pad_ff, stimulus);
         let style = Style { steps: CMOS_STEPS, detailed: true };
-        let text = Bench { circuit: &circuit, stimulus, process, ramp_s, style }.to_string();
+        let text = Bench { circuit: &circuit, stimulus, process, ramp_s, style, generator: None }.to_string();
         let period_s = f64::from(circuit.period) * ramp_s;
         Trial::new(
             "cmos".to_owned(),

@@ -18,12 +18,14 @@ mod stepper;
 mod tests;
 mod transistor;
 
+use std::cell::Cell;
 use std::ops::{AddAssign, Range};
 
 use self::board::{Board, Shared};
 use self::netlist::{Netlist, Source};
 use self::stepper::{ChargeMeter, Reach, Stepper};
 pub use devices::{DeviceError, Devices};
+pub use linear::eliminate;
 
 /// A block with no ramp of its own to follow takes one step in so many, but at least the second number in a ramp.
 const STRIDE: u32 = 5;
@@ -93,11 +95,28 @@ pub struct Metered {
 }
 
 /// The circuit at one moment.
-pub struct View<'a>(&'a [Shared]);
+pub struct View<'a> {
+    board: &'a Board<'a>,
+    netlist: &'a Netlist,
+    aims: &'a [Aim],
+}
+
+/// The tick and the voltage for which a source heads, in place of its next corner.
+type Aim = Cell<Option<(f64, f64)>>;
 
 impl View<'_> {
+    /// Takes the source at this position straight to `volts` at `tick`, where the caller must look again.
+    pub fn steer(&self, source: usize, tick: f64, volts: f64) {
+        self.aims[source].set(Some((tick, volts)));
+    }
+
     pub fn volts(&self, node: u32) -> f64 {
-        self.0[node as usize].get()
+        self.board.volts[node as usize].get()
+    }
+
+    /// The charge that the source at this position has given so far, less what came back.
+    pub fn held_fc(&self, source: usize) -> f64 {
+        stepper::held_fc(self.netlist, self.board, &self.netlist.sources[source])
     }
 }
 
@@ -124,9 +143,10 @@ impl Transient<'_> {
         let mut stepper = Stepper::new(board, parts.blocks, parts.wave_ends);
         let (mut meter, mut heat) = (ChargeMeter::new(sources.len()), Vec::new());
         let mut looks = self.looks.iter().enumerate().peekable();
+        let aims: Vec<Aim> = vec![Cell::new(None); sources.len()];
         let (mut from, mut caught_up) = (0.0, 0.0);
         for to in self.marks() {
-            self.cross(&mut stepper, from..to, &mut caught_up, &mut meter);
+            self.cross(&mut stepper, from..to, &aims, &mut caught_up, &mut meter);
             stepper.leak((to - from) * self.tick_s);
             if is_same(to, self.metered.start) {
                 stepper.blocks.iter_mut().for_each(|block| block.heat = Heat::default());
@@ -136,7 +156,7 @@ impl Transient<'_> {
                 heat = stepper.blocks.iter().map(|block| block.heat).collect();
             }
             while let Some((position, _)) = looks.next_if(|(_, tick)| **tick < to + TICK_RESOLUTION) {
-                look(position, &View(&stepper.board.volts));
+                look(position, &View { board: &stepper.board, netlist: self.netlist, aims: &aims });
             }
             from = to;
         }
@@ -159,14 +179,35 @@ impl Transient<'_> {
     }
 
     /// Steps through a `span` in which every source is straight. `caught_up` is when all blocks last took a step.
-    fn cross(&self, stepper: &mut Stepper, span: Range<f64>, caught_up: &mut f64, meter: &mut ChargeMeter) {
+    fn cross(
+        &self,
+        stepper: &mut Stepper,
+        span: Range<f64>,
+        aims: &[Aim],
+        caught_up: &mut f64,
+        meter: &mut ChargeMeter,
+    ) {
         let length = span.end - span.start;
         if length < TICK_RESOLUTION {
             return;
         }
-        let ends = |source: &Source| (source.node, source.volts(span.start), source.volts(span.end));
-        let moving: Vec<(u32, f64, f64)> =
-            self.netlist.sources.iter().map(ends).filter(|(_, from, to)| (from - to).abs() > 1e-9).collect();
+        let ends = |(source, aim): (&Source, &Aim)| match (
+            aim.get(),
+            stepper.board.volts[source.node as usize].get(),
+        ) {
+            (Some((tick, volts)), now) => {
+                (source.node, now, now + (volts - now) * (length / (tick - span.start).max(length)))
+            }
+            (None, _) => (source.node, source.volts(span.start), source.volts(span.end)),
+        };
+        let moving: Vec<(u32, f64, f64)> = self
+            .netlist
+            .sources
+            .iter()
+            .zip(aims)
+            .map(ends)
+            .filter(|(_, from, to)| (from - to).abs() > 1e-9)
+            .collect();
         // A sharp edge gets as many steps as a ramp.
         let swing =
             moving.iter().map(|(_, from, to)| (to - from).abs() / self.supply_v).fold(length, f64::max);
@@ -177,7 +218,9 @@ impl Transient<'_> {
         let is_metered = self.metered.contains(&(span.start + length / 2.0));
         let ends_metering =
             [self.metered.start, self.metered.end].iter().any(|&tick| is_same(tick, span.end));
-        let mut step = 0;
+        // A steered source has no corner here, only the next of many small steps.
+        let is_steered = aims.iter().any(|aim| aim.get().is_some());
+        let mut step = u64::from(is_steered);
         while step as f64 <= steps {
             let share = (step as f64).max(FIRST_STEP) / steps;
             let (tick, is_last) = (span.start + length * share, step as f64 == steps);

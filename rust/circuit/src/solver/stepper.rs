@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::block::{Block, Motion, Workspace};
 use super::board::{Board, Flags};
-use super::netlist::Netlist;
+use super::netlist::{Netlist, Source};
 
 /// Fewer blocks than this are solved sooner than they are handed to another thread.
 const BLOCKS_PER_TASK: usize = 24;
@@ -106,12 +106,16 @@ impl ChargeMeter {
     }
 
     pub fn read(&mut self, netlist: &Netlist, board: &Board) {
-        for ((source, held_fc), given_fc) in
+        for ((source, before_fc), given_fc) in
             netlist.sources.iter().zip(&mut self.held_fc).zip(&mut self.given_fc)
         {
-            let ((offset_fc, ff), node) = (board.load_on(source.node), source.node as usize);
-            let now_fc = offset_fc + (ff + netlist.nodes[node].to_ground_ff) * board.volts[node].get();
-            *given_fc += (now_fc - std::mem::replace(held_fc, now_fc)).max(0.0);
+            let now_fc = held_fc(netlist, board, source);
+            *given_fc += (now_fc - std::mem::replace(before_fc, now_fc)).max(0.0);
         }
     }
+}
+
+pub fn held_fc(netlist: &Netlist, board: &Board, source: &Source) -> f64 {
+    let ((offset_fc, ff), node) = (board.load_on(source.node), source.node as usize);
+    offset_fc + (ff + netlist.nodes[node].to_ground_ff) * board.volts[node].get()
 }

@@ -9,7 +9,7 @@ use std::fmt::{self, Formatter, Write};
 use renesis_tech::GROUND;
 
 use super::text::{Label, Number};
-use super::{Bench, CHARGE, GRID_PER_TICK, METER, METER_GAIN};
+use super::{Bench, CHARGE, METER, METER_GAIN};
 use crate::circuit::Probe;
 
 /// In a right sample the firing rail is above this share of the supply, and the idle rail below the next.
@@ -25,6 +25,7 @@ impl Bench<'_> {
 
         writeln!(out, "\n.control")?;
         self.run(out)?;
+        self.generator.iter().try_for_each(|design| self.generator_account(out, design))?;
         // Every `let` costs time in proportion to the vectors of its plot, so work in an empty one.
         writeln!(out, "set waves = $curplot\nsetplot new\nlet right = 0")?;
         for (output, probe) in self.circuit.outputs.iter().enumerate() {
@@ -44,8 +45,8 @@ impl Bench<'_> {
     }
 
     fn samples(&self, out: &mut Formatter<'_>, output: usize, probe: &Probe) -> fmt::Result {
-        let first = grid_point(probe.tick + self.cycle_tick(self.stimulus.checked().start));
-        let stride = grid_point(self.cycle_tick(1));
+        let first = self.grid_point(probe.tick + self.cycle_tick(self.stimulus.checked().start));
+        let stride = self.grid_point(self.cycle_tick(1));
         let [high, low] = [FIRING_ABOVE, IDLE_BELOW].map(|share| Number(share * self.process.supply_v));
 
         // A rail that cannot be read stays at half the supply, which is never right.
@@ -78,6 +79,10 @@ impl Bench<'_> {
         writeln!(out, "  let n = n + 1\nend")
     }
 
+    fn grid_point(&self, tick: f64) -> u64 {
+        (tick * self.grid_per_tick()).round() as u64
+    }
+
     /// The node of each meter, and the word that its reading is printed after.
     fn meters(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
         self.style.detailed.then_some((CHARGE, "charge")).into_iter().chain([(METER, "energy")])
@@ -85,14 +90,10 @@ impl Bench<'_> {
 
     fn reading(&self, out: &mut Formatter<'_>, node: &str, word: &str) -> fmt::Result {
         let cycles = self.stimulus.metered();
-        let [from, to] = [cycles.start, cycles.end].map(|cycle| grid_point(self.cycle_tick(cycle)));
+        let [from, to] = [cycles.start, cycles.end].map(|cycle| self.grid_point(self.cycle_tick(cycle)));
         let (gain, count) = (Number(METER_GAIN), cycles.len());
         writeln!(out, "\nlet given = {{$waves}}.{node} / {gain}")?;
         writeln!(out, "let each = (given[{to}] - given[{from}]) / {count}")?;
         writeln!(out, "echo {word} $&each")
     }
-}
-
-fn grid_point(tick: f64) -> u64 {
-    (tick * GRID_PER_TICK).round() as u64
 }

@@ -1,6 +1,7 @@
 //! Writes a circuit as a self-checking ngspice deck.
 
 mod check;
+mod generator;
 mod netlist;
 mod text;
 
@@ -8,12 +9,11 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::Process;
 use crate::circuit::Circuit;
+use crate::generator::Design;
 use crate::stimulus::Stimulus;
 pub use check::{FIRING_ABOVE, IDLE_BELOW};
 pub use text::{Label, Number};
 
-/// The check reads the waveforms on a grid of this many points per tick.
-const GRID_PER_TICK: f64 = 2.0;
 /// The node whose voltage is the energy that the sources have given so far.
 const METER: &str = "meter";
 /// The node whose voltage is the charge that the pulsed sources have given so far, whatever came back.
@@ -47,6 +47,8 @@ pub struct Bench<'a> {
     pub process: &'a Process,
     pub ramp_s: f64,
     pub style: Style,
+    /// What stands for the ideal sources. The circuit is then timed for it.
+    pub generator: Option<&'a Design>,
 }
 
 #[derive(Clone, Copy)]
@@ -96,10 +98,28 @@ impl Bench<'_> {
         // The default reltol is loose enough to fail a working pfal circuit.
         writeln!(out, ".options reltol=1e-4 gmin=1e-15 method=gear noinit")?;
         write!(out, "{SOLVER}{}", if self.process.sets_seed() { "" } else { SEED })?;
-        let [grid, step] = [GRID_PER_TICK, self.style.steps.into()].map(|count| self.time(1.0 / count));
+        if self.generator.is_some() {
+            let [amperes, coulombs] = [1e-12, 1e-14].map(|least| Number(least * f64::from(self.copies())));
+            writeln!(out, ".options abstol={amperes} chgtol={coulombs}")?;
+        }
+        // Gear's method slows a resonator, so each of its shortest swings gets as many steps as a ramp.
+        let swings = self.generator.map_or(1.0, |design| {
+            design.plan.shortest_swing_s().map_or(1.0, |swing_s| (self.ramp_s / swing_s).max(1.0))
+        });
+        let [grid, step] =
+            [self.grid_per_tick(), f64::from(self.style.steps) * swings].map(|count| self.time(1.0 / count));
         // A little past the last point that is read, so that no rounding can drop it.
-        let stop = self.time(self.last_tick() + 1.0 / GRID_PER_TICK);
+        let stop = self.time(self.last_tick() + 1.0 / self.grid_per_tick());
         writeln!(out, ".tran {grid} {stop} 0 {step} uic")
+    }
+
+    /// The check reads the waveforms on a grid of half ticks, or of a generator's half slots.
+    fn grid_per_tick(&self) -> f64 {
+        2.0 / self.generator.map_or(1.0, |design| design.warp().ticks_per_slot())
+    }
+
+    fn copies(&self) -> u32 {
+        self.generator.map_or(1, |design| design.brief.params.copies)
     }
 
     /// The tick at which `cycle` begins.

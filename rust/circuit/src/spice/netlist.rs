@@ -13,11 +13,11 @@ const WATCH_GAIN: f64 = 1e12 / METER_GAIN;
 
 impl Bench<'_> {
     pub(super) fn netlist(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let circuit = self.circuit;
+        let (circuit, times) = (self.circuit, self.times());
         writeln!(
             out,
             "\n* Devices\n{}\n{}.global {SUPPLY}",
-            self.process.models.trim_end(),
+            self.generator.map_or(&self.process.models, |design| &design.brief.kit.models).trim_end(),
             temperature(self.process)
         )?;
         circuit.cells.iter().try_for_each(|cell| self.subcircuit(out, cell))?;
@@ -30,7 +30,7 @@ impl Bench<'_> {
                 cell.ports().iter().zip(&instance.nodes).filter(|(port, _)| cell.has_wire(**port))
             {
                 let port = cell.node_name(port);
-                writeln!(out, "Cg{index}_{port} {node} 0 {}f", instance.wire_ff)?;
+                writeln!(out, "Cg{index}_{port} {node} 0 {}f{times}", instance.wire_ff)?;
             }
         }
         if !circuit.starting_high.is_empty() {
@@ -43,12 +43,22 @@ impl Bench<'_> {
         writeln!(out, "\n* Output pads")?;
         for (index, probe) in circuit.outputs.iter().enumerate() {
             for (node, side) in probe.port.rails.iter().zip(['t', 'f']).filter(|(node, _)| *node != GROUND) {
-                writeln!(out, "Cpad{index}_{side} {node} 0 {}f", circuit.pad_ff)?;
+                writeln!(out, "Cpad{index}_{side} {node} 0 {}f{times}", circuit.pad_ff)?;
             }
         }
-        writeln!(out, "\n* Sources")?;
-        circuit.sources.iter().try_for_each(|source| self.source(out, source))?;
+        match self.generator {
+            Some(design) => self.generator(out, design)?,
+            None => {
+                writeln!(out, "\n* Sources")?;
+                circuit.sources.iter().try_for_each(|source| self.source(out, source))?;
+            }
+        }
         self.meter(out)
+    }
+
+    /// What makes an element stand for all copies of the design.
+    fn times(&self) -> String {
+        if self.copies() == 1 { String::new() } else { format!(" m={}", self.copies()) }
     }
 
     fn subcircuit(&self, out: &mut Formatter<'_>, cell: &Cell) -> fmt::Result {
@@ -60,7 +70,13 @@ impl Bench<'_> {
                 Channel::N => (&self.process.nfet, GROUND),
                 Channel::P => (&self.process.pfet, SUPPLY),
             };
-            writeln!(out, "{}{number} {drain} {gate} {source} {bulk} {}", device.element, device.call)?;
+            writeln!(
+                out,
+                "{}{number} {drain} {gate} {source} {bulk} {}{}",
+                device.element,
+                device.call,
+                self.times()
+            )?;
         }
         for &node in cell.starting_high() {
             writeln!(out, ".ic v({})={}", cell.node_name(node), self.process.supply_v)?;
@@ -68,7 +84,7 @@ impl Bench<'_> {
         writeln!(out, ".ends")
     }
 
-    fn source(&self, out: &mut Formatter<'_>, Source { node, wave }: &Source) -> fmt::Result {
+    pub(super) fn source(&self, out: &mut Formatter<'_>, Source { node, wave }: &Source) -> fmt::Result {
         let high = self.process.supply_v;
         write!(out, "V{node} {node} 0 ")?;
         self.wave(out, wave, [0.0, high])?;
@@ -93,10 +109,20 @@ impl Bench<'_> {
                 };
                 self.wave(out, &wave, [rest, active])
             }
-            Wave::Bursts(..) => {
+            Wave::Sine(wave) if matches!(**wave, Wave::Clock(pulse, repeats) if pulse.length() * f64::from(repeats) == self.cycle_tick(1)) =>
+            {
+                let Wave::Clock(pulse, _) = **wave else { unreachable!("it was just matched") };
+                let (hertz, middle) =
+                    (Number(1.0 / (pulse.length() * self.ramp_s)), Number((rest + active) / 2.0));
+                let degrees = if active > rest { -90 } else { 90 };
+                writeln!(out, "SIN({middle} {middle} {hertz} {} 0 {degrees})", self.time(pulse.start))
+            }
+            Wave::Bursts(..) | Wave::Sine(_) | Wave::Drawn(_) => {
                 write!(out, "PWL(")?;
-                for (index, (tick, level)) in wave.corners(self.cycle_tick(1), 0).into_iter().enumerate() {
-                    let volts = if level > 0.0 { active } else { rest };
+                for (index, (tick, level)) in
+                    wave.corners(self.cycle_tick(1), self.stimulus.cycles()).into_iter().enumerate()
+                {
+                    let volts = Number(rest + (active - rest) * level);
                     write!(out, "{}{} {volts}", if index % 4 == 1 { "\n+ " } else { " " }, self.time(tick))?;
                 }
                 writeln!(out, ")")
@@ -135,8 +161,11 @@ impl Bench<'_> {
     /// saved points would blur each corner of a ramp into a false floor; the solver's own rule does not.
     fn meter(&self, out: &mut Formatter<'_>) -> fmt::Result {
         writeln!(out, "\n* The energy meter integrates the power of every source\nC{METER} {METER} 0 1")?;
-        for Source { node, .. } in &self.circuit.sources {
-            writeln!(out, "B{node} {METER} 0 I={}*v({node})*i(V{node})", Number(METER_GAIN))?;
+        match self.generator {
+            Some(design) => self.generator_meter(out, design)?,
+            None => self.circuit.sources.iter().try_for_each(|Source { node, .. }| {
+                writeln!(out, "B{node} {METER} 0 I={}*v({node})*i(V{node})", Number(METER_GAIN))
+            })?,
         }
         // The solver ignores so small a voltage when it tests for convergence, and after a rejected step it
         // could accept a wild one. It does test this copy, which has no charge to limit the step.

@@ -30,6 +30,7 @@ pub fn write_verilog(networks: &[&Mapped], family: &Family) -> String {
 pub struct VerilogFile<'a> {
     family: &'a Family,
     names: UniqueNames,
+    tops: Vec<String>,
     cells: Vec<VerilogCell<'a>>,
     storage_cells: Vec<StorageCell>,
     library_cells: FxHashSet<String>,
@@ -59,7 +60,7 @@ impl<'a> VerilogFile<'a> {
         storage_cells.iter().for_each(|cell| _ = names.reserve(cell.name()));
         let tops = legalise(networks.iter().map(|mapped| mapped.interface.module.as_str()), &mut names);
         let (mut cells, mut writers, mut defined) = (Vec::new(), Vec::new(), FxHashSet::default());
-        for (mapped, top) in networks.iter().zip(tops) {
+        for (mapped, top) in networks.iter().zip(&tops) {
             let dual_rail = names.claim(&format!("{top}_dual_rail"));
             let mut types = Vec::new();
             for (id, model) in ids(mapped).zip(CellModel::all(mapped, family)) {
@@ -75,9 +76,9 @@ impl<'a> VerilogFile<'a> {
                     });
                 }
             }
-            writers.push(Writer::new(mapped, family, [&top, &dual_rail], types));
+            writers.push(Writer::new(mapped, family, [top, &dual_rail], types));
         }
-        VerilogFile { family, names, cells, storage_cells, library_cells, writers }
+        VerilogFile { family, names, tops, cells, storage_cells, library_cells, writers }
     }
 
     pub(crate) fn family(&self) -> &'a Family {
@@ -101,6 +102,11 @@ impl<'a> VerilogFile<'a> {
     /// The ports of that module, in their order, without the clocks.
     pub(crate) fn ports(&self, position: usize) -> Vec<PortShape<'_>> {
         self.writers[position].shapes()
+    }
+
+    /// A name for one more module, after that of the network at `position`.
+    pub(crate) fn claim_beside(&mut self, position: usize, suffix: &str) -> String {
+        self.names.claim(&format!("{}_{suffix}", self.tops[position]))
     }
 
     /// A name for one more module: the plain identifier `wanted`, with a suffix if it is taken.

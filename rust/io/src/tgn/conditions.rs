@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
 
-use renesis_tech::{CELSIUS, Corner, SUPPLY_V, WIRE_FF};
+use renesis_tech::{CELSIUS, Corner, SUPPLY_V, Shape, WIRE_FF};
 
 use super::{decode, encode};
 use crate::ReadError;
@@ -23,6 +23,7 @@ pub struct Conditions {
     pub wire_ff: Option<f64>,
     pub rate_hz: Option<f64>,
     pub ramp_s: Option<f64>,
+    pub shape: Option<Shape>,
 }
 
 impl Conditions {
@@ -60,6 +61,10 @@ impl Conditions {
                 ".wire" => found.wire_ff = number(WIRE_FF)?,
                 ".rate" => found.rate_hz = number(POSITIVE)?,
                 ".ramp" => found.ramp_s = number(POSITIVE)?,
+                ".waveform" => {
+                    let named = Shape::ALL.iter().copied().find(|shape| shape.name() == word);
+                    found.shape = Some(named.ok_or_else(|| fault("trapezoid or sine"))?);
+                }
                 _ => {}
             }
         }
@@ -79,6 +84,7 @@ impl Display for Conditions {
             ("wire", plain(self.wire_ff)),
             ("rate", scientific(self.rate_hz)),
             ("ramp", scientific(self.ramp_s)),
+            ("waveform", self.shape.map(|shape| shape.name().to_owned())),
         ];
         words
             .iter()

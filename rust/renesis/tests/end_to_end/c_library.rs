@@ -29,7 +29,11 @@ fn every_text_is_what_the_command_writes() {
     sandbox.write("w.saif", include_str!("../../../../tests/workload/verilator.saif"));
     let options = "--family cal --saif w.saif --vectors 3 --rate 10G";
     call(&sandbox, &format!("adder4.v adder4.v {options}"));
-    for kind in Output::ALL.iter().filter(|&&output| output != Output::Rival).map(|output| output.name()) {
+    for kind in Output::ALL
+        .iter()
+        .filter(|&&output| !matches!(output, Output::Rival | Output::Controller))
+        .map(|output| output.name())
+    {
         let run = sandbox.renesis(&format!("map adder4.v {options} --{kind} {kind}"));
         assert_eq!(sandbox.read(&format!("c.{kind}")), sandbox.read(kind), "{kind}");
         match kind {

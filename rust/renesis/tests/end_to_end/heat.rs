@@ -4,16 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::sandbox::{FAMILIES, Run, Sandbox, repository};
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
-}
-
-#[track_caller]
-fn assert_near(found: f64, expected: f64, share: f64) {
-    assert!((found / expected - 1.0).abs() <= share, "{found:e} is not within {share} of {expected:e}");
-}
+use crate::sandbox::{FAMILIES, Run, Sandbox, assert_near, number, repository};
 
 /// Maps with `options`, and returns the heat once ngspice has borne it out.
 #[track_caller]
@@ -97,7 +88,9 @@ fn the_generator_takes_its_share_and_all_sharp_pulses() {
     };
     let usual = heat("");
     let [circulated_j, sharp_j] = ["circulated_j", "sharp_j"].map(|field| number(&usual[field]));
-    assert_near(number(&usual["generator_j"]), 0.05 * (circulated_j - sharp_j) + sharp_j, 1e-9);
+    let loss = number(&usual["clock_loss"]);
+    assert!((0.02..0.06).contains(&loss), "{loss}");
+    assert_near(number(&usual["generator_j"]), loss * (circulated_j - sharp_j) + sharp_j, 1e-9);
     assert_eq!(heat("--clock-loss 0")["total_j"], usual["energy_j"]);
 }
 

@@ -18,7 +18,9 @@ fn a_mapping_has_every_file_of_the_command() {
         (deck.vectors, deck.ramp_s) = (3, Some(1e-6));
         let mapping =
             Mapping::new(&adder(&sandbox), &family, &Params::new(&family)).unwrap().with_deck_params(deck);
-        for &output in Output::ALL.iter().filter(|&&output| output != Output::Rival) {
+        for &output in
+            Output::ALL.iter().filter(|&&output| !matches!(output, Output::Rival | Output::Controller))
+        {
             let kind = output.name();
             sandbox
                 .renesis(&format!("map adder4.v --family {name} --vectors 3 --ramp 1u --{kind} {kind}"))

@@ -11,6 +11,7 @@ mod convert;
 mod effort;
 mod entropy;
 mod families;
+mod generator;
 mod handoff;
 mod heat;
 mod html;

@@ -15,7 +15,7 @@ fn checkout(path: &str) -> PathBuf {
 }
 
 /// The pages whose `sh` blocks all run as written, in order, in a checkout with `build` on the `PATH`.
-const PAGES_WITH_EXAMPLES: &str = "analysis cells certify command decks entropy formats handoff heat html passes \
+const PAGES_WITH_EXAMPLES: &str = "analysis cells certify command decks entropy formats generator handoff heat html passes \
     pitm records standard-cells state sweeps workloads yosys";
 
 fn blocks(page: &str, language: &str) -> Vec<String> {

@@ -215,3 +215,12 @@ fn make(target: &str, variant: &str) -> PathBuf {
     Run::of(make.current_dir(repository()).env_remove("MAKEFLAGS")).succeeds();
     build
 }
+
+pub fn number(value: &serde_json::Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, share: f64) {
+    assert!((found / expected - 1.0).abs() <= share, "{found:e} is not within {share} of {expected:e}");
+}

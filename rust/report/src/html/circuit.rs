@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use renesis_circuit::DeckParams;
 use renesis_map::Outcome;
 use renesis_net::{Design, Mapped, Signal};
 use renesis_tech::{CellModel, Family};
@@ -36,12 +37,13 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    pub fn sections(&self, safe_ramp_s: f64, asked_ramp_s: Option<f64>) -> Html {
+    pub fn sections(&self, safe_ramp_s: f64, asked_ramp_s: Option<f64>, params: &DeckParams) -> Html {
         let clocks = clocks::render(
             self.mapped,
             self.family,
             asked_ramp_s.unwrap_or(safe_ramp_s),
             asked_ramp_s.is_none(),
+            params,
         );
         [self.energy(), self.costliest_gates(), clocks, receipts::render(&self.outcome.receipts)]
             .into_iter()

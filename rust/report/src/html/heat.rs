@@ -1,5 +1,7 @@
 //! The sections on heat: the total beside static CMOS, both against the rate, and the weakest rails.
 
+use renesis_circuit::Forecast;
+
 use super::escape::{Html, html, pieces};
 use super::markup::{
     code, count, counted, note, percent, quantity, section, table, tile, tiles, visible, warning,
@@ -7,7 +9,7 @@ use super::markup::{
 use super::plot::Plot;
 use crate::heat::Curve;
 use crate::json::heat::{HeatFigures, RivalFigures, WeakRail};
-use crate::wording::heat::{LEFT_OUT, loss, supply, winner};
+use crate::wording::heat::{left_out, loss, supply, winner};
 
 const LISTED_MODULES: usize = 24;
 
@@ -28,7 +30,13 @@ pub fn sections(heat: &HeatFigures, curve: Option<&Curve>) -> Html {
     let verdict = if heat.works { html!("works") } else { html!("<span class=\"bad\">fails</span>") };
     let margin = heat.margin_v.map_or(String::new(), |margin_v| format!("least margin {margin_v:.2} V"));
     let headline = tiles([
-        tile("Total per vector", joules(heat.total_j), "heat and generator"),
+        tile(
+            "Total per vector",
+            joules(heat.total_j),
+            heat.controller_j.map_or("heat and generator".to_owned(), |controller_j| {
+                format!("heat and generator; its controller adds {}", joules(controller_j))
+            }),
+        ),
         tile("Heat", joules(heat.energy_j), format!("of {} circulated", joules(heat.circulated_j))),
         tile("Generator", joules(heat.generator_j), loss(heat)),
         rival("Static CMOS, lowest supply", heat.cmos),
@@ -36,13 +44,14 @@ pub fn sections(heat: &HeatFigures, curve: Option<&Curve>) -> Html {
         tile("The circuit", verdict, margin),
     ]);
     let method = note(format!(
-        "From the built-in solver: {} on {} devices, corner {}, {} °C, {} V, ramps of {}. Left out: {LEFT_OUT}.",
+        "From the built-in solver: {} on {} devices, corner {}, {} °C, {} V, ramps of {}. Left out: {}.",
         counted(heat.vectors, "vector"),
         visible(&heat.process),
         heat.corner,
         heat.celsius,
         heat.supply_v,
-        quantity(heat.ramp_s, "s")
+        quantity(heat.ramp_s, "s"),
+        left_out(heat)
     ));
     let caveats: Html = heat.caveats.iter().map(|caveat| warning(format!("Caution: {caveat}."))).collect();
     let body =
@@ -98,8 +107,11 @@ fn chart(heat: &HeatFigures, Curve { vectors, points }: &Curve) -> Html {
     let if_works = |index: usize, wanted: bool| {
         Some(&points[index].1).filter(|found| found.prediction.works() == wanted)
     };
-    let total = series(&|index| Some(if_works(index, true)?.total_fj() * 1e-15));
-    let failing = series(&|index| Some(if_works(index, false)?.total_fj() * 1e-15));
+    let total_j = |found: &Forecast| {
+        found.total_fj() * 1e-15 + found.generator.as_ref().map_or(0.0, |built| built.controller_j)
+    };
+    let total = series(&|index| if_works(index, true).map(total_j));
+    let failing = series(&|index| if_works(index, false).map(total_j));
     let traces = [
         ("logic", "total", total.clone()),
         (
@@ -152,6 +164,9 @@ fn chart(heat: &HeatFigures, Curve { vectors, points }: &Curve) -> Html {
             "The curves take only {}, so they may miss the figures above. ",
             counted(vectors, "vector")
         );
+    }
+    if heat.controller_j.is_some() {
+        words += "The total has a generator and its controller, designed anew for each rate at which they can be built. ";
     }
     html!("<h3>Against the rate</h3>\n")
         + plot.finish("Energy per vector against the rate")

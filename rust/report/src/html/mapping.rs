@@ -8,10 +8,10 @@ use super::charts;
 use super::circuit::Circuit;
 use super::costs::Cost;
 use super::escape::{Html, html};
-use super::heat;
 use super::markup::{
     self, code, count, counted, energy, note, quantity, section, tile, tiles, visible, warning,
 };
+use super::{generator, heat};
 use crate::json::mapping::{Figures, ModuleReport, Report};
 use crate::json::state::StateFigures;
 use crate::output::OutputError;
@@ -29,10 +29,20 @@ pub fn page(run: &Run) -> Result<String, OutputError> {
         let curve = curve.transpose().map_err(OutputError::predicting(&module.name))?;
         let heat = figures.heat.as_ref().map(|heat| heat::sections(heat, curve.as_ref()));
         let ramp_s = figures.heat.as_ref().map(|heat| heat.ramp_s);
+        let built = module.heat.as_ref().and_then(|heat| heat.forecast.generator.as_ref());
+        let generator = figures
+            .heat
+            .as_ref()
+            .zip(built)
+            .and_then(|(heat, built)| Some(generator::render(heat, heat.generator.as_ref()?, built)));
         Ok(Html::of(heat)
+            + generator
             + figures.state.as_ref().map(registers)
-            + Circuit::new(&module.outcome, &module.source, &run.family)
-                .sections(figures.built.safe_ramp_s, ramp_s))
+            + Circuit::new(&module.outcome, &module.source, &run.family).sections(
+                figures.built.safe_ramp_s,
+                ramp_s,
+                &run.deck_params,
+            ))
     };
     let mut body = Html::default();
     if report.clocking != run.family.topology.clocking() {

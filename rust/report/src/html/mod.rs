@@ -6,6 +6,7 @@ mod clocks;
 pub mod comparison;
 mod costs;
 mod escape;
+mod generator;
 mod heat;
 pub(crate) mod mapping;
 pub(crate) mod markup;

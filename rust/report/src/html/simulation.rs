@@ -1,5 +1,6 @@
 //! The page of a sweep: energy against ramp time, above the sections that describe the circuit.
 
+use renesis_circuit::DeckParams;
 use renesis_map::Outcome;
 use renesis_net::Design;
 use renesis_tech::Family;
@@ -18,8 +19,14 @@ const FIT_STEPS: u32 = 60;
 pub struct Sections(Html);
 
 impl Sections {
-    pub fn new(outcome: &Outcome, source: &Design, family: &Family, safe_ramp_s: f64) -> Sections {
-        Sections(Circuit::new(outcome, source, family).sections(safe_ramp_s, None))
+    pub fn new(
+        outcome: &Outcome,
+        source: &Design,
+        family: &Family,
+        safe_ramp_s: f64,
+        params: &DeckParams,
+    ) -> Sections {
+        Sections(Circuit::new(outcome, source, family).sections(safe_ramp_s, None, params))
     }
 }
 

@@ -7,15 +7,16 @@ use renesis_net::{Design, Mapped};
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::generator::GeneratorFigures;
 use crate::Heat;
 use crate::origins::{gate_name, origins};
 
 const LISTED_RAILS: usize = 8;
 
-/// From the built-in solver, on the vectors of the deck. Energies are per vector.
+/// From the built-in solver, on the vectors of the deck. Energies are per vector, and per copy.
 #[derive(Clone, Serialize, JsonSchema)]
 pub struct HeatFigures {
-    /// The heat: what the `energy` line of the deck will say.
+    /// The heat: what the `energy` line of a deck with ideal clocks will say.
     pub energy_j: f64,
     /// The supply times the charge that leaves the power clocks, the control pulses and the inputs.
     pub circulated_j: f64,
@@ -23,11 +24,17 @@ pub struct HeatFigures {
     pub sharp_j: f64,
     /// `clock_loss` times the rest of `circulated_j`, plus `sharp_j`; 0 on ideal clocks.
     pub generator_j: f64,
-    /// `energy_j + generator_j`.
+    /// `energy_j + generator_j`: what the `energy` line of a deck with its generator will say.
     pub total_j: f64,
+    /// That of the generator's controller, estimated from its gates, and not in `total_j`. Null unless a generator is built.
+    pub controller_j: Option<f64>,
+    /// The generator, if one is built. The totals of several modules have none.
+    pub generator: Option<GeneratorFigures>,
+    /// The shape of the ideal clocks.
+    pub waveform: &'static str,
     /// The share of the circulated energy that the generator loses.
     pub clock_loss: f64,
-    /// If not, it is that of the family's usual generator for a large block.
+    /// If not, it is that of the generator that is built, or else of the family's usual one for a large block.
     pub clock_loss_is_given: bool,
     /// Whether the deck will print PASS.
     pub works: bool,
@@ -57,7 +64,7 @@ pub struct HeatFigures {
     pub cmos: Option<RivalFigures>,
     /// Static CMOS at the process's own supply; null if it cannot meet the rate.
     pub cmos_nominal: Option<RivalFigures>,
-    /// The loss at which `total_j` equals the energy of `cmos`. It is 0 if no real generator is good enough.
+    /// The loss at which `total_j`, with any `controller_j`, equals the energy of `cmos`. It is 0 if no real generator is good enough.
     pub break_even_loss: Option<f64>,
     /// Why these figures deserve less trust than usual.
     pub caveats: Vec<&'static str>,
@@ -172,6 +179,15 @@ impl HeatFigures {
             sharp_j: joules(prediction.sharp_fj),
             generator_j: joules(forecast.generator_fj()),
             total_j: 0.0,
+            controller_j: forecast.generator.as_ref().map(|generator| rounded(generator.controller_j)),
+            generator: forecast.generator.as_ref().map(|generator| {
+                let spare_j = |rival: &Option<Rival>| {
+                    Some(rival.as_ref()?.energy_j - prediction.heat.total_fj() * 1e-15)
+                        .filter(|_| prediction.works())
+                };
+                GeneratorFigures::new(generator, [&heat.rivals.lowest, &heat.rivals.nominal].map(spare_j))
+            }),
+            waveform: heat.params.shape.name(),
             clock_loss: rounded(forecast.clock_loss),
             clock_loss_is_given: heat.clock_loss.is_some(),
             works: prediction.works(),
@@ -229,6 +245,8 @@ impl HeatFigures {
             circulated_j,
             sharp_j: sum(|part| part.sharp_j),
             generator_j: sum(|part| part.generator_j),
+            controller_j: first.controller_j.map(|_| sum(|part| part.controller_j.unwrap_or_default())),
+            generator: None,
             clock_loss: match first.clock_loss_is_given || circulated_j <= 0.0 {
                 true => first.clock_loss,
                 false => rounded(sum(|part| part.clock_loss * part.circulated_j) / circulated_j),
@@ -259,7 +277,9 @@ impl HeatFigures {
         self.weakest_rails.truncate(LISTED_RAILS);
         self.total_j = rounded(self.energy_j + self.generator_j);
         let recovered_j = (self.circulated_j - self.sharp_j).max(f64::MIN_POSITIVE);
-        let spare_j = self.cmos.map(|rival| rival.energy_j - self.energy_j - self.sharp_j);
+        let spare_j = self.cmos.map(|rival| {
+            rival.energy_j - self.energy_j - self.sharp_j - self.controller_j.unwrap_or_default()
+        });
         self.break_even_loss = spare_j.map(|spare_j| rounded((spare_j / recovered_j).clamp(0.0, 1.0)));
         self
     }
@@ -284,6 +304,6 @@ impl RivalFigures {
 }
 
 /// Twelve digits, so that parts add up to their sums without showing binary noise.
-fn rounded(value: f64) -> f64 {
+pub(super) fn rounded(value: f64) -> f64 {
     format!("{value:.11e}").parse().expect("a printed number parses")
 }

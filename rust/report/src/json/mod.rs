@@ -5,6 +5,7 @@
 pub mod analysis;
 mod common;
 pub mod comparison;
+pub mod generator;
 pub mod heat;
 pub mod mapping;
 pub mod pitm;

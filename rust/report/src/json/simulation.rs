@@ -77,6 +77,8 @@ pub struct Report {
     pub corner: &'static str,
     /// The temperature of the devices.
     pub celsius: f64,
+    /// The shape of the power clocks.
+    pub waveform: &'static str,
     /// The input vectors that each deck checks.
     pub vectors: usize,
     /// The fewest time steps in a ramp.
@@ -187,6 +189,7 @@ impl Report {
             supply_v,
             corner: deck_params.process.corner().name(),
             celsius: deck_params.process.celsius(),
+            waveform: deck_params.shape.name(),
             vectors: deck_params.vectors,
             steps: decks.steps,
             transistors: built.transistors,

@@ -1,5 +1,6 @@
 //! Plain text that the pages share with the summaries on the terminal.
 
+pub mod generator;
 pub mod heat;
 mod numbers;
 pub mod state;

@@ -42,6 +42,16 @@ pub struct Description {
     pub pfet: Device,
     pub estimates: Estimates,
     pub low_threshold: Option<LowThreshold>,
+    pub power: Option<PowerDevices>,
+}
+
+/// One finger of each kind of wide switch in a power-clock generator.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PowerDevices {
+    pub nfet: Device,
+    pub pfet: Device,
+    pub low_threshold_nfet: Option<Device>,
 }
 
 #[derive(Deserialize)]
@@ -163,6 +173,11 @@ impl Description {
         }
         if self.search.iter().any(|place| place.variable.is_some() == place.python_package.is_some()) {
             return Err("each `search` needs either the field `variable` or `python_package`".to_owned());
+        }
+        if let Some(power) = &self.power {
+            power.nfet.validate("power.nfet")?;
+            power.pfet.validate("power.pfet")?;
+            power.low_threshold_nfet.iter().try_for_each(|low| low.validate("power.low_threshold_nfet"))?;
         }
         let Some(low) = &self.low_threshold else { return Ok(()) };
         low.nfet.validate("low_threshold.nfet")?;

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use crate::Family;
 
 use description::Description;
-pub use description::{Device, Estimates};
+pub use description::{Device, Estimates, PowerDevices};
 use operating_point::RoutedWire;
 pub use operating_point::{CELSIUS, Corner, NOMINAL_CELSIUS, SUPPLY_V, WIRE_FF};
 pub use square_law::SquareLaw;
@@ -59,6 +59,7 @@ pub struct Process {
     is_routed: bool,
     /// The same process with its low-threshold devices.
     low_threshold: Option<Box<Process>>,
+    power: Option<PowerDevices>,
     files: Vec<PathBuf>,
 }
 
@@ -136,6 +137,23 @@ impl Process {
         self.low_threshold.as_deref().filter(|_| family.low_threshold).unwrap_or(self)
     }
 
+    /// The devices of a generator's switches, which are the logic's unless the description has wider ones, and models
+    /// that define those beside all the others.
+    #[doc(hidden)]
+    pub fn power_devices(&self) -> (PowerDevices, Arc<str>) {
+        let low = self.low_threshold.as_deref();
+        let power = self.power.clone().unwrap_or_else(|| PowerDevices {
+            nfet: self.nfet.clone(),
+            pfet: self.pfet.clone(),
+            low_threshold_nfet: low.map(|low| low.nfet.clone()),
+        });
+        let widest = low.unwrap_or(self);
+        let all = [&self.nfet, &self.pfet, &widest.nfet, &widest.pfet, &power.nfet, &power.pfet];
+        let all: Vec<&Device> = all.into_iter().chain(&power.low_threshold_nfet).collect();
+        let models = bins::in_use(&widest.whole_models, &all).into();
+        (power, models)
+    }
+
     fn read(text: &str, label: &str, file: Option<&Path>, corner: Corner) -> Result<Process, ProcessError> {
         let invalid = |problem| ProcessError::Invalid { path: label.to_owned(), problem };
         let description =
@@ -168,6 +186,7 @@ impl Process {
             pfet: description.pfet,
             estimates: description.estimates,
             low_threshold: None,
+            power: description.power,
             files: Vec::new(),
         };
         if let Some(low) = description.low_threshold {

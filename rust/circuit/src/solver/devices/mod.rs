@@ -49,6 +49,14 @@ impl Model {
     }
 }
 
+/// A device at one [`Bias`].
+pub struct Operating {
+    pub siemens: f64,
+    /// The charges on the high end of the channel and on the gate.
+    pub high_c: f64,
+    pub gate_c: f64,
+}
+
 /// The nFET and the pFET of a process at its corner and temperature.
 #[derive(Clone)]
 pub struct Devices(pub(super) [Model; 2]);
@@ -67,10 +75,17 @@ impl Devices {
         Ok(Devices([nfet?, pfet?]))
     }
 
+    /// The voltages are those of a [`Bias`].
+    pub fn operating(&self, channel: Channel, low: f64, drop: f64, gate: f64) -> Operating {
+        let bias = Bias { low: low as f32, drop: drop as f32, gate: gate as f32 };
+        let [log, high_fc, _, gate_fc] =
+            self.0[usize::from(channel == Channel::P)].respond(bias).value.to_array().map(f64::from);
+        Operating { siemens: log.exp(), high_c: high_fc * 1e-15, gate_c: gate_fc * 1e-15 }
+    }
+
     /// The resistance of a fully open device with half the supply across it.
     pub fn on_ohms(&self, channel: Channel, supply_v: f64) -> f64 {
-        let bias = Bias { low: 0.0, drop: supply_v as f32 / 2.0, gate: supply_v as f32 };
-        f64::from(-self.0[usize::from(channel == Channel::P)].respond(bias).value.to_array()[0]).exp()
+        1.0 / self.operating(channel, 0.0, supply_v / 2.0, supply_v).siemens
     }
 
     /// Whether the logarithm of each conductance has no corner at the threshold.

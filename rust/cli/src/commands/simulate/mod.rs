@@ -24,7 +24,7 @@ use renesis_report::wording::format_seconds;
 use renesis_report::{OutputError, html, json};
 
 use self::subject::{Origin, Subject};
-use crate::bench::{DeviceOptions, VectorOptions, device_warnings};
+use crate::bench::{DeviceOptions, TestOptions, device_warnings};
 use crate::error::Error;
 use crate::options::{CircuitOptions, SearchOptions};
 use crate::searcher::Searcher;
@@ -83,7 +83,7 @@ struct SweepOptions {
     engine: Engine,
 
     #[command(flatten)]
-    vectors: VectorOptions,
+    test: TestOptions,
 
     /// The fewest time steps in a ramp; more are slower and more exact [default: from the family and the engine]
     #[arg(long, value_name = "N", value_parser = count_in(10..=MAX_STEPS), allow_negative_numbers = true)]
@@ -152,13 +152,13 @@ impl Simulation {
             ));
         }
         let origin = Origin::read(source, &circuit, &state, &search, !options.rate.is_empty())?;
-        let (saved_rate_hz, saved_ramp_s) = origin.complete(&mut devices);
+        let (saved_rate_hz, saved_ramp_s) = origin.complete(&mut devices, &mut options.test);
         if options.ramp.is_empty() && options.rate.is_empty() {
             options.ramp.extend(saved_ramp_s);
             options.rate.extend(saved_rate_hz);
         }
         let mut deck_params =
-            devices.deck_params(&options.vectors, saved_rate_hz.is_some() || !options.rate.is_empty())?;
+            devices.deck_params(&options.test, saved_rate_hz.is_some() || !options.rate.is_empty())?;
         let mut warnings = Vec::new();
         if let Some(workload) = workload.load()? {
             deck_params.drives = Some(workload.apply(&origin.design.interface, &mut warnings)?.drives);
@@ -207,8 +207,10 @@ impl Simulation {
         }
         trials.push(Trial::static_cmos(&design.logic, &outcome.mapped, family, &deck_params));
 
-        let circuit_html =
-            options.html.is_some().then(|| Sections::new(outcome, design, family, built.safe_ramp_s));
+        let circuit_html = options
+            .html
+            .is_some()
+            .then(|| Sections::new(outcome, design, family, built.safe_ramp_s, &deck_params));
         let sweep = Sweep {
             design: design.interface.module.clone(),
             family: family.clone(),

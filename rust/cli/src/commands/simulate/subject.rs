@@ -9,7 +9,7 @@ use renesis_net::{Design, Mapped};
 use renesis_report::Module;
 use renesis_tech::Family;
 
-use crate::bench::DeviceOptions;
+use crate::bench::{DeviceOptions, TestOptions};
 use crate::error::Error;
 use crate::options::{CircuitOptions, SearchOptions};
 use crate::searcher::{Searcher, cut_short_warning};
@@ -81,8 +81,12 @@ impl Origin {
         })
     }
 
-    /// Fills the gaps in `devices` with what the file says, and returns its rate and its ramp.
-    pub fn complete(&self, devices: &mut DeviceOptions) -> (Option<f64>, Option<f64>) {
+    /// Fills the gaps in the options with what the file says, and returns its rate and its ramp.
+    pub fn complete(
+        &self,
+        devices: &mut DeviceOptions,
+        test: &mut TestOptions,
+    ) -> (Option<f64>, Option<f64>) {
         let Network::Saved { path, conditions: saved, .. } = &self.network else { return (None, None) };
         // A corner and a supply belong to their process.
         if devices.models.as_deref().is_none_or(|given| given == saved.models.as_deref().unwrap_or("generic"))
@@ -98,6 +102,7 @@ impl Origin {
         devices.models = devices.models.take().or(saved.models.as_ref().map(beside));
         devices.celsius = devices.celsius.or(saved.celsius);
         devices.wire_ff = devices.wire_ff.or(saved.wire_ff);
+        test.waveform = test.waveform.or(saved.shape);
         (saved.rate_hz, saved.ramp_s)
     }
 
