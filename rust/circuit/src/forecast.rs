@@ -1,11 +1,11 @@
 //! What a circuit takes from the supply at a rate: its heat, its generator's share, and what to do if it fails.
 
 use renesis_net::{Logic, Mapped};
-use renesis_tech::{Channel, Family, Schedule, Shape};
+use renesis_tech::{Channel, Family, Schedule};
 
 use crate::generator::{Design, Subject};
 use crate::predict::{DEFAULT_STEPS, PredictError, Prediction, predict};
-use crate::{ClosedForm, DeckParams, Generator, GeneratorKind, built, choose_clamps};
+use crate::{ClosedForm, DeckParams, Generator, built, choose_clamps};
 
 /// Heat below this share of the circulated energy is no larger than what the solver's steps leave over.
 const RESOLVED_SHARE: f64 = 3e-4;
@@ -184,17 +184,14 @@ impl Remedy {
         ];
         candidates.into_iter().flatten().find(|remedy| {
             let (mut mapped, mut family, mut params) = (mapped.clone(), family.clone(), params.clone());
-            if params.generator.is_some_and(|asked| asked.kind != GeneratorKind::Stepwise) {
-                (params.shape, params.generator) = (Shape::Sine, None);
-            }
             match *remedy {
                 Remedy::RateHz(rate_hz) => params.rate_hz = Some(rate_hz),
                 Remedy::SupplyV(supply_v) => params.process = params.process.with_supply(supply_v),
                 Remedy::LowThresholds | Remedy::StandardThresholds => family.low_threshold ^= true,
             }
             choose_clamps(&mut mapped, &family, &params.process);
-            predict(&mapped, source, &family, &params, DEFAULT_STEPS)
-                .is_ok_and(|prediction| prediction.margin_v() >= Some(margin_v))
+            Forecast::new(&mapped, source, &family, &params, Some(0.0))
+                .is_ok_and(|forecast| forecast.prediction.margin_v() >= Some(margin_v))
         })
     }
 }

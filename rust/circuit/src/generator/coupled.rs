@@ -5,10 +5,11 @@
 //! delay does no more than change a little how far a phase must be topped up.
 
 use super::Subject;
+use super::brief::Job;
 use super::demand::Feed;
 use super::load::{Warp, mean_f};
 use super::lumped::{Losses, State, Step, completed, steps};
-use super::plan::{Job, Plan};
+use super::plan::Plan;
 use crate::DeckError;
 use crate::predict::{Prediction, Run};
 use crate::solver::View;
@@ -29,11 +30,6 @@ pub struct System {
 impl System {
     pub fn total_j(&self) -> f64 {
         self.losses.total() + self.logic.heat.total_fj() * 1e-15
-    }
-
-    /// The same, unless it fails.
-    pub fn cost_j(&self) -> f64 {
-        self.total_j() * if self.logic.works() { 1.0 } else { 1e3 }
     }
 }
 

@@ -6,14 +6,19 @@
 
 use std::f64::consts::PI;
 
+use super::brief::Job;
 use super::kit::{BOOST, Kit, PLATE};
-use super::plan::{Duty, Job, Knobs, Plan, TANK, Use, hold_ohms, whole_fingers};
+use super::plan::{Duty, Knobs, Plan, TANK, Use, hold_ohms, whole_fingers};
 use super::timeline::{Pace, Stage};
 
 /// The share of a phase's load that the other phases push through its hold switches.
 const COUPLED: f64 = 0.15;
 /// A load that is too light by less than this costs less than the ballast that would correct it.
 const TOLERATED: f64 = 0.02;
+/// A phase in pins. The coil gets back what it loses only through phases that were topped up, so lighter ones would let it die down.
+const LEAST_LOAD: f64 = 0.5;
+/// The fewest time constants of a hold switch in a ramp.
+const TOP_UP: f64 = 3.0;
 const MOST_SLOTS_PER_SWING: u32 = 8;
 /// The capacitances that are tried for the pin, from the least that is asked for to twice that.
 const TRIES: u32 = 24;
@@ -39,7 +44,9 @@ struct Fit {
 impl Fit {
     fn new(loads_f: &[f64], pin_f: f64, swing: u32) -> Fit {
         let slots = |load_f: &f64| {
-            (f64::from(swing) * ((1.0 - 2.0 * TOLERATED) * load_f / pin_f + 1.0).sqrt() - 1e-3).ceil() as u32
+            (f64::from(swing) * ((1.0 - 2.0 * TOLERATED) * (load_f / pin_f).max(LEAST_LOAD) + 1.0).sqrt()
+                - 1e-3)
+                .ceil() as u32
         };
         Fit { pin_f, swing, ramps: loads_f.iter().map(slots).collect() }
     }
@@ -91,10 +98,12 @@ pub fn plan(job: &Job, knobs: &Knobs) -> Plan {
     let roots: Vec<f64> =
         job.phases().map(|phase| (job.load_f(phase) + job.pin_f() + 1e-13).sqrt()).collect();
     let ramp_s = |phase: usize| 0.4 * job.period_s * roots[phase] / roots.iter().sum::<f64>();
+    let swung_f =
+        |phase| (job.load_f(phase) + job.latches_f(phase)).max(LEAST_LOAD * knobs.ballast * job.pin_f());
     let width = |phase| {
         knobs.transfer
             * PI
-            * job.load_f(phase)
+            * swung_f(phase)
             * volts
             * (finger.ohms / (8.0 * ramp_s(phase) * closing_j)).sqrt()
     };
@@ -102,7 +111,7 @@ pub fn plan(job: &Job, knobs: &Knobs) -> Plan {
     let holds = |phase| {
         let [low, high] = [0.0, volts]
             .map(|rail_v| hold_ohms(job, rail_v, knobs.hold * COUPLED * job.load_f(phase), ramp_s(phase)));
-        [low, high.min(job.firm_ohms(phase))]
+        [low, high.min(job.firm_ohms(phase))].map(|ohms| ohms.min(ramp_s(phase) / (TOP_UP * swung_f(phase))))
     };
     let stray_f = |phase: usize| {
         let of_hold = |(rail_v, ohms): (f64, f64)| {
@@ -126,11 +135,12 @@ pub fn plan(job: &Job, knobs: &Knobs) -> Plan {
     let (_, fit) = priced.min_by(|one, other| one.0.total_cmp(&other.0)).expect("some were tried");
 
     let mut plan = Plan::new(job, fit.pace(job));
+    // The pin starts where its swings before the first ramp bring it to that phase.
     let first =
         job.timeline.stages.iter().position(|stage| matches!(stage, Stage::Ramp(_))).unwrap_or_default();
     let rises = job.timeline.pulses.iter().any(|pulse| pulse.start == first as f64);
     let swings = plan.pace.of_stage(first).start / fit.swing;
-    let start_v = if rises == (swings % 2 == 0) { 0.0 } else { volts };
+    let start_v = if rises == swings.is_multiple_of(2) { 0.0 } else { volts };
     let [tank, pin, bus] = [("tank", volts / 2.0), ("coil_pin", start_v), ("coil_bus", start_v)]
         .map(|(name, start_v)| plan.node(name.to_owned(), start_v));
     plan.add_loads(job);

@@ -1,8 +1,9 @@
 //! Simulates a plan: its switches as resistors, and each phase as a nonlinear capacitor that also takes the charge which the
 //! solver recorded. That is fast enough to search with, and sees what no closed form does: loads that change with the data.
 
+use super::brief::Job;
 use super::load::mean_f;
-use super::plan::{Duty, Job, Plan, SUPPLY};
+use super::plan::{Duty, Plan, SUPPLY};
 use super::timeline::Stage;
 
 /// Time steps in a ramp, and in the shortest rest.

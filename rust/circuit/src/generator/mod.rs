@@ -4,6 +4,8 @@
 //! the charge that each phase takes on them. Each kind then makes a `plan` of parts from its closed form, and `tune` improves that
 //! in the `lumped` simulation. `coupled` runs that together with the solver, for the last word. The deck and the reports are both made from the plan.
 
+pub mod brief;
+mod closed_form;
 pub mod controller;
 mod coupled;
 pub mod demand;
@@ -15,67 +17,34 @@ pub mod params;
 pub mod plan;
 mod resonant;
 mod stepwise;
+mod subject;
 pub mod summary;
 mod timeline;
 mod tune;
 
-use renesis_net::{Clocking, Logic, Mapped};
-use renesis_tech::{Family, Process, Schedule};
+use renesis_net::Clocking;
+use renesis_tech::{Family, Schedule};
 
+use self::brief::{Brief, Job};
+pub use self::closed_form::ClosedForm;
 use self::controller::Gates;
-use self::demand::Demand;
 use self::kit::Kit;
 use self::load::Warp;
 pub use self::lumped::Losses;
-use self::params::{GeneratorError, GeneratorKind, GeneratorParams};
-use self::plan::{Brief, Job, Knobs, Plan};
+use self::params::{COPIES, GeneratorError, GeneratorKind, GeneratorParams};
+use self::plan::{Knobs, Plan};
+pub use self::subject::Subject;
 use self::timeline::{Pace, Stage, Timeline};
-use crate::predict::{DEFAULT_STEPS, Run};
-use crate::solver::{DeviceError, Devices};
-use crate::{DeckError, DeckParams, built, elaborate};
+use crate::DeckError;
+use crate::solver::DeviceError;
 
-/// Transistors times vectors in the run that a generator is sized on. It does not follow the test's length.
-const SIZING_BUDGET: u64 = 100_000;
-/// The same for all runs that polish it.
+/// Transistors times vectors in all the runs that polish a generator.
 const POLISH_BUDGET: u64 = 300_000;
-const SIZING_VECTORS: (usize, usize) = (4, 32);
 
 /// A generator that is sized for a circuit.
 pub struct Design {
     pub brief: Brief,
     pub plan: Plan,
-}
-
-/// The share of the circulated energy that a generator loses on a block so large that its pins, its smallest switches
-/// and its controller do not count, and whose loads are steady. Once it is made, asking it costs microseconds.
-#[derive(Clone)]
-pub struct ClosedForm {
-    kit: Kit,
-    params: GeneratorParams,
-}
-
-impl ClosedForm {
-    pub fn new(params: GeneratorParams, process: &Process) -> Result<ClosedForm, DeviceError> {
-        Ok(ClosedForm { kit: Kit::of(process)?, params })
-    }
-
-    /// That of the kind which suits `clocking`, with the default coil.
-    pub fn usual(clocking: Clocking, process: &Process) -> Result<ClosedForm, DeviceError> {
-        let kind =
-            if clocking == Clocking::Retractile { GeneratorKind::HalfSine } else { GeneratorKind::Resonant };
-        ClosedForm::new(GeneratorParams::new(kind), process)
-    }
-
-    /// For ideal clocks with so many ramps of `ramp_s` in a cycle.
-    pub fn loss(&self, ramp_s: f64, ticks: u32) -> f64 {
-        let (ClosedForm { kit, params }, period_s) = (self, ramp_s * f64::from(ticks));
-        let share = match params.kind {
-            GeneratorKind::Resonant => resonant::loss(kit, params.coil_q, ramp_s),
-            GeneratorKind::HalfSine => half_sine::loss(kit, params.coil_q, ramp_s, period_s),
-            GeneratorKind::Stepwise => stepwise::loss(kit, params.steps, ramp_s, period_s),
-        };
-        share.min(1.0)
-    }
 }
 
 /// Refuses a kind that cannot make the clocks of `family`.
@@ -94,60 +63,6 @@ pub fn check_pairing(kind: GeneratorKind, family: &Family, clocking: Clocking) -
     Err(GeneratorError::Pairing { kind, family: family.name.clone(), advice })
 }
 
-/// A mapped circuit with its test.
-#[derive(Clone, Copy)]
-pub struct Subject<'a> {
-    pub mapped: &'a Mapped,
-    pub source: &'a Logic,
-    pub family: &'a Family,
-    pub params: &'a DeckParams,
-}
-
-impl Subject<'_> {
-    /// Its deck's parameters, with as many vectors as a generator is sized on.
-    fn sizing_params(self) -> DeckParams {
-        let affordable = SIZING_BUDGET / self.transistors();
-        DeckParams {
-            vectors: (affordable as usize).clamp(SIZING_VECTORS.0, SIZING_VECTORS.1),
-            ..self.params.clone()
-        }
-    }
-
-    /// The same with half as many, for runs that are repeated.
-    fn trial_params(self) -> DeckParams {
-        let sizing = self.sizing_params();
-        DeckParams { vectors: sizing.vectors / 2, ..sizing }
-    }
-
-    fn transistors(self) -> u64 {
-        built(self.mapped, self.family, &self.params.process).transistors.max(1)
-    }
-
-    fn demand(self) -> Result<(Demand, f64), DeckError> {
-        let (circuit, _, ramp_s) = elaborate(self.mapped, self.source, self.family, self.params)?;
-        Ok((Demand::of(&circuit, &Schedule::of(self.mapped, self.family)), ramp_s))
-    }
-
-    /// Gives `solve` the circuit on the waveforms of `timeline` at `pace`.
-    fn solve<T>(
-        self,
-        timeline: &Timeline,
-        pace: &Pace,
-        solve: impl FnOnce(Warp, &Run) -> T,
-    ) -> Result<T, DeckError> {
-        let (mut circuit, stimulus, ramp_s) = elaborate(self.mapped, self.source, self.family, self.params)?;
-        let warp =
-            Warp { demand: &Demand::of(&circuit, &Schedule::of(self.mapped, self.family)), timeline, pace };
-        warp.retime(&mut circuit, stimulus.cycles());
-        let process = self.params.process.for_family(self.family);
-        let devices = &Devices::of(process)?;
-        Ok(solve(
-            warp,
-            &Run { circuit: &circuit, stimulus: &stimulus, process, devices, ramp_s, steps: DEFAULT_STEPS },
-        ))
-    }
-}
-
 impl Design {
     pub fn new(subject: Subject, asked: GeneratorParams) -> Result<Design, DeckError> {
         asked.validate()?;
@@ -156,7 +71,7 @@ impl Design {
         if demand.phases.is_empty() {
             return Err(GeneratorError::NoClocks.into());
         }
-        let timeline = Timeline::new(asked.kind, &demand);
+        let timeline = Timeline::new(&asked, &demand);
         let slots =
             |stage: &Stage| if let Stage::Rest { ticks, .. } = stage { 2 * (1 + 2 * ticks) } else { 8 };
         let (pace, sizing) = (
@@ -173,11 +88,12 @@ impl Design {
         check_parts(&job, &tune::plan(&job, &knobs))?;
         let settled = |knobs: &Knobs| tune::settle_tanks(&job, tune::plan(&job, knobs));
         let trial = Subject { params: &subject.trial_params(), ..subject };
-        let cost_j = |knobs: &Knobs| {
-            coupled::run(trial, &job, &settled(knobs)).map_or(f64::MAX, |system| system.cost_j())
+        let cost = |knobs: &Knobs| {
+            coupled::run(trial, &job, &settled(knobs))
+                .map_or((true, f64::MAX), |system| (!system.logic.works(), system.total_j()))
         };
         let trials = (POLISH_BUDGET / (subject.transistors() * trial.params.vectors as u64)) as usize;
-        let plan = settled(&tune::polish(&job, knobs, trials, cost_j));
+        let plan = settled(&tune::polish(&job, knobs, trials, cost));
         Ok(Design { brief, plan })
     }
 
@@ -196,21 +112,19 @@ fn check_parts(job: &Job, plan: &Plan) -> Result<(), GeneratorError> {
         });
     }
     let Some(coil) = plan.coils.iter().find(|coil| coil.excess() != 1.0) else { return Ok(()) };
-    // What rings with the coil must change by its excess, and the pin stays as it is.
-    let ringing_f = 1.0 / ((2.0 * std::f64::consts::PI * coil.hertz).powi(2) * coil.henries);
-    let copies = job.copies * (coil.excess() * ringing_f - job.pin_f())
-        / (ringing_f - job.pin_f()).max(job.whole_load_f() / job.phases().len() as f64);
-    let unit = 10f64.powf(copies.max(1.0).log10().floor());
-    Err(match coil.excess() > 1.0 {
-        true => GeneratorError::CoilTooLarge {
-            henries: coil.henries,
-            hertz: coil.hertz,
-            copies: ((copies / unit).ceil() * unit) as u64,
-        },
-        false => GeneratorError::CoilTooSmall {
-            henries: coil.henries,
-            copies: ((copies / unit).floor() * unit).max(1.0) as u64,
-        },
+    let is_large = coil.excess() > 1.0;
+    let round = (0..8).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u32.pow(power)));
+    let mut others: Vec<u32> = round
+        .filter(|&copies| COPIES.contains(&(copies as usize)) && is_large == (f64::from(copies) > job.copies))
+        .collect();
+    if !is_large {
+        others.reverse();
+    }
+    let copies =
+        others.into_iter().find(|&copies| tune::has_coils_to_buy(&Job { copies: copies.into(), ..*job }));
+    Err(match is_large {
+        true => GeneratorError::CoilTooLarge { henries: coil.henries, hertz: coil.hertz, copies },
+        false => GeneratorError::CoilTooSmall { henries: coil.henries, copies },
     })
 }
 

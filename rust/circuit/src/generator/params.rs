@@ -85,15 +85,17 @@ pub enum GeneratorError {
     NoClocks,
     #[error(
         "the generator needs a coil of {henries:.1e} H at {hertz:.1e} Hz, where none over {:.1e} H can be bought: \
-         take about {copies} copies or more, a higher rate, or the stepwise generator",
-        largest_coil_h(*hertz)
+         take {}a higher rate or the stepwise generator",
+        largest_coil_h(*hertz),
+        copies.map_or(String::new(), |copies| format!("{copies} copies or more, "))
     )]
-    CoilTooLarge { henries: f64, hertz: f64, copies: u64 },
+    CoilTooLarge { henries: f64, hertz: f64, copies: Option<u32> },
     #[error(
         "the generator needs a coil of {henries:.1e} H, but a bond wire alone has {SMALLEST_COIL_H:.0e} H: \
-         take about {copies} copies or fewer, a lower rate, or the stepwise generator"
+         take {}a lower rate or the stepwise generator",
+        copies.map_or(String::new(), |copies| format!("{copies} copies or fewer, "))
     )]
-    CoilTooSmall { henries: f64, copies: u64 },
+    CoilTooSmall { henries: f64, copies: Option<u32> },
     #[error(
         "the generator's switches would have to change every {slot_s:.1e} s, and their drivers need {least_s:.1e} s: \
          take a lower rate, or a shallower circuit{}",

@@ -1,14 +1,13 @@
 //! A generator as a list of parts, and the parts that every kind has.
 
 use std::f64::consts::PI;
-use std::ops::{Deref, Range};
+use std::iter::once;
+use std::ops::Range;
 
-use super::GeneratorParams;
-use super::controller::Gates;
-use super::demand::Demand;
-use super::kit::{Finger, Kit};
-use super::load::{Loads, Warp};
-use super::timeline::{Pace, Timeline};
+use super::brief::Job;
+use super::kit::Finger;
+use super::load::Warp;
+use super::timeline::Pace;
 
 pub const GROUND: usize = 0;
 pub const SUPPLY: usize = 1;
@@ -24,39 +23,6 @@ const PULSE_SETTLE: f64 = 60.0;
 
 pub fn largest_coil_h(hertz: f64) -> f64 {
     (LARGEST_COIL_AT_MHZ_H * 1e6 / hertz).min(LARGEST_COIL_H)
-}
-
-/// What a generator is designed from.
-pub struct Brief {
-    pub params: GeneratorParams,
-    pub kit: Kit,
-    pub gates: Gates,
-    pub demand: Demand,
-    pub timeline: Timeline,
-    pub loads: Loads,
-    /// A cycle of the power clocks.
-    pub period_s: f64,
-}
-
-/// A brief for so many copies.
-#[derive(Clone, Copy)]
-pub struct Job<'a> {
-    pub brief: &'a Brief,
-    pub copies: f64,
-}
-
-impl Brief {
-    pub fn job(&self) -> Job<'_> {
-        Job { brief: self, copies: self.params.copies.into() }
-    }
-}
-
-impl Deref for Job<'_> {
-    type Target = Brief;
-
-    fn deref(&self) -> &Brief {
-        self.brief
-    }
 }
 
 /// What is left to choose once the closed forms have spoken. The factors are 1 at their answer.
@@ -135,41 +101,6 @@ pub struct Plan {
     /// The inner and the outer end of each pin.
     pub pins: Vec<[usize; 2]>,
     pub switches: Vec<Switch>,
-}
-
-impl Job<'_> {
-    pub fn load_f(&self, phase: usize) -> f64 {
-        self.copies * self.loads.farads[phase]
-    }
-
-    /// How much of that vanishes somewhere in the swing, as a latch's does below its threshold.
-    pub fn hollow_f(&self, phase: usize) -> f64 {
-        (self.load_f(phase) - self.copies * self.loads.bands_f[phase].into_iter().fold(f64::MAX, f64::min))
-            .max(0.0)
-    }
-
-    /// The part of that load which is taken to be latches.
-    pub fn latches_f(&self, phase: usize) -> f64 {
-        (2.0 * self.hollow_f(phase) - self.load_f(phase)).max(0.0)
-    }
-
-    /// The most that its switch to the supply may resist. A latch that leftover charge has turned the wrong way conducts
-    /// until it is overpowered, and would keep a weak phase at its threshold.
-    pub fn firm_ohms(&self, phase: usize) -> f64 {
-        self.kit.latch_s() / self.latches_f(phase)
-    }
-
-    pub fn phases(&self) -> Range<usize> {
-        0..self.demand.phases.len()
-    }
-
-    pub fn whole_load_f(&self) -> f64 {
-        self.phases().map(|phase| self.load_f(phase)).sum()
-    }
-
-    pub fn pin_f(&self) -> f64 {
-        self.params.pin_pf * 1e-12
-    }
 }
 
 impl Switch {
@@ -263,10 +194,11 @@ impl Plan {
         closed: Vec<Range<u32>>,
     ) {
         let (fingers, slots) = (whole_fingers(fingers), self.pace.slots());
+        // A switch stays closed from one ramp into the next, and one that would never close is left out.
         let closed = match &closed[..] {
             [only] if only.is_empty() => return,
-            [one, other] if one.end == other.start => Vec::from_iter([one.start..other.end]),
-            [one, other] if other.end == one.start + slots => Vec::from_iter([other.start..one.end + slots]),
+            [one, other] if one.end == other.start => once(one.start..other.end).collect(),
+            [one, other] if other.end == one.start + slots => once(other.start..one.end + slots).collect(),
             _ => closed,
         };
         ends.iter().for_each(|&end| self.nodes[end].stray_f += f64::from(fingers) * finger.junction_f);

@@ -5,8 +5,9 @@
 
 use std::f64::consts::PI;
 
+use super::brief::Job;
 use super::kit::Kit;
-use super::plan::{Duty, Job, Knobs, Plan, Use, largest_coil_h};
+use super::plan::{Duty, Knobs, Plan, Use, largest_coil_h};
 use super::timeline::Pace;
 
 const SLOTS_PER_TICK: u32 = 2;

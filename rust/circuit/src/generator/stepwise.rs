@@ -1,8 +1,9 @@
 //! Ramps in steps, with no coil (Svensson and Koller, 1994). Each phase is switched to one tank after another, and
 //! gives each back on its fall what it took on its rise.
 
+use super::brief::Job;
 use super::kit::{Finger, Kit};
-use super::plan::{Duty, Job, Knobs, Plan, TANK, Use};
+use super::plan::{Duty, Knobs, Plan, TANK, Use};
 use super::timeline::{Pace, Stage};
 
 const STEP_COUNTS: [u32; 14] = [2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32];
@@ -15,7 +16,7 @@ fn ladder(kit: &Kit, steps: u32, ramp_s: f64, period_s: f64) -> Vec<(Finger, f64
     let count = f64::from(steps);
     let rung = |level: u32| {
         let finger = kit.plain(kit.supply_v * f64::from(level) / count, period_s);
-        let closings = if level % steps == 0 { 1.0 } else { 2.0 };
+        let closings = if level.is_multiple_of(steps) { 1.0 } else { 2.0 };
         let joules = closings * kit.marginal_j(&finger) + finger.leakage_w * period_s / 4.0;
         let share = finger.ohms * joules * count / (ramp_s * kit.supply_v.powi(2));
         (finger, (2.0 / (count * count * share)).ln().max(LEAST_SETTLE), share)

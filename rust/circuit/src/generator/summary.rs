@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
+use super::brief::{Brief, Job};
 use super::controller::Controller;
 use super::lumped::{Losses, simulate};
 use super::params::{COPIES, GeneratorKind, GeneratorParams};
-use super::plan::{Brief, Job, Plan, Use};
+use super::plan::{Plan, Use};
 use super::{ClosedForm, Design, Subject, check_parts, coupled, tune};
 use crate::predict::Prediction;
 use crate::spice::Style;
@@ -141,7 +142,7 @@ fn detuned_j(subject: Subject, job: &Job, plan: &Plan) -> Result<f64, DeckError>
     Ok(totals_j[1].max(totals_j[2]) - totals_j[0])
 }
 
-/// Every half decade, as the lumped simulation has it against the size of `job`, which takes `own_j`.
+/// Every half decade, as the lumped simulation has it with no fine tuning, against the size of `job`, which takes `own_j`.
 fn sizes(job: &Job, own_j: f64) -> Vec<(f64, f64)> {
     let all = (0..).map(|step| 10f64.powf(f64::from(step) / 2.0).round());
     let all = all.take_while(|copies| *copies <= *COPIES.end() as f64);
@@ -150,7 +151,7 @@ fn sizes(job: &Job, own_j: f64) -> Vec<(f64, f64)> {
     counts.sort_by(f64::total_cmp);
     let at = |copies: f64| {
         let job = Job { copies, ..*job };
-        let plan = tune::plan(&job, &tune::best_knobs(&job));
+        let plan = tune::plan(&job, &tune::best_start(&job).1);
         check_parts(&job, &plan).ok()?;
         let cycle_j = simulate(&job, &plan, tune::trial_cycles(&job)).losses.total()
             + job.gates.cycle_j(&job.kit, &plan)

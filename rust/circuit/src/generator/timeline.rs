@@ -5,11 +5,13 @@
 
 use renesis_tech::{Pulse, half_sine};
 
-use super::GeneratorKind;
 use super::demand::Demand;
+use super::{GeneratorKind, GeneratorParams};
 
 /// A resonator's slots are half a tick long, and centred on the peaks of its sines.
 const RESONANT_LEAD: f64 = 0.25;
+/// On a poorer coil a half sine ends too far below the supply to be read without a top-up.
+const LEAST_Q_FOR_A_PEAK: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stage {
@@ -34,10 +36,10 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(kind: GeneratorKind, demand: &Demand) -> Timeline {
+    pub fn new(params: &GeneratorParams, demand: &Demand) -> Timeline {
         let (period, pulses) = (demand.period, demand.phases.iter().map(|phase| phase.pulse));
         let ticks = 0..period as u32;
-        match kind {
+        match params.kind {
             GeneratorKind::Resonant => Timeline {
                 stages: ticks.map(|_| Stage::Tick).collect(),
                 pulses: pulses
@@ -62,17 +64,18 @@ impl Timeline {
                     floor: 0.0,
                 }
             }
-            GeneratorKind::HalfSine => Timeline::one_by_one(demand),
+            GeneratorKind::HalfSine => Timeline::one_by_one(demand, params.coil_q),
         }
     }
 
     /// One coil makes one ramp at a time. Of two in the same tick the fall comes first, so that the pin need not swing back,
     /// and a register has settled before the logic reads it.
-    fn one_by_one(demand: &Demand) -> Timeline {
+    fn one_by_one(demand: &Demand, coil_q: f64) -> Timeline {
         let ramps = ramps(demand);
         let &(last_tick, mut was_falling, _) = ramps.last().expect("a generator has a phase");
         // Otherwise the last phase falls as soon as it has risen, and is read at its peak; and so the inputs at their trough.
-        let keeps_rests = demand.system_edge.is_some() || demand.phases.len() < 2;
+        let keeps_rests =
+            demand.system_edge.is_some() || demand.phases.len() < 2 || coil_q < LEAST_Q_FOR_A_PEAK;
         let mut reached = last_tick + 1.0 - demand.period;
         let (mut stages, mut knots, mut edges) =
             (Vec::new(), vec![(reached, 0.0)], vec![[0.0; 2]; demand.phases.len()]);

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::brief::Job;
 use super::lumped::simulate;
-use super::plan::{Job, Knobs, Plan, Use};
+use super::plan::{Knobs, Plan, Use};
 use super::{GeneratorKind, half_sine, resonant, stepwise};
 use crate::solver::eliminate;
 
@@ -45,42 +46,56 @@ pub fn trial_cycles(job: &Job) -> usize {
         .clamp(TRIAL_CYCLES.0, TRIAL_CYCLES.1)
 }
 
-/// Those of a plan with a coil that cannot be bought are returned only if all have one.
-pub fn best_knobs(job: &Job) -> Knobs {
-    let cost = |knobs: &Knobs| {
-        let plan = plan(job, knobs);
-        let outcome = simulate(job, &plan, trial_cycles(job));
-        let unbuyable = plan.coils.iter().map(|coil| coil.excess().ln().abs()).fold(0.0, f64::max);
-        let wild = (outcome.overshoot_v / job.kit.supply_v - MOST_OVERSHOOT).max(0.0);
-        let joules = outcome.losses.total() + job.gates.cycle_j(&job.kit, &plan) + ramp_heat_j(job, &plan);
-        (unbuyable, joules * (1.0 + 10.0 * wild))
-    };
+/// First how far its coils are from any that can be bought, then what it takes in a cycle.
+fn cost(job: &Job, knobs: &Knobs) -> (f64, f64) {
+    let plan = plan(job, knobs);
+    let outcome = simulate(job, &plan, trial_cycles(job));
+    let unbuyable = plan.coils.iter().map(|coil| coil.excess().ln().abs()).fold(0.0, f64::max);
+    let wild = (outcome.overshoot_v / job.kit.supply_v - MOST_OVERSHOOT).max(0.0);
+    let joules = outcome.losses.total() + job.gates.cycle_j(&job.kit, &plan) + ramp_heat_j(job, &plan);
+    (unbuyable, joules * (1.0 + 10.0 * wild))
+}
+
+fn starts(job: &Job) -> Vec<Knobs> {
     let usual = Knobs { transfer: 1.0, hold: 1.0, coil: 1.0, ballast: 1.0, steps: 0 };
-    let starts = match job.params.kind {
+    match job.params.kind {
         GeneratorKind::Resonant => resonant::starts(usual),
         GeneratorKind::HalfSine => half_sine::starts(usual),
         GeneratorKind::Stepwise => stepwise::starts(job, usual),
-    };
-    let priced: Vec<_> = starts.into_par_iter().map(|knobs| (cost(&knobs), knobs)).collect();
-    let mut best = priced
+    }
+}
+
+pub fn has_coils_to_buy(job: &Job) -> bool {
+    starts(job).iter().any(|knobs| plan(job, knobs).coils.iter().all(|coil| coil.excess() == 1.0))
+}
+
+/// The best of a few settings that differ widely, with its cost.
+pub fn best_start(job: &Job) -> ((f64, f64), Knobs) {
+    let priced: Vec<_> = starts(job).into_par_iter().map(|knobs| (cost(job, &knobs), knobs)).collect();
+    priced
         .into_iter()
         .reduce(|best, other| if other.0 < best.0 { other } else { best })
-        .expect("each kind has a start");
+        .expect("each kind has a start")
+}
+
+pub fn best_knobs(job: &Job) -> Knobs {
+    let mut best = best_start(job);
     for (coarse, fine) in STRIDES {
         let turns: &[(Knob, f64)] = match job.params.kind {
-            // Weaker switches would let the phases wander apart, which the record does not show either.
+            // Weaker switches would let the phases wander apart, which the record does not show.
             GeneratorKind::Resonant => &[(COIL, fine), (BALLAST, coarse)],
             GeneratorKind::HalfSine => &[(HOLD, coarse), (TRANSFER, coarse), (COIL, fine)],
             GeneratorKind::Stepwise => &[(TRANSFER, coarse)],
         };
-        best = descend(best, turns, |knobs| Some(cost(knobs)));
+        best = descend(best, turns, |knobs| Some(cost(job, knobs)));
     }
     best.1
 }
 
-/// Turns the knobs of a resonator further by what `cost_j` says, which may be dear, for at most so many `trials`. Its
-/// phases pull at each other through the logic, and one that runs early shorts a latch, which no record shows.
-pub fn polish(job: &Job, knobs: Knobs, mut trials: usize, cost_j: impl Fn(&Knobs) -> f64) -> Knobs {
+/// Turns the knobs of a resonator further by what `cost` says, which is dear, for at most so many `trials`: whether the
+/// circuit fails, and its total. Phases pull at each other through the logic, and one that runs early shorts a latch,
+/// which no record shows.
+pub fn polish(job: &Job, knobs: Knobs, mut trials: usize, cost: impl Fn(&Knobs) -> (bool, f64)) -> Knobs {
     let turns: &[(Knob, f64)] = match job.params.kind {
         _ if trials < 2 => return knobs,
         GeneratorKind::Resonant => &[(COIL, 1.02), (BALLAST, 1.5), (COIL, 1.01), (HOLD, 2.0)],
@@ -89,10 +104,12 @@ pub fn polish(job: &Job, knobs: Knobs, mut trials: usize, cost_j: impl Fn(&Knobs
     };
     let mut limited = |knobs: &Knobs| {
         trials = trials.checked_sub(1)?;
-        plan(job, knobs).coils.iter().all(|coil| coil.excess() == 1.0).then(|| cost_j(knobs))
+        super::check_parts(job, &plan(job, knobs)).is_ok().then(|| cost(knobs))
     };
-    let Some(first_j) = limited(&knobs) else { return knobs };
-    descend((first_j, knobs), turns, limited).1
+    let Some(first) = limited(&knobs) else { return knobs };
+    let others = starts(job).into_iter().rev().filter(|_| first.0);
+    let working = others.filter_map(|other| Some((limited(&other)?, other))).find(|((fails, _), _)| !fails);
+    descend(working.unwrap_or((first, knobs)), turns, limited).1
 }
 
 /// Turns each knob by its factor, either way, for as long as that lowers the cost.

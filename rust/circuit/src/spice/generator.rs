@@ -9,16 +9,17 @@ use renesis_tech::{Channel, Device, GROUND, SUPPLY};
 use super::text::Number;
 use super::{Bench, METER, METER_GAIN};
 use crate::generator::Design;
+use crate::generator::brief::Brief;
 use crate::generator::controller::control_node;
 use crate::generator::demand::Feed;
 use crate::generator::kit::{BOOST, Build, PLATE};
-use crate::generator::plan::{Brief, Switch, Use};
+use crate::generator::plan::{Switch, Use};
 
 /// The supply of the gate drivers.
 pub const DRIVE: &str = "vdrive";
 /// The edge of a controller's output, unless that is more than the second share of a slot, or less than the third.
 const EDGE_S: f64 = 0.2e-9;
-const EDGE_SLOTS: (f64, f64) = (1e-3, 0.1);
+const EDGE_SLOTS: (f64, f64) = (5e-5, 0.1);
 /// What joins one copy's input to its phase, and what parts it from that.
 const SELECT_OHMS: [f64; 2] = [100.0, 1e14];
 

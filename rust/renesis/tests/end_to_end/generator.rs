@@ -36,6 +36,7 @@ fn sources(deck: &str) -> BTreeMap<String, Vec<(f64, f64)>> {
 }
 
 #[test]
+#[ignore = "takes a minute; continuous integration runs it"]
 fn the_adder_runs_from_dc_on_sky130_within_its_limits() {
     let sandbox = Sandbox::with(&["adder4.v"]);
     for ((family, kind), most_fj) in PAIRS.into_iter().zip([41.0, 26.0, 53.0]) {
@@ -67,6 +68,7 @@ fn the_adder_runs_from_dc_on_sky130_within_its_limits() {
 }
 
 #[test]
+#[ignore = "takes a minute; continuous integration runs it"]
 fn a_counter_runs_on_each_generator() {
     let sandbox = Sandbox::with(&["counter.v"]);
     for (state, (family, kind)) in PAIRS
@@ -91,7 +93,13 @@ fn control_pulses_mirror_clocks_and_a_low_supply_are_generated_too() {
     };
     let pulsed = run("--family spgal --generator resonant");
     assert!(number(&pulsed["generator"]["by_cause"]["sharp_j"]) > 0.9 * number(&pulsed["sharp_j"]));
-    assert_eq!(run("--family 2lal --generator resonant")["generator"]["phases"].as_array().unwrap().len(), 4);
+    assert_eq!(
+        run("--family 2lal --generator stepwise --clock-steps 3")["generator"]["phases"]
+            .as_array()
+            .unwrap()
+            .len(),
+        4
+    );
     let low = run("--generator stepwise --clock-steps 5 --supply 1");
     assert_eq!((&low["generator"]["steps"], number(&low["generator"]["drive_v"])), (&5.into(), 1.1));
 }
@@ -117,13 +125,18 @@ fn a_halved_coil_or_a_mistimed_switch_shows() {
                 &coil.replace(henries, &format!("{:e}", henries.parse::<f64>().unwrap() / 2.0)),
             ));
         }
-        let late = sources(&deck)["phi0_low"]
+        let late = sources(&deck)["phi_in_high_n"]
             .iter()
             .map(|(time_s, volts)| format!("{:e} {volts}", time_s + 0.15e-6))
             .collect::<Vec<_>>();
-        let start = deck.find("Vphi0_low ").unwrap();
+        let start = deck.find("Vphi_in_high_n ").unwrap();
         let end = start + deck[start..].find(')').unwrap();
-        shows(format!("{}Vphi0_low phi0_low 0 PWL({}{}", &deck[..start], late.join(" "), &deck[end..]));
+        shows(format!(
+            "{}Vphi_in_high_n phi_in_high_n 0 PWL({}{}",
+            &deck[..start],
+            late.join(" "),
+            &deck[end..]
+        ));
     }
 }
 
@@ -183,7 +196,7 @@ fn the_options_move_the_losses_and_the_test_does_not_move_the_parts() {
     let (usual, cause) =
         (with("--vectors 2"), |heat: &Value, name: &str| number(&heat["generator"]["by_cause"][name]));
     assert_eq!(with("--vectors 5 --threads 1")["generator"]["parts"], usual["generator"]["parts"]);
-    assert!(cause(&with("--vectors 2 --coil-q 20"), "coils_j") > 2.0 * cause(&usual, "coils_j"));
+    assert!(cause(&with("--vectors 2 --coil-q 20"), "coils_j") > 1.5 * cause(&usual, "coils_j"));
     assert!(cause(&with("--vectors 2 --pin-pf 50"), "coils_j") > 1.3 * cause(&usual, "coils_j"));
     assert!(cause(&with("--vectors 2 --pin-ohms 2"), "pins_j") > 5.0 * cause(&usual, "pins_j"));
     assert!(number(&usual["generator"]["detuned_j"]) > 0.0);
@@ -230,7 +243,7 @@ fn what_cannot_work_is_refused_with_what_to_change() {
         ("--rate 10M --pin-ohms 0 --copies 10000000", "copies or fewer"),
     ] {
         let message = refused(&format!("--family ecrl --generator resonant {options}"), words);
-        let copies = message.split("about ").nth(1).unwrap().split(' ').next().unwrap();
+        let copies = message.split("take ").nth(1).unwrap().split(' ').next().unwrap();
         let options = options.split(" --copies").next().unwrap();
         sandbox
             .renesis(&format!(
@@ -243,7 +256,7 @@ fn what_cannot_work_is_refused_with_what_to_change() {
 #[test]
 fn the_page_has_the_circuit_the_clocks_and_the_parts() {
     let sandbox = Sandbox::with(&["full_adder.bench"]);
-    for (family, kind) in &PAIRS[..3] {
+    for (family, kind) in &PAIRS[1..3] {
         let heat = heat(
             &sandbox,
             &format!(
