@@ -1,37 +1,48 @@
-//! The check of a mapped network against its source. It shares only data types, test vectors and the SAT
-//! solver with the mapper, and takes no hint from it.
+//! The check of a mapped network against its source. It shares only data types and test vectors with the mapper,
+//! and takes no hint from it.
+//!
+//! `rebuild` turns switches into logic, and `miter` sets that beside the source. `sweep` merges the two sides from
+//! the inputs up, putting each pair that `patterns` cannot tell apart to `compare`, whose methods are `window`,
+//! `solver` and `diagram`.
 
+mod budget;
+mod compare;
+mod diagram;
 mod machine;
+mod merged;
+mod miter;
 mod patterns;
 mod rails;
-mod sat;
+mod rebuild;
+mod solver;
 mod sweep;
-mod unfold;
 mod window;
 
 use std::fmt;
 
 use rayon::prelude::*;
-use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Network, Rail};
+use renesis_net::{Binding, Clocking, Lit, Logic, Mapped, Network};
 
+pub use self::budget::ProofBudget;
 pub use self::machine::prove_machine;
+use self::miter::{BLOCK_WORDS, Block, Difference, Miter};
+use self::patterns::input_block;
 pub use self::patterns::input_word;
 pub use self::rails::is_sound;
-use self::sat::Answer;
-pub use self::sweep::ProofBudget;
+pub use self::rebuild::logic_of;
+use self::rebuild::rebuild;
 use self::sweep::Sweeper;
-use self::window::exhaustive_words;
+use self::window::exhaustive_word;
 
-/// Solver propagations: about half a minute, and more for a large design.
-const BASE_BUDGET: u64 = 100_000_000;
-const BUDGET_PER_NODE: u64 = 2_000;
 /// The most node evaluations, of 64 vectors each, that trying every vector may take: in place of the
 /// solver, and after it has failed.
-const ENUMERATION_BUDGETS: [usize; 2] = [10_000_000, 2_000_000_000];
+const ENUMERATION_BUDGETS: [u64; 2] = [10_000_000, 2_000_000_000];
+/// About as many take as long as one propagation.
+const EVALUATIONS_PER_PROPAGATION: u64 = 50;
 /// The search for backward paths is quadratic in the size of a shared network.
 const MAX_SHARED_SWITCHES: usize = 1000;
-/// Words of random vectors for what the solver left open.
-const FALLBACK_WORDS: usize = 1024;
+/// Blocks of random vectors for what the solver left open.
+const FALLBACK_BLOCKS: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -83,186 +94,107 @@ pub enum Fault {
     Timing,
 }
 
-/// Two signals of the miter that must be equal.
-struct Question {
-    subject: Subject,
-    left: Lit,
-    right: Lit,
-}
-
-#[derive(Clone, Copy)]
-enum Subject {
-    Output(usize),
-    Rails(usize),
-}
-
-impl ProofBudget {
-    /// Every method, for as long as a final proof may take.
-    pub fn all(source: &Logic) -> ProofBudget {
-        let propagations = BASE_BUDGET + BUDGET_PER_NODE * source.nodes().len() as u64;
-        ProofBudget { propagations, beyond_sat: true, sat_checkable: false }
-    }
-
-    /// As [`ProofBudget::all`], but it leaves open what the user's own equivalence checker could not follow.
-    pub fn sat_checkable(source: &Logic) -> ProofBudget {
-        ProofBudget { sat_checkable: true, ..ProofBudget::all(source) }
-    }
-}
-
-/// The part of a proof that needs only the source, and so can be made while the network is still being built.
+/// Proves mapped networks against one source. It keeps what it learns, so a network that shares most of its gates
+/// with an earlier one is proved only where it differs.
+///
+/// It runs on the current rayon pool. A verdict depends on the proofs that came before it, but not on the pool.
 pub struct Prover<'a> {
     source: &'a Logic,
-    sweeper: Sweeper,
+    budget: ProofBudget,
+    miter: Miter,
+    /// Made when a proof first needs it.
+    sweeper: Option<Sweeper>,
 }
 
 impl<'a> Prover<'a> {
+    /// `budget` is that of [`Prover::prove`].
     pub fn new(source: &'a Logic, budget: ProofBudget) -> Prover<'a> {
-        Prover { source, sweeper: Sweeper::new(source, budget) }
+        Prover { source, budget, miter: Miter::new(source), sweeper: None }
     }
 
     /// Checks that `mapped` computes the source, port by port in order; that exactly one rail of each gate
     /// conducts; and that a pipeline is balanced.
-    pub fn prove(self, mapped: &Mapped) -> Result<Verification, Fault> {
-        prove(self.source, mapped, self.sweeper)
+    pub fn prove(mut self, mapped: &Mapped) -> Result<Verification, Fault> {
+        self.prove_within(mapped, self.budget)
     }
-}
 
-fn prove(source: &Logic, mapped: &Mapped, mut sweeper: Sweeper) -> Result<Verification, Fault> {
-    assert_eq!((source.input_count(), source.outputs().len()), (mapped.input_count(), mapped.outputs.len()));
-    if mapped.clocking == Clocking::Pipelined {
-        check_balance(mapped)?;
-    }
-    let shared_sizes =
-        mapped.cells().iter().filter(|cell| matches!(cell, Network::Shared(_))).map(Network::switch_count);
-    if let Some(switches) = shared_sizes.max().filter(|&switches| switches > MAX_SHARED_SWITCHES) {
-        return Err(Fault::TooLarge(switches));
-    }
-    let inputs = source.input_count();
-    let size = source.nodes().len() + 8 * mapped.gates().len();
-    let enumerable_in = |budget: usize| inputs <= 30 && size << inputs.saturating_sub(6) <= budget;
-    let is_enumerable = enumerable_in(ENUMERATION_BUDGETS[0]);
-    if is_enumerable {
-        sweeper.budget.propagations = 0;
-    }
-    let mut questions = pose_questions(source, mapped, &mut sweeper);
-    let asked = questions.len();
-    if is_enumerable {
-        questions.retain(|question| question.left != question.right);
-        return simulate(&sweeper.miter, &questions, mapped, exhaustive_words(inputs))
-            .map(|()| Verification::Proved);
-    }
-    let mut open = Vec::new();
-    for question in questions {
-        match sweeper.differ(question.left, question.right) {
-            Answer::Never => {}
-            Answer::Yes(vector) => return Err(question.subject.fault(mapped, &vector)),
-            Answer::Locally | Answer::OutOfConflicts => open.push(question),
+    /// As [`Prover::prove`], for one of many networks. What earlier proofs showed is free, unless they were allowed
+    /// methods that `budget` forbids.
+    pub fn prove_within(&mut self, mapped: &Mapped, budget: ProofBudget) -> Result<Verification, Fault> {
+        let ports = (self.source.input_count(), self.source.outputs().len());
+        assert_eq!(ports, (mapped.input_count(), mapped.outputs.len()));
+        if mapped.clocking == Clocking::Pipelined {
+            check_balance(mapped)?;
         }
-    }
-    if open.is_empty() {
-        return Ok(Verification::Proved);
-    }
-    if sweeper.budget.beyond_sat && enumerable_in(ENUMERATION_BUDGETS[1]) {
-        return simulate(&sweeper.miter, &open, mapped, exhaustive_words(inputs))
-            .map(|()| Verification::Proved);
-    }
-    let mut random = fastrand::Rng::with_seed(1);
-    let words = (0..FALLBACK_WORDS).map(|_| (0..inputs).map(|_| random.u64(..)).collect());
-    simulate(&sweeper.miter, &open, mapped, words)?;
-    Ok(Verification::Incomplete { open: open.len(), questions: asked, vectors: 64 * FALLBACK_WORDS })
-}
-
-/// Whether a few hundred vectors tell the two apart. A proof would find that out only at its end.
-pub fn differ_at_sight(source: &Logic, mapped: &Mapped) -> bool {
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut words = (0..8).map(|word| input_word(word, source.input_count(), &mut random));
-    words.any(|inputs| source.evaluate(&inputs) != mapped.evaluate(&inputs))
-}
-
-/// The function of a network, worked out from its switches.
-pub fn logic_of(mapped: &Mapped) -> Logic {
-    let mut logic = Logic::new(mapped.input_count());
-    let mut images: Vec<Lit> = (0..mapped.input_count()).map(|input| logic.input(input)).collect();
-    for gate in mapped.gates() {
-        let fanins: Vec<Lit> = gate.fanins.iter().map(|&rail| image(rail, &images)).collect();
-        images.push(rails::true_rail(&mut logic, mapped.network(gate), &fanins));
-    }
-    mapped.outputs.iter().for_each(|&binding| logic.push_output(bound_image(binding, &images)));
-    logic
-}
-
-fn image(rail: Rail, images: &[Lit]) -> Lit {
-    images[rail.signal.index()] ^ !rail.positive
-}
-
-fn bound_image(binding: Binding, images: &[Lit]) -> Lit {
-    match binding {
-        Binding::Constant(value) => Lit::FALSE ^ value,
-        Binding::Rail(rail) => image(rail, images),
-    }
-}
-
-/// Rebuilds the mapped network in the sweeper's miter.
-fn pose_questions(source: &Logic, mapped: &Mapped, sweeper: &mut Sweeper) -> Vec<Question> {
-    let sound: Vec<bool> = mapped.cells().par_iter().map(is_sound).collect();
-    let mut images: Vec<Lit> = (0..source.input_count()).map(|input| source.input(input)).collect();
-    let (mut questions, mut fanins) = (Vec::new(), Vec::new());
-    for (index, gate) in mapped.gates().iter().enumerate() {
-        fanins.clear();
-        fanins.extend(gate.fanins.iter().map(|&rail| image(rail, &images)));
-        let network = mapped.network(gate);
+        let shared = mapped.cells().iter().filter(|cell| matches!(cell, Network::Shared(_)));
+        if let Some(switches) =
+            shared.map(Network::switch_count).max().filter(|&most| most > MAX_SHARED_SWITCHES)
+        {
+            return Err(Fault::TooLarge(switches));
+        }
+        let sound: Vec<bool> = mapped.cells().par_iter().map(is_sound).collect();
         // A cell may rely on input values that never occur together, so it is judged where it stands.
-        if !sound[gate.cell.0 as usize] {
-            let left = rails::fault(&mut sweeper.miter, network, &fanins);
-            questions.push(Question { subject: Subject::Rails(index), left, right: Lit::FALSE });
+        let rebuilt = rebuild(mapped, |gate| !sound[gate.cell.0 as usize]);
+        let (doubtful, clashes): (Vec<usize>, Vec<Lit>) = rebuilt.clashes.into_iter().unzip();
+        let pairs = self.miter.set_mapped(&rebuilt.logic, &rebuilt.roots, &clashes);
+        self.settle(&pairs, budget).map_err(|Difference { question, vector }| {
+            let vector = describe(mapped, &vector);
+            match doubtful.get(question) {
+                Some(gate) => Fault::RailsClash { gate: gate + 1, vector },
+                None => {
+                    let output = mapped.interface.outputs[question - doubtful.len()].clone();
+                    Fault::WrongOutput { output, vector }
+                }
+            }
+        })
+    }
+
+    /// Whether the two signals of each pair are equal.
+    fn settle(&mut self, pairs: &[[Lit; 2]], mut budget: ProofBudget) -> Result<Verification, Difference> {
+        let (miter, inputs) = (&mut self.miter, self.source.input_count());
+        let mut open: Vec<_> = pairs.iter().copied().enumerate().collect();
+        let evaluations =
+            if inputs <= 30 { (miter.nodes().len() as u64) << inputs.saturating_sub(6) } else { u64::MAX };
+        let is_enumerable = evaluations <= ENUMERATION_BUDGETS[usize::from(budget.beyond_sat)];
+        if evaluations > ENUMERATION_BUDGETS[0] {
+            if is_enumerable {
+                budget.propagations = budget.propagations.min(evaluations / EVALUATIONS_PER_PROPAGATION);
+            }
+            self.sweeper.get_or_insert_with(|| Sweeper::new(miter)).settle(miter, &mut open, budget)?;
         }
-        let root = rails::true_rail(&mut sweeper.miter, network, &fanins);
-        images.push(if network.is_buffer() { root } else { sweeper.merge(root, &fanins) });
+        if open.is_empty() {
+            return Ok(Verification::Proved);
+        } else if is_enumerable {
+            return miter.find_difference(&open, exhaustive_blocks(inputs)).map(|()| Verification::Proved);
+        }
+        let mut random = fastrand::Rng::with_seed(1);
+        miter.find_difference(
+            &open,
+            (0..FALLBACK_BLOCKS).map(|block| input_block(block, inputs, &mut random)),
+        )?;
+        let vectors = 64 * BLOCK_WORDS * FALLBACK_BLOCKS;
+        Ok(Verification::Incomplete { open: open.len(), questions: pairs.len(), vectors })
     }
-    for (index, (binding, &right)) in mapped.outputs.iter().zip(source.outputs()).enumerate() {
-        let left = bound_image(*binding, &images);
-        questions.push(Question { subject: Subject::Output(index), left, right });
-    }
-    questions
 }
 
-fn simulate(
-    miter: &Logic,
-    questions: &[Question],
-    mapped: &Mapped,
-    words: impl Iterator<Item = Vec<u64>>,
-) -> Result<(), Fault> {
-    for inputs in words.take_while(|_| !questions.is_empty()) {
-        let values = miter.simulate(&inputs);
-        for question in questions {
-            let wrong = question.left.value(&values) ^ question.right.value(&values);
-            if wrong != 0 {
-                let vector: Vec<bool> =
-                    inputs.iter().map(|word| word >> wrong.trailing_zeros() & 1 == 1).collect();
-                return Err(question.subject.fault(mapped, &vector));
-            }
-        }
-    }
-    Ok(())
+/// Whether a few hundred vectors tell the two apart.
+pub fn differ_at_sight(source: &Logic, mapped: &Mapped) -> bool {
+    let (logic, mut random) = (logic_of(mapped), fastrand::Rng::with_seed(1));
+    let mut words = (0..8).map(|word| input_word(word, source.input_count(), &mut random));
+    words.any(|inputs| source.evaluate(&inputs) != logic.evaluate(&inputs))
 }
 
-impl Subject {
-    fn fault(self, mapped: &Mapped, vector: &[bool]) -> Fault {
-        let values = mapped
-            .interface
-            .inputs
-            .iter()
-            .zip(vector)
-            .map(|(name, &bit)| format!("{name}={}", u8::from(bit)));
-        let vector =
-            if vector.is_empty() { "evaluated".to_owned() } else { values.collect::<Vec<_>>().join(" ") };
-        match self {
-            Subject::Output(index) => {
-                Fault::WrongOutput { output: mapped.interface.outputs[index].clone(), vector }
-            }
-            Subject::Rails(index) => Fault::RailsClash { gate: index + 1, vector },
-        }
-    }
+fn exhaustive_blocks(inputs: usize) -> impl Iterator<Item = Vec<Block>> {
+    let words = (0..1usize << inputs.saturating_sub(6)).step_by(BLOCK_WORDS);
+    words.map(move |first| {
+        (0..inputs).map(|input| std::array::from_fn(|word| exhaustive_word(input, first + word))).collect()
+    })
+}
+
+fn describe(mapped: &Mapped, vector: &[bool]) -> String {
+    let values =
+        mapped.interface.inputs.iter().zip(vector).map(|(name, &bit)| format!("{name}={}", u8::from(bit)));
+    if vector.is_empty() { "evaluated".to_owned() } else { values.collect::<Vec<_>>().join(" ") }
 }
 
 fn check_balance(mapped: &Mapped) -> Result<(), Fault> {

@@ -1,102 +1,101 @@
-//! The values of every node of a growing miter on random vectors and on counterexamples.
+//! Input vectors, random and from counterexamples, and a hash of what each node of the miter does on them.
 
-use renesis_net::{Lit, Logic, Node};
+use std::ops::Range;
 
-use super::window::gate_value;
+use renesis_net::Lit;
 
-/// Words of random patterns that sort nodes into classes: as many as fit in `CLASS_MEMORY` words.
-const CLASS_WORDS: (usize, usize) = (8, 32);
-const CLASS_MEMORY: usize = 2_000_000;
-/// Words kept for counterexamples, which tell the members of a class apart.
-const LEARNED_WORDS: usize = 24;
+use crate::miter::{BLOCK_WORDS, Block, Miter, Side};
+
+const RANDOM_BLOCKS: usize = 8;
+const LANES: usize = 64 * BLOCK_WORDS;
+/// The counterexamples in one block. The rest of it holds their neighbours.
+pub const WITNESSES_PER_BLOCK: usize = 64;
 
 pub struct Patterns {
-    /// `width` words for each node, side by side, since the sweep adds a few nodes at a time.
-    random_words: Vec<u64>,
-    width: usize,
-    /// For each counterexample, a word per node.
-    learned: Vec<Vec<u64>>,
-    lessons: usize,
+    blocks: Vec<Vec<Block>>,
+    /// By node: its value on the first vector, and the hash of the polarity that is 0 there.
+    phases: Vec<bool>,
+    keys: Vec<u64>,
     random: fastrand::Rng,
 }
 
 impl Patterns {
-    pub fn new(source: &Logic) -> Patterns {
-        let mut random = fastrand::Rng::with_seed(0x5eed);
-        let width = (CLASS_MEMORY / source.nodes().len()).clamp(CLASS_WORDS.0, CLASS_WORDS.1);
-        let mut random_words = vec![0; width * source.gates().start];
-        for word in 0..width {
-            let values = input_word(word, source.input_count(), &mut random);
-            (1..).zip(values).for_each(|(input, value)| random_words[input * width + word] = value);
-        }
-        let mut patterns = Patterns { random_words, width, learned: Vec::new(), lessons: 0, random };
-        patterns.extend(source);
+    /// Simulates the source side.
+    pub fn new(miter: &mut Miter) -> Patterns {
+        let (inputs, mut random) = (miter.input_count(), fastrand::Rng::with_seed(0x5eed));
+        let blocks = (0..RANDOM_BLOCKS).map(|block| input_block(block, inputs, &mut random)).collect();
+        let mut patterns = Patterns { blocks, phases: Vec::new(), keys: Vec::new(), random };
+        patterns.replay(miter, 0..miter.gates(Side::Source).end);
         patterns
     }
 
-    /// Catches up with the gates that `miter` has gained.
-    pub fn extend(&mut self, miter: &Logic) {
-        let (width, known) = (self.width, self.random_words.len() / self.width);
-        self.random_words.resize(miter.nodes().len() * width, 0);
-        for (node, &gate) in miter.nodes().iter().enumerate().skip(known) {
-            let (earlier, rest) = self.random_words.split_at_mut(node * width);
-            let [a, b] = gate.fanins().expect("gates follow the inputs").map(|lit| row(earlier, width, lit));
-            let slots = rest.iter_mut().zip(a.zip(b));
-            match gate {
-                Node::And(..) => slots.for_each(|(out, (a, b))| *out = a & b),
-                _ => slots.for_each(|(out, (a, b))| *out = a ^ b),
+    /// Simulates a new mapped side on every vector so far.
+    pub fn catch_up(&mut self, miter: &mut Miter) {
+        self.replay(miter, miter.gates(Side::Mapped));
+    }
+
+    fn replay(&mut self, miter: &mut Miter, nodes: Range<usize>) {
+        self.keys.truncate(nodes.start);
+        self.keys.resize(nodes.end, 0);
+        self.phases.resize(nodes.end, false);
+        (0..self.blocks.len()).for_each(|block| self.absorb(miter, block, nodes.clone()));
+    }
+
+    fn absorb(&mut self, miter: &mut Miter, block: usize, nodes: Range<usize>) {
+        let gates = nodes.start.max(miter.input_count() + 1)..nodes.end;
+        let values = &miter.simulate(&self.blocks[block], gates)[nodes.clone()];
+        let slots = self.keys[nodes.clone()].iter_mut().zip(&mut self.phases[nodes]);
+        for ((key, phase), words) in slots.zip(values) {
+            if block == 0 {
+                *phase = words[0] & 1 == 1;
+            }
+            let complement = u64::from(*phase).wrapping_neg();
+            *key = words.iter().fold(*key, |key, word| {
+                (key.rotate_left(29) ^ word ^ complement).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            });
+        }
+    }
+
+    /// Adds a block with up to [`WITNESSES_PER_BLOCK`] counterexamples. Each is given as the literals of inputs that
+    /// it needs, and its copies have one of them flipped, which wakes the logic nearby.
+    pub fn learn(&mut self, miter: &mut Miter, witnesses: &[Vec<Lit>]) {
+        let mut inputs = input_block(self.blocks.len(), miter.input_count(), &mut self.random);
+        let copies = (LANES / witnesses.len().next_power_of_two()).min(64);
+        for (first, witness) in (0..LANES).step_by(copies).zip(witnesses.iter().cycle()) {
+            let (word, mask) = (first / 64, u64::MAX >> (64 - copies) << (first % 64));
+            for lit in witness {
+                let bits = &mut inputs[lit.node() - 1][word];
+                *bits = if lit.is_complemented() { *bits & !mask } else { *bits | mask };
+            }
+            for lane in (first + 1..first + copies).filter(|_| !witness.is_empty()) {
+                inputs[witness[self.random.usize(..witness.len())].node() - 1][word] ^= 1 << (lane % 64);
             }
         }
-        for word in &mut self.learned {
-            for &gate in &miter.nodes()[word.len()..] {
-                word.push(gate_value(gate, word));
-            }
-        }
+        self.blocks.push(inputs);
+        self.absorb(miter, self.blocks.len() - 1, 0..miter.nodes().len());
     }
 
-    /// The polarity of `node` that is 0 in the first pattern.
-    pub fn normal(&self, node: usize) -> Lit {
-        Lit::new(node, self.random_words[node * self.width] & 1 == 1)
+    pub fn blocks(&self) -> &[Vec<Block>] {
+        &self.blocks
     }
 
-    /// A hash of the random patterns that is the same for a node and its complement.
-    pub fn class_key(&self, node: usize) -> u64 {
-        let mix = |key: u64, word: u64| (key.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        row(&self.random_words, self.width, self.normal(node)).fold(0, mix)
+    /// The same for nodes that are equal or complementary. It changes with every new block.
+    pub fn key(&self, node: usize) -> u64 {
+        self.keys[node]
     }
 
-    pub fn counterexample_separates(&self, left: Lit, right: Lit) -> bool {
-        self.learned.iter().any(|word| left.value(word) != right.value(word))
+    /// The polarity of `other` that `lit` may equal, unless a vector tells them apart.
+    pub fn alike(&self, lit: Lit, other: usize) -> Option<Lit> {
+        let complemented = lit.is_complemented() ^ self.phases[lit.node()] ^ self.phases[other];
+        (self.keys[lit.node()] == self.keys[other]).then(|| Lit::new(other, complemented))
     }
+}
 
-    pub fn separates(&self, left: Lit, right: Lit) -> bool {
-        self.words(left).ne(self.words(right))
-    }
-
-    /// A pattern of the first `inputs` nodes on which the two differ.
-    pub fn separating_vector(&self, left: Lit, right: Lit, inputs: usize) -> Option<Vec<bool>> {
-        let differences = self.words(left).zip(self.words(right)).map(|(left, right)| left ^ right);
-        let (word, difference) = differences.enumerate().find(|&(_, difference)| difference != 0)?;
-        let value = |input| {
-            Some(self.words(Lit::new(input, false)).nth(word)? >> difference.trailing_zeros() & 1 == 1)
-        };
-        (1..=inputs).map(value).collect()
-    }
-
-    /// Adds a counterexample, and 63 of its neighbours.
-    pub fn learn(&mut self, miter: &Logic, vector: &[bool]) {
-        let mut inputs: Vec<u64> = vector.iter().map(|&bit| u64::from(bit).wrapping_neg()).collect();
-        for bit in (1..64).filter(|_| !vector.is_empty()) {
-            inputs[self.random.usize(..vector.len())] ^= 1 << bit;
-        }
-        let (word, slot) = (miter.simulate(&inputs), self.lessons % LEARNED_WORDS);
-        self.lessons += 1;
-        if slot < self.learned.len() { self.learned[slot] = word } else { self.learned.push(word) }
-    }
-
-    fn words(&self, lit: Lit) -> impl Iterator<Item = u64> {
-        row(&self.random_words, self.width, lit).chain(self.learned.iter().map(move |word| lit.value(word)))
-    }
+/// Four words of [`input_word`].
+pub fn input_block(block: usize, inputs: usize, random: &mut fastrand::Rng) -> Vec<Block> {
+    let words: [_; BLOCK_WORDS] =
+        std::array::from_fn(|word| input_word(BLOCK_WORDS * block + word, inputs, random));
+    (0..inputs).map(|input| std::array::from_fn(|word| words[word][input])).collect()
 }
 
 /// A word of patterns for each input. Fair coins alone would leave much of a design asleep.
@@ -115,10 +114,4 @@ pub fn input_word(word: usize, inputs: usize, random: &mut fastrand::Rng) -> Vec
         }
     };
     (0..inputs).map(next).collect()
-}
-
-#[inline]
-fn row(words: &[u64], width: usize, lit: Lit) -> impl Iterator<Item = u64> {
-    let complement = u64::from(lit.is_complemented()).wrapping_neg();
-    words[lit.node() * width..][..width].iter().map(move |word| word ^ complement)
 }

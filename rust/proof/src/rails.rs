@@ -2,7 +2,7 @@
 
 use renesis_net::{Junction, Lit, Logic, Network, Pin, Tree};
 
-use super::sat::{Answer, Lemmas, Query};
+use super::solver::{Solver, Verdict};
 use super::window::exhaustive_words;
 
 /// Truth values: 64 at a time, or symbolic.
@@ -104,8 +104,10 @@ pub fn is_sound(network: &Network) -> bool {
     let mut logic = Logic::new(inputs);
     let pins: Vec<Lit> = (0..inputs).map(|input| logic.input(input)).collect();
     let fault = fault(&mut logic, network, &pins);
-    Query { nodes: usize::MAX, conflicts: 100_000 }
-        .differ(logic.nodes(), &Lemmas::default(), fault, Lit::FALSE)
-        .0
-        == Answer::Never
+    let mut solver = Solver::default();
+    fault == Lit::FALSE || {
+        solver.pose(logic.nodes(), [fault, Lit::FALSE]);
+        solver.read_on_demand();
+        solver.solve(logic.nodes(), 100_000, u64::MAX) == Verdict::Equal
+    }
 }

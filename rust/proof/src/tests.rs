@@ -112,12 +112,29 @@ fn a_shuffled_parity_is_proved_by_unfolding() {
     let rails = (0..80).map(|input| Signal(input * 37 % 80).true_rail());
     let last = rails.reduce(|so_far, rail| mapped.push_gate(&xor, &[so_far, rail]).true_rail()).unwrap();
     mapped.outputs.push(Binding::Rail(last));
-    let is_proved = |beyond_sat, sat_checkable| {
-        prove_within(&source, &mapped, ProofBudget { propagations: 1_000_000, beyond_sat, sat_checkable })
-            .unwrap()
-            == Verification::Proved
+    // One prover, since what unfolding has shown must not count where it is forbidden.
+    let mut prover = Prover::new(&source, ProofBudget::all(&source));
+    let mut is_proved = |beyond_sat, sat_checkable| {
+        let budget = ProofBudget { propagations: 1_000_000, beyond_sat, sat_checkable };
+        prover.prove_within(&mapped, budget).unwrap() == Verification::Proved
     };
-    assert!(is_proved(true, false) && !is_proved(false, false) && !is_proved(true, true));
+    assert!(is_proved(true, false) && !is_proved(false, false));
+    assert!(is_proved(true, false) && !is_proved(true, true));
+}
+
+#[test]
+fn a_buffer_keeps_its_polarity_and_must_have_both_rails() {
+    let (source, plain) = wide_and(40, Clocking::Retractile);
+    let relayed = |pos, neg| {
+        let mut mapped = plain.clone();
+        let buffer = Network::Trees { pos: switch(0, pos), neg: switch(0, neg) };
+        let relay = mapped.push_gate(&buffer, &[mapped.outputs[0].rail().unwrap()]);
+        mapped.outputs[0] = Binding::Rail(relay.true_rail());
+        prove(&source, &mapped)
+    };
+    assert_eq!(relayed(true, false).unwrap(), Verification::Proved);
+    assert!(matches!(relayed(false, true), Err(Fault::WrongOutput { .. })));
+    assert!(matches!(relayed(true, true), Err(Fault::RailsClash { gate: 40, .. })));
 }
 
 fn prove(source: &Logic, mapped: &Mapped) -> Result<Verification, Fault> {

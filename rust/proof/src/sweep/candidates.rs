@@ -1,94 +1,70 @@
-//! Which source nodes a signal may equal: those that simulation cannot tell from it, nearest first.
+//! Which signals of the source lie near a gate. In a large class, simulation says too little about its partner.
 
 use renesis_net::Lit;
-use rustc_hash::FxHashSet;
 
-use super::{NEAR_ATTEMPTS, Sweeper};
+use crate::merged::Merged;
 
-impl Sweeper {
-    /// The polarity of `node` that no pattern tells from `root`, whose class is `key`.
-    pub(super) fn alike(&self, root: Lit, key: u64, node: u32) -> Option<Lit> {
-        if self.keys[node as usize] != key || self.is_repeat(node as usize) {
-            return None;
-        }
-        let lit = self.patterns.normal(node as usize) ^ (self.patterns.normal(root.node()) != root);
-        (!self.patterns.counterexample_separates(lit, root)).then_some(lit)
-    }
+/// The nodes that a search may visit, and the readers of one node.
+const MAX_VISITS: usize = 200;
+const MAX_READERS: usize = 32;
 
-    pub(super) fn near_candidates(&self, root: Lit, key: u64, fanins: &[Lit]) -> Vec<Lit> {
-        let nodes = match self.classes.get(&key) {
-            Some(class) if class.len() > 1 => self.downstream(fanins),
-            class => class.cloned().unwrap_or_default(),
-        };
-        nodes.into_iter().filter_map(|node| self.alike(root, key, node)).take(32).collect()
-    }
+#[derive(Default)]
+pub struct Neighbourhood {
+    is_visited: Vec<bool>,
+    order: Vec<usize>,
+}
 
-    /// Adds the members of the class that are fewest wires away from the fanins, and then any others.
-    pub(super) fn add_far_candidates(&self, root: Lit, key: u64, fanins: &[Lit], candidates: &mut Vec<Lit>) {
-        let Some(class) = self.classes.get(&key) else { return };
-        let constant = class.first().filter(|&&node| node == 0);
-        let around = if class.len() > 2 { self.neighbourhood(fanins) } else { Vec::new() };
-        for lit in constant
-            .into_iter()
-            .chain(&around)
-            .chain(class.iter().take(512))
-            .filter_map(|&node| self.alike(root, key, node))
-        {
-            if !candidates.contains(&lit) {
-                candidates.push(lit);
-            }
-            if candidates.len() >= NEAR_ATTEMPTS {
-                return;
-            }
-        }
-    }
-
-    /// The source nodes around `fanins`, nearest first.
-    fn neighbourhood(&self, fanins: &[Lit]) -> Vec<u32> {
-        const LIMIT: usize = 1500;
-        let mut order: Vec<u32> = fanins.iter().map(|lit| lit.node() as u32).collect();
-        let mut seen: FxHashSet<u32> = order.iter().copied().collect();
+impl Neighbourhood {
+    /// The source gates that are decided by the source signals which `root` reads, furthest first: a mapped gate
+    /// usually stands for one of them.
+    pub fn downstream(&mut self, merged: &Merged, root: Lit) -> impl Iterator<Item = usize> {
+        self.start(merged, root);
         let mut next = 0;
-        while next < order.len() && order.len() < LIMIT {
-            let node = order[next] as usize;
-            let readers = self.readers.get(node).into_iter().flatten().copied().take(LIMIT / 8);
-            let operands = self.gates[node].fanins().into_iter().flatten().map(|lit| lit.node() as u32);
-            order.extend(readers.chain(operands).filter(|&other| seen.insert(other)));
+        while let Some(&node) = self.order.get(next).filter(|_| self.order.len() < MAX_VISITS) {
+            if next == 0 || node >= merged.source_nodes() {
+                merged.nodes()[node]
+                    .fanins()
+                    .into_iter()
+                    .flatten()
+                    .for_each(|fanin| self.visit(fanin.node()));
+            }
             next += 1;
         }
-        order.retain(|&node| (node as usize) < self.source_nodes);
-        order
-    }
-
-    /// The source gates that `fanins` alone decide, furthest first: a mapped gate usually stands for one of them.
-    fn downstream(&self, fanins: &[Lit]) -> Vec<u32> {
-        const LIMIT: usize = 128;
-        let mut inside: FxHashSet<usize> = fanins.iter().map(|lit| lit.node()).collect();
-        let mut order: Vec<u32> = fanins.iter().map(|lit| lit.node() as u32).collect();
-        let mut next = 0;
-        while next < order.len() && order.len() < LIMIT {
-            for &reader in self.readers.get(order[next] as usize).into_iter().flatten().take(LIMIT) {
-                let operands = self.gates[reader as usize].fanins().expect("readers are gates");
-                if operands.iter().all(|lit| inside.contains(&lit.node())) && inside.insert(reader as usize) {
-                    order.push(reader);
+        next = 1;
+        while let Some(&node) = self.order.get(next).filter(|_| self.order.len() < MAX_VISITS) {
+            for reader in merged.readers(node).take(4 * MAX_READERS) {
+                let mut fanins = merged.nodes()[reader].fanins().into_iter().flatten();
+                if fanins.all(|fanin| self.is_visited[merged.resolve(fanin).node()]) {
+                    self.visit(reader);
+                    self.visit(merged.resolve(Lit::new(reader, false)).node());
                 }
             }
             next += 1;
         }
-        order.drain(fanins.len()..).rev().collect()
+        self.order[1..].iter().rev().copied()
     }
 
-    /// The constant, and then the nodes that `node` reads, nearest first.
-    pub(super) fn upstream(&self, node: usize) -> Vec<u32> {
-        const LIMIT: usize = 32;
-        let (mut order, mut next) = (vec![node as u32], 0);
-        while next < order.len() && order.len() < LIMIT {
-            for fanin in self.gates[order[next] as usize].fanins().into_iter().flatten() {
-                order.extend(Some(fanin.node() as u32).filter(|fanin| !order.contains(fanin)));
-            }
+    /// The nodes that are fewest wires away from `root`, nearest first.
+    pub fn around(&mut self, merged: &Merged, root: Lit) -> impl Iterator<Item = usize> {
+        self.start(merged, root);
+        let mut next = 0;
+        while let Some(&node) = self.order.get(next).filter(|_| self.order.len() < MAX_VISITS) {
+            merged.nodes()[node].fanins().into_iter().flatten().for_each(|fanin| self.visit(fanin.node()));
+            merged.readers(node).take(MAX_READERS).for_each(|reader| self.visit(reader));
             next += 1;
         }
-        order[0] = 0;
-        order
+        self.order[1..].iter().copied()
+    }
+
+    fn start(&mut self, merged: &Merged, root: Lit) {
+        self.order.drain(..).for_each(|node| self.is_visited[node] = false);
+        self.is_visited.resize(merged.nodes().len().max(self.is_visited.len()), false);
+        self.visit(root.node());
+    }
+
+    fn visit(&mut self, node: usize) {
+        if !std::mem::replace(&mut self.is_visited[node], true) {
+            self.order.push(node);
+        }
     }
 }

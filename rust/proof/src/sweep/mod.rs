@@ -1,216 +1,212 @@
-//! SAT sweeping: each mapped gate is rebuilt beside the source and merged with the source node that it
-//! equals, so that every later question is again a local one. Simulation proposes the pairs, and each
-//! counterexample refines it.
+//! SAT sweeping (Kuehlmann, 2004): each mapped gate is merged with the source node that it equals, so that every later
+//! question is again a local one. Simulation proposes the pairs, and counterexamples refine it.
+//!
+//! The sweep goes in rounds of rising effort, each over what the open outputs still depend on.
 
 mod candidates;
-mod repeats;
+mod classes;
+mod pass;
+mod rounds;
+mod workers;
 
-use renesis_net::{Lit, Logic, Node};
-use rustc_hash::FxHashMap;
+use renesis_net::Lit;
 
-use super::patterns::Patterns;
-use super::sat::{Answer, Lemmas, Query};
-use super::unfold::Unfolder;
-use super::window::Window;
+use self::rounds::{Effort, Round};
+use self::workers::Workers;
+use crate::budget::{Methods, ProofBudget};
+use crate::compare::{Answer, Limits};
+use crate::merged::{Failure, Merged};
+use crate::miter::{Difference, Miter, Side, fanins};
+use crate::patterns::Patterns;
 
-/// How many members of its class a gate is compared with: by the first method, and by each later one.
-const NEAR_ATTEMPTS: usize = 12;
-const ATTEMPTS: usize = 2;
-/// The ways to settle one pair, cheapest first.
-const FIRST_METHOD: Method = Method::Sat(Query { nodes: 100, conflicts: 50 });
-const METHODS: [Method; 5] = [
-    Method::Unfold { steps: 5000 },
-    Method::Sat(Query { nodes: 500, conflicts: 300 }),
-    Method::Unfold { steps: 50_000 },
-    Method::Sat(Query { nodes: 3000, conflicts: 1000 }),
-    Method::Sat(Query { nodes: 50_000, conflicts: 2000 }),
-];
+/// The outputs that are asked about at once. They share what is left of the budget.
+const OUTPUTS_PER_BATCH: usize = 16;
+/// A question that takes no more conflicts than this is left to SAT alone.
+const EASY_CONFLICTS: u64 = 100;
 
-/// An ordinary equivalence checker has no unfolding. So where one holds more signals than this at once, SAT
-/// must be able to follow it.
-const SAT_CHECKABLE_WIDTH: usize = 30;
-const SAT_CHECKABLE_QUERY: Query = Query { nodes: 3000, conflicts: 30_000 };
-
-/// Propagations per source node after which the proof is no longer easy, and the source is worth sweeping.
-const EASY_WORK_PER_NODE: u64 = 20;
-/// How many more times each of [`METHODS`] may fail than succeed before it is dropped. A failure costs a method
-/// its whole limit, so the dear ones get few. More would find a few more merges, and leave less of the budget
-/// for the outputs.
-const FAILURES_ALLOWED: [u32; METHODS.len()] = [300, 3000, 60, 200, 12];
-
-#[derive(Clone, Copy)]
-enum Method {
-    Sat(Query),
-    Unfold { steps: usize },
-}
-
-/// What a proof may spend.
-#[derive(Clone, Copy)]
-pub struct ProofBudget {
-    /// Of the SAT solver. Other work is converted to them.
-    pub propagations: u64,
-    /// Without it, the proof has only the methods of an ordinary equivalence checker.
-    pub beyond_sat: bool,
-    /// Whether to give up on a regrouped parity that would stall such a checker.
-    pub sat_checkable: bool,
-}
+/// Two signals of the miter that must be equal, and the number by which the caller knows them.
+type Question = (usize, [Lit; 2]);
 
 pub struct Sweeper {
-    pub miter: Logic,
-    /// The miter's gates, with each node that is known to repeat an earlier one made a copy of it.
-    gates: Vec<Node>,
-    /// A merged gate's own logic stays in view, since its readers may rely on it and not on the source's.
-    lemmas: Lemmas,
-    source_nodes: usize,
     patterns: Patterns,
-    /// The class of each source node, and the members of each class.
-    keys: Vec<u64>,
-    classes: FxHashMap<u64, Vec<u32>>,
-    /// The source gates that read each node.
-    readers: Vec<Vec<u32>>,
-    /// How many more times each method may fail than succeed, so that none drains the budget to no end.
-    failures_left: [u32; METHODS.len()],
-    /// The source is swept against itself once the budget falls to this. An easy proof never needs that.
-    sweep_source_at: Option<u64>,
-    window: Window,
-    unfolder: Unfolder,
-    /// What is left.
-    pub budget: ProofBudget,
+    /// Counterexamples that are not simulated yet, and the work that they took.
+    witnesses: Vec<Vec<Lit>>,
+    refuting_work: u64,
+    merged: Merged,
+    /// By node of the miter: its signal in `merged`, and an earlier signal of the miter that it was proved to equal.
+    images: Vec<Lit>,
+    partners: Vec<Option<Lit>>,
+    /// The last round in which the source was swept.
+    source_round: Option<usize>,
+    /// What the merges of mapped gates may rest on. The source is swept by SAT alone.
+    methods: Methods,
+    propagations_left: u64,
+    workers: Workers,
 }
 
 impl Sweeper {
-    pub fn new(source: &Logic, budget: ProofBudget) -> Sweeper {
-        let mut sweeper = Sweeper {
-            miter: source.clone(),
-            gates: source.nodes().to_vec(),
-            lemmas: Lemmas::default(),
-            source_nodes: source.nodes().len(),
-            patterns: Patterns::new(source),
-            keys: Vec::new(),
-            classes: FxHashMap::default(),
-            readers: vec![Vec::new(); source.nodes().len()],
-            failures_left: FAILURES_ALLOWED,
-            sweep_source_at: Some(
-                budget.propagations.saturating_sub(EASY_WORK_PER_NODE * source.nodes().len() as u64),
-            ),
-            window: Window::default(),
-            unfolder: Unfolder::default(),
-            budget,
-        };
-        for (node, gate) in source.nodes().iter().enumerate() {
-            sweeper.keys.push(sweeper.patterns.class_key(node));
-            sweeper.classes.entry(sweeper.keys[node]).or_default().push(node as u32);
-            gate.fanins().into_iter().flatten().for_each(|lit| sweeper.readers[lit.node()].push(node as u32));
+    pub fn new(miter: &mut Miter) -> Sweeper {
+        let images: Vec<Lit> = (0..miter.gates(Side::Source).end).map(|node| Lit::new(node, false)).collect();
+        Sweeper {
+            patterns: Patterns::new(miter),
+            witnesses: Vec::new(),
+            refuting_work: 0,
+            merged: Merged::new(miter.input_count()),
+            partners: vec![None; images.len()],
+            images,
+            source_round: None,
+            methods: Methods::Sat,
+            propagations_left: 0,
+            workers: Workers::default(),
         }
-        sweeper
     }
 
-    /// A source signal proved equal to `root`, which was built on `fanins`; or else `root`.
-    pub fn merge(&mut self, root: Lit, fanins: &[Lit]) -> Lit {
-        self.simulate_new_nodes();
-        if self.sweep_source_at.take_if(|at| (1..=*at).contains(&self.budget.propagations)).is_some() {
-            self.remove_repeats();
-        }
-        let root = self.resolve(root);
-        let fanins = &fanins.iter().map(|&lit| self.resolve(lit)).collect::<Vec<_>>();
-        let key = self.patterns.class_key(root.node());
-        let mut candidates = self.near_candidates(root, key, fanins);
-        let agrees = |other: &Lit| *other == root || self.window.agree(&self.gates, [root, *other], fanins);
-        let mut equals: Vec<Lit> = candidates.iter().copied().filter(agrees).collect();
-        equals.extend((root.node() < self.source_nodes).then_some(root));
-        if equals.is_empty() && self.budget.propagations > 0 {
-            self.add_far_candidates(root, key, fanins, &mut candidates);
-            let nearest = candidates.iter().take(NEAR_ATTEMPTS).copied();
-            equals = nearest.filter(|&other| self.settle(FIRST_METHOD, root, other)).collect();
-        }
-        for (index, method) in METHODS.into_iter().enumerate() {
-            if !equals.is_empty() || self.failures_left[index] == 0 {
-                continue;
+    /// Takes on a new mapped side, and removes from `open` what `budget` lets it prove.
+    pub fn settle(
+        &mut self,
+        miter: &mut Miter,
+        open: &mut Vec<Question>,
+        budget: ProofBudget,
+    ) -> Result<(), Difference> {
+        self.patterns.catch_up(miter);
+        self.check_patterns(miter, open)?;
+        self.begin(miter, budget);
+        for number in 1.. {
+            if let Some(round) = Round::of_source(number).filter(|_| self.source_round < Some(number)) {
+                self.sweep_source(miter, round);
             }
-            candidates.retain(|&other| !self.patterns.separates(root, other));
-            equals.extend(candidates.iter().take(ATTEMPTS).find(|&&other| self.settle(method, root, other)));
-            let is_wasted = equals.is_empty()
-                && candidates.iter().take(ATTEMPTS).any(|&other| !self.patterns.separates(root, other));
-            self.failures_left[index] = if is_wasted {
-                self.failures_left[index] - 1
-            } else {
-                self.failures_left[index] + u32::from(!equals.is_empty())
-            };
+            let round = Round::of_mapped(number);
+            self.pass(miter, Side::Mapped, round, &self.needed(miter, open));
+            self.check_patterns(miter, open)?;
+            self.ask_outputs(miter, open, round)?;
+            if open.is_empty() || self.propagations_left == 0 {
+                break;
+            }
         }
-        if let Some(&first) = equals.iter().min() {
-            // Otherwise the gates would follow one copy of repeated logic, and be compared with the other.
-            equals.into_iter().for_each(|repeat| self.equate(repeat, first));
-            return self.resolve(first);
-        }
-        root
+        Ok(())
     }
 
-    /// Settles whether two signals can differ, as far as the budget allows.
-    pub fn differ(&mut self, left: Lit, right: Lit) -> Answer {
-        self.simulate_new_nodes();
-        let [left, right] = [left, right].map(|lit| self.resolve(lit));
-        if left == right {
-            return Answer::Never;
+    /// Drops what belongs to the last mapped side, and the merges that the new budget would not have allowed.
+    fn begin(&mut self, miter: &mut Miter, budget: ProofBudget) {
+        self.partners.truncate(miter.gates(Side::Source).end);
+        self.partners.resize(miter.nodes().len(), None);
+        self.images.resize(miter.nodes().len(), Lit::FALSE);
+        self.merged.forget_open();
+        if budget.methods() < self.methods && self.source_round.is_some() {
+            self.propagations_left = 0;
+            self.sweep_source(miter, Round::of_source(1).expect("the first round builds the source"));
         }
-        if let Some(vector) = self.patterns.separating_vector(left, right, self.miter.input_count()) {
-            return Answer::Yes(vector);
-        }
-        if self.attempt(Method::Unfold { steps: 300_000 }, left, right) == Answer::Never {
-            return Answer::Never;
-        }
-        match self.budget.propagations {
-            0 => Answer::OutOfConflicts,
-            left_over => self.ask(
-                Query { nodes: usize::MAX, conflicts: left_over / (2000 + self.gates.len() as u64 / 4) + 1 },
-                left,
-                right,
-            ),
+        (self.methods, self.propagations_left) = (budget.methods(), budget.propagations);
+    }
+
+    /// Builds the merged network anew, from a source that has lost more of its repeated logic. A mapper drops that
+    /// too, and otherwise each question about its readers would have to show again why it repeats.
+    fn sweep_source(&mut self, miter: &mut Miter, round: Round) {
+        self.merged = Merged::new(miter.input_count());
+        self.pass(miter, Side::Source, round, &vec![true; miter.gates(Side::Source).end]);
+        if self.propagations_left > 0 || self.source_round.is_none() {
+            self.source_round = self.source_round.max(Some(round.number));
         }
     }
 
-    /// Whether `method` proves the two equal. A counterexample is remembered.
-    fn settle(&mut self, method: Method, left: Lit, right: Lit) -> bool {
-        if self.budget.propagations == 0 || self.patterns.separates(left, right) {
-            return false;
+    /// By node, whether an open question depends on it other than through a gate that has a partner.
+    fn needed(&self, miter: &Miter, open: &[Question]) -> Vec<bool> {
+        let mut is_needed = vec![false; miter.nodes().len()];
+        open.iter().for_each(|(_, pair)| is_needed[pair[0].node()] = true);
+        for node in miter.gates(Side::Mapped).rev() {
+            if is_needed[node] {
+                let read = fanins(miter.nodes()[node]).into_iter().chain(self.partners[node]);
+                read.for_each(|lit| is_needed[lit.node()] = true);
+            }
         }
-        let answer = self.attempt(method, left, right);
-        if let Answer::Yes(vector) = &answer {
-            self.patterns.learn(&self.miter, vector);
-            self.budget.propagations = self.budget.propagations.saturating_sub(self.gates.len() as u64 / 16);
-        }
-        if answer == Answer::Never {
-            self.lemmas.entry(right.node()).or_default().push(left ^ right.is_complemented());
-        }
-        answer == Answer::Never
+        is_needed
     }
 
-    fn attempt(&mut self, method: Method, left: Lit, right: Lit) -> Answer {
-        match method {
-            Method::Sat(query) => self.ask(query, left, right),
-            Method::Unfold { steps } if self.budget.beyond_sat && self.budget.propagations > 0 => {
-                let Some(width) = self.unfolder.agree(&self.gates, left, right, steps) else {
-                    self.budget.propagations = self.budget.propagations.saturating_sub(steps as u64);
-                    return Answer::OutOfConflicts;
-                };
-                let must_follow = self.budget.sat_checkable && width > SAT_CHECKABLE_WIDTH;
-                if !must_follow || self.ask(SAT_CHECKABLE_QUERY, left, right) != Answer::OutOfConflicts {
-                    return Answer::Never;
+    /// Fails if a vector has told the two signals of a question apart.
+    fn check_patterns(&self, miter: &mut Miter, open: &[Question]) -> Result<(), Difference> {
+        let differs = |&(_, [left, right]): &Question| self.patterns.alike(left, right.node()) != Some(right);
+        let wrong: Vec<Question> = open.iter().copied().filter(differs).collect();
+        miter.find_difference(&wrong, self.patterns.blocks().iter())
+    }
+
+    /// Outputs that stay open use up the round's credit. They often share one gate that the next round can merge.
+    fn ask_outputs(
+        &mut self,
+        miter: &Miter,
+        open: &mut Vec<Question>,
+        round: Round,
+    ) -> Result<(), Difference> {
+        let (mut waiting, mut credit) = (open.iter(), round.credit(miter.gates(Side::Mapped).len()));
+        while credit > 0 {
+            let pairs = waiting.by_ref().map(|&(question, pair)| (question, pair.map(|lit| self.image(lit))));
+            let batch: Vec<Question> =
+                pairs.filter(|(_, pair)| pair[0] != pair[1]).take(OUTPUTS_PER_BATCH).collect();
+            let mut limits = self.limits(round.outputs(), batch.len());
+            if batch.is_empty() || limits.near_conflicts == 0 {
+                break;
+            }
+            limits.propagations = limits.propagations.min(credit.div_ceil(batch.len() as u64));
+            let answers = self
+                .workers
+                .answer(&batch, |worker, &(_, pair)| worker.comparer.compare(&self.merged, pair, limits));
+            for ((question, pair), (answer, work)) in batch.into_iter().zip(answers) {
+                if let Answer::Differ(witness) = answer {
+                    let mut vector = vec![false; miter.input_count()];
+                    witness.iter().for_each(|lit| vector[lit.node() - 1] = !lit.is_complemented());
+                    return Err(Difference { question, vector });
                 }
-                self.budget.propagations = 0;
-                Answer::OutOfConflicts
+                self.spend(work);
+                credit = credit.saturating_sub(if answer == Answer::Open { work } else { 0 });
+                self.record(pair, answer, work, round);
             }
-            Method::Unfold { .. } => Answer::OutOfConflicts,
+        }
+        // The next round begins with those that were not reached.
+        let unasked = waiting.len();
+        open.rotate_right(unasked);
+        open.retain(|&(_, [left, right])| self.image(left) != self.image(right));
+        Ok(())
+    }
+
+    /// What each of `questions` may take.
+    fn limits(&self, effort: Effort, questions: usize) -> Limits {
+        let Effort { near_conflicts, far_conflicts, diagram_steps } = effort;
+        Limits {
+            near_conflicts: if self.propagations_left == 0 { 0 } else { near_conflicts },
+            far_conflicts,
+            first_pause: EASY_CONFLICTS,
+            diagram_steps,
+            propagations: self.propagations_left.div_ceil(questions.max(1) as u64),
+            methods: self.methods,
         }
     }
 
-    fn ask(&mut self, query: Query, left: Lit, right: Lit) -> Answer {
-        let (answer, work) = query.differ(&self.gates, &self.lemmas, left, right);
-        self.budget.propagations = self.budget.propagations.saturating_sub(work);
-        answer
+    fn record(&mut self, pair: [Lit; 2], answer: Answer, work: u64, round: Round) {
+        match answer {
+            Answer::Equal => self.merged.merge(pair),
+            Answer::Differ(witness) => {
+                self.merged.note(pair, Failure::Differ);
+                self.witnesses.push(witness);
+                self.refuting_work += work;
+            }
+            Answer::Open => self.merged.note(pair, Failure::Open(round.number)),
+            Answer::BeyondSat => self.propagations_left = 0,
+        }
     }
 
-    fn simulate_new_nodes(&mut self) {
-        self.gates.extend_from_slice(&self.miter.nodes()[self.gates.len()..]);
-        self.patterns.extend(&self.miter);
+    fn is_worth_asking(&self, pair: [Lit; 2], round: Round) -> bool {
+        self.merged
+            .failure(pair)
+            .is_none_or(|failure| matches!(failure, Failure::Open(last) if last < round.number))
+    }
+
+    fn image(&self, lit: Lit) -> Lit {
+        self.merged.resolve(lit.translate(&self.images))
+    }
+
+    fn spend(&mut self, work: u64) {
+        self.propagations_left = self.propagations_left.saturating_sub(work);
     }
 }
+
+#[cfg(test)]
+mod tests;
