@@ -284,9 +284,8 @@ fn search_and_settle(search: &Search, effort: Effort, ledger: &mut Ledger) -> Re
     // Low effort has nothing to go back to, so its proof may use any method.
     let budget =
         if effort == Effort::Low { ProofBudget::all(source) } else { ProofBudget::sat_checkable(source) };
-    let (searched, prover) = rayon::join(|| search.run(ledger), || Prover::new(source, budget));
-    searched?;
-    Ok(ledger.settle(prover)?)
+    search.run(ledger)?;
+    Ok(ledger.settle(budget)?)
 }
 
 /// Proves a mapped network against `source`, port by port in order, and bills it.

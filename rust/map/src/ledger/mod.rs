@@ -84,6 +84,8 @@ pub struct Ledger<'a> {
     family: &'a Family,
     clocking: Clocking,
     pricers: &'a Pricers,
+    /// For every proof against the source, so that each builds on those before it.
+    prover: Prover<'a>,
     pub rule: Accept,
     best: Option<Entry>,
     /// Only while the proof of the best is put off.
@@ -97,7 +99,8 @@ impl<'a> Ledger<'a> {
     pub fn new(design: &'a Design, family: &'a Family, params: &Params, pricers: &'a Pricers) -> Ledger<'a> {
         let (best, fallback, records, accepted_at) = Default::default();
         let (clocking, rule) = (params.clocking, Accept::Objective);
-        Ledger { design, family, clocking, pricers, rule, best, fallback, records, accepted_at }
+        let prover = Prover::new(&design.logic, ProofBudget::all(&design.logic));
+        Ledger { design, family, clocking, pricers, prover, rule, best, fallback, records, accepted_at }
     }
 
     /// The logic of the design, between its ports and its registers.
@@ -167,17 +170,18 @@ impl<'a> Ledger<'a> {
         if !matches!(proof, Proof::Later) && differ_at_sight(self.source(), &entry.mapped) {
             return Err(Refusal::NotEquivalent);
         }
-        let prove = |reference: &Logic, budget| match Prover::new(reference, budget).prove(&entry.mapped) {
+        let prove = |prover: &mut Prover, budget| match prover.prove_within(&entry.mapped, budget) {
             Ok(Verification::Proved) => Ok(()),
             Ok(_) => Err(Refusal::TooHard),
             Err(_) => Err(Refusal::NotEquivalent),
         };
         entry.verification = match proof {
             Proof::Later => None,
-            Proof::Source(budget) => prove(self.source(), budget).map(|()| Some(Verification::Proved))?,
+            Proof::Source(budget) => prove(&mut self.prover, budget).map(|()| Some(Verification::Proved))?,
             Proof::Incumbent => {
                 let reference = logic_of(&self.incumbent().mapped);
-                prove(&reference, ProofBudget::sat_checkable(&reference))?;
+                let budget = ProofBudget::sat_checkable(&reference);
+                prove(&mut Prover::new(&reference, budget), budget)?;
                 self.incumbent().verification.clone()
             }
         };
@@ -186,10 +190,10 @@ impl<'a> Ledger<'a> {
     }
 
     /// Checks the best network, and says whether that proved it.
-    pub fn settle(&mut self, prover: Prover) -> Result<bool, Fault> {
+    pub fn settle(&mut self, budget: ProofBudget) -> Result<bool, Fault> {
         let best = self.best.as_mut().expect("the first cover is always kept");
         if best.verification.is_none() {
-            best.verification = Some(prover.prove(&best.mapped)?);
+            best.verification = Some(self.prover.prove_within(&best.mapped, budget)?);
         }
         Ok(best.verification == Some(Verification::Proved))
     }

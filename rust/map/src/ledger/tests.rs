@@ -32,7 +32,7 @@ fn a_cheaper_candidate_that_is_wrong_on_one_vector_is_caught() {
     let mut ledger = Ledger::new(&design, &family, &params, &pricers);
     ledger.open("cover");
     ledger.start(covered(&source, 6)).unwrap();
-    assert!(ledger.settle(Prover::new(&source, ProofBudget::all(&source))).unwrap());
+    assert!(ledger.settle(ProofBudget::all(&source)).unwrap());
     let before = ledger.standing();
     ledger.open("wrong");
     for proof in [Proof::Incumbent, Proof::Source(ProofBudget::sat_checkable(&source))] {
