@@ -56,7 +56,8 @@ pub fn baseline(
     }
     let mut mapped = builder.mapped;
     if mapped.clocking == renesis_net::Clocking::Pipelined {
-        mapped = crate::clock::balance(&mapped).map_err(MapError::TooManyBuffers)?;
+        mapped =
+            crate::clock::balance(&mapped, &crate::clock::plan(&mapped)).map_err(MapError::TooManyBuffers)?;
     }
     Ok(audit(source, mapped, family)?)
 }

@@ -260,8 +260,7 @@ fn map_then<T>(
         search_and_settle(&search(Effort::Low), Effort::Low, &mut ledger)?;
     }
     ledger.rule = params.accept;
-    let passes =
-        params.passes.as_deref().unwrap_or(passes::defaults(params.effort, pricers.objective().pipelined));
+    let passes = params.passes.as_deref().unwrap_or(passes::defaults(params.effort));
     let polishing = if params.effort == Effort::Low { Effort::Default } else { params.effort };
     passes::run(passes, params.effort, &mut ledger, &search(polishing));
     if let Some((name, pricers)) = &goal {

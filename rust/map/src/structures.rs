@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use renesis_net::{Lit, Logic, Mapped, Node};
 use renesis_solve::bdd::Weight;
 
-use crate::restructure::{balance, collapse, extract, prefix_networks, reduce, resubstitute};
+use crate::restructure::{Reach, balance, collapse, extract, prefix_networks, reduce, resubstitute};
 
 /// Steps of a decision diagram or a factoring for each gate, and the range of gates that count.
 const BUDGET: usize = 200;
@@ -59,7 +59,8 @@ fn shrunk(start: Logic) -> Logic {
     let (mut best, mut random) = (start, Rng::with_seed(0));
     for round in 0..(REWRITES / best.gates().len().max(1)).clamp(ROUNDS.0, ROUNDS.1) {
         let shuffled = if round % 2 == 1 { balance(&best, false, &mut random).logic } else { best.clone() };
-        let rewritten = resubstitute(&shuffled, random.usize(6..=MAX_LEAVES), &mut random).logic;
+        let rewritten =
+            resubstitute(&shuffled, Reach::Window(random.usize(6..=MAX_LEAVES)), &mut random).logic;
         if size(&rewritten) <= size(&best) {
             best = rewritten;
         }

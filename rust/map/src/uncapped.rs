@@ -3,7 +3,7 @@
 use renesis_net::{Clocking, Mapped, Network};
 use renesis_tech::{Census, Family};
 
-use crate::clock::{output_signals, schedule};
+use crate::clock::{Tap, Wiring, output_signals};
 
 /// T2 of a network without relay buffers once the cap is lifted: every gate that only the cap keeps
 /// apart from its one reader is merged into it, and a pipeline is balanced again.
@@ -17,8 +17,9 @@ pub fn uncapped_t2_pj(mapped: &Mapped, family: &Family) -> f64 {
     }
     reads.sort_unstable_by_key(|&(signal, reader)| (reader, signal));
     reads.dedup();
-    let plan =
-        (mapped.clocking == Clocking::Pipelined).then(|| schedule(mapped.signal_count(), &reads, &outputs));
+    let taps: Vec<Tap> = outputs.iter().copied().map(Tap::output).collect();
+    let wiring = Wiring::new(mapped.signal_count(), &reads, &taps);
+    let plan = (mapped.clocking == Clocking::Pipelined).then(|| wiring.schedule());
     let mut census = Census { outputs: mapped.outputs.len() as u64, ..Census::default() };
     let mut is_relayed = vec![false; mapped.input_count()];
     for (index, gate) in mapped.gates().iter().enumerate() {

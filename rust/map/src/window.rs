@@ -48,11 +48,7 @@ impl Window {
         max_leaves: usize,
         max_nodes: usize,
     ) {
-        self.places.resize(logic.nodes().len(), (0, 0));
-        self.stamp += 1;
-        self.nodes.clear();
-        self.cone.clear();
-        roots.iter().for_each(|&root| self.reach(root));
+        self.start(logic, roots);
         while self.cone.len() < MAX_CONE {
             let growth = |(place, &leaf): (usize, &usize)| {
                 let unseen =
@@ -72,6 +68,47 @@ impl Window {
         let leaves = self.nodes.len();
         self.cone.sort_unstable();
         self.nodes.extend(&self.cone);
+        self.add_readers(logic, readers, max_nodes);
+        self.simulate(logic, leaves);
+    }
+
+    /// As [`Window::open`] with no limit on the leaves. The tables are then `samples`, which prove nothing.
+    pub fn open_sampled<const WORDS: usize>(
+        &mut self,
+        logic: &Logic,
+        readers: &Readers,
+        roots: &[usize],
+        max_nodes: usize,
+        samples: impl Fn(usize) -> [u64; WORDS],
+    ) {
+        self.start(logic, roots);
+        let mut next = 0;
+        while next < self.nodes.len() && self.nodes.len() < max_nodes / 2 {
+            logic.nodes()[self.nodes[next]]
+                .fanins()
+                .into_iter()
+                .flatten()
+                .for_each(|lit| self.reach(lit.node()));
+            next += 1;
+        }
+        self.add_readers(logic, readers, max_nodes);
+        self.words = WORDS;
+        self.tables.clear();
+        for (place, &node) in self.nodes.iter().enumerate() {
+            self.places[node].1 = place as u32;
+            self.tables.extend(samples(node));
+        }
+    }
+
+    fn start(&mut self, logic: &Logic, roots: &[usize]) {
+        self.places.resize(logic.nodes().len(), (0, 0));
+        self.stamp += 1;
+        self.nodes.clear();
+        self.cone.clear();
+        roots.iter().for_each(|&root| self.reach(root));
+    }
+
+    fn add_readers(&mut self, logic: &Logic, readers: &Readers, max_nodes: usize) {
         let mut next = 0;
         while next < self.nodes.len() && self.nodes.len() < max_nodes {
             for &reader in readers.0.get(self.nodes[next]).into_iter().flatten().rev().take(MAX_READERS) {
@@ -82,7 +119,6 @@ impl Window {
             }
             next += 1;
         }
-        self.simulate(logic, leaves);
     }
 
     pub fn words(&self) -> usize {

@@ -132,6 +132,42 @@ fn rows(name: &str, design: &Design) -> String {
     rows
 }
 
+/// The same comparator as a chain of tables of five inputs, each a sum of its minterms.
+fn comparator_of_tables(bits: usize) -> Design {
+    design(2 * bits, |logic, inputs| {
+        let table = |less: Lit, (a, b): (&[Lit], &[Lit])| {
+            let is_less = |row: &usize| (row & 3, 1 - (row >> 4)) < (row >> 2 & 3, 1);
+            let operands = [a[0], a[1], b[0], b[1], less];
+            let minterm =
+                |row: usize| logic.and_all(&[0, 1, 2, 3, 4].map(|bit| operands[bit] ^ (row >> bit & 1 == 0)));
+            let minterms: Vec<Lit> = (0..32).filter(is_less).map(minterm).collect();
+            logic.or_all(&minterms)
+        };
+        vec![inputs[..bits].chunks(2).zip(inputs[bits..].chunks(2)).fold(Lit::FALSE, table)]
+    })
+}
+
+#[test]
+fn a_pipeline_costs_much_the_same_however_it_is_drawn() {
+    let plain = design(96, |logic, inputs| {
+        let step = |less: Lit, (&a, &b): (&Lit, &Lit)| {
+            let differ = logic.xor(a, b);
+            logic.mux(differ, b, less)
+        };
+        vec![inputs[..48].iter().zip(&inputs[48..]).fold(Lit::FALSE, step)]
+    });
+    let objective = |design: &Design, effort: Effort| {
+        let bill = mapped(design, "ecrl", |params| params.effort = effort).bill;
+        bill.t2_pj + 0.25 * bill.input_pj
+    };
+    let tables = comparator_of_tables(48);
+    let [gates, redrawn] = [&plain, &tables].map(|design| objective(design, Effort::Default));
+    assert!(
+        redrawn < 1.4 * gates && 3.0 * redrawn < objective(&tables, Effort::Low),
+        "{redrawn} against {gates}"
+    );
+}
+
 /// After a change that is meant to move a bill, paste the table that this prints into `quality.txt`.
 #[test]
 fn the_bills_of_generated_circuits_are_as_recorded() {

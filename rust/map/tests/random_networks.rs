@@ -190,7 +190,7 @@ fn the_passes_propose_only_equivalent_networks_and_never_regress() {
     let mut kept = 0;
     for (name, cap) in [("tgate", 2), ("tgate", 6), ("ecrl", 3), ("ecrl", 6), ("2lal", 4)] {
         let family = Family::load(name).unwrap();
-        for accept in [Accept::Objective, Accept::Dominance] {
+        for accept in [Accept::Objective, Accept::Dominance].repeat(2) {
             let logic = random_logic(random.u64(..), random.usize(4..20), random.usize(20..120));
             let mut params = Params::new(&family);
             (params.cap, params.effort) = (cap, Effort::Low);

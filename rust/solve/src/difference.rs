@@ -1,7 +1,11 @@
 //! Linear programs over difference constraints, solved as the dual of a minimum-cost flow.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
+
+/// Fresh distances for pushing, between two rounds of tightening.
+const WAVES: usize = 2;
+const UNREACHED: u32 = u32::MAX;
 
 /// `time[later] ≥ time[earlier] + gap`.
 #[derive(Clone, Copy)]
@@ -15,18 +19,20 @@ pub struct Constraint {
 /// Of all optimal solutions with variable 0 at time 0, returns the one that is earliest everywhere.
 ///
 /// Primal-dual: times serve as potentials, Dijkstra tightens constraints, and flow is pushed along tight
-/// ones from negative weights to positive. Searching from each side in turn takes far fewer rounds than
-/// from one, where most variables end up nearest to the same few partners.
+/// ones from negative weights to positive, by the push-relabel method of Goldberg and Tarjan. Searching from each
+/// side in turn takes far fewer rounds than from one, where most variables end up nearest to the same few partners.
 pub fn minimise(constraints: &[Constraint], weights: Vec<i32>, times: Vec<i64>) -> Vec<i64> {
     let mut solver = Solver::new(constraints, weights, times);
     let mut backward = false;
     while solver.demand.iter().any(|&demand| demand != 0) {
-        let is_root = |&node: &usize| solver.demand[node].signum() == if backward { 1 } else { -1 };
-        solver.tighten((0..solver.times.len()).filter(is_root).collect(), backward);
-        solver.push_along_tight_arcs(!backward);
+        let sign = if backward { 1 } else { -1 };
+        let roots = (0..solver.times.len()).filter(|&node| solver.demand[node].signum() == sign).collect();
+        let partners = solver.demand.iter().filter(|demand| demand.signum() == -sign).count();
+        solver.tighten(roots, partners, backward);
         backward = !backward;
+        _ = (0..WAVES).all(|_| solver.push(backward));
     }
-    solver.tighten(vec![0], false);
+    solver.tighten(vec![0], usize::MAX, false);
     let origin = solver.times[0];
     solver.times.iter().map(|time| time - origin).collect()
 }
@@ -41,7 +47,7 @@ struct Arc {
 }
 
 struct Solver {
-    flows: Vec<u32>,
+    flows: Vec<i32>,
     demand: Vec<i32>,
     times: Vec<i64>,
     arcs: Vec<Arc>,
@@ -64,6 +70,10 @@ impl Solver {
         Solver { flows: vec![0; constraints.len()], demand, times, arcs, starts }
     }
 
+    fn arcs_of(&self, node: usize) -> &[Arc] {
+        &self.arcs[self.starts[node]..self.starts[node + 1]]
+    }
+
     /// The slack of `arc` if flow can leave `node` along it, or with `backward`, can arrive.
     #[inline]
     fn slack(&self, node: usize, arc: &Arc, backward: bool) -> Option<i64> {
@@ -74,15 +84,17 @@ impl Solver {
         Some(if backward { -ahead } else { ahead } - i64::from(arc.gap))
     }
 
-    /// Moves every variable toward the nearest of `roots` by the slack between them.
-    fn tighten(&mut self, roots: Vec<usize>, backward: bool) {
+    /// Moves every variable toward the nearest of `roots` by the slack between them, but no further than it takes
+    /// to reach `partners` variables of the other sign.
+    fn tighten(&mut self, roots: Vec<usize>, mut partners: usize, backward: bool) {
         let mut slack = vec![i64::MAX; self.times.len()];
         roots.iter().for_each(|&root| slack[root] = 0);
         let (mut queue, mut level) = (BinaryHeap::new(), roots);
         let mut reached = 0;
         loop {
             while let Some(node) = level.pop() {
-                for arc in &self.arcs[self.starts[node]..self.starts[node + 1]] {
+                partners -= usize::from(self.demand[node].signum() == if backward { -1 } else { 1 });
+                for arc in self.arcs_of(node) {
                     let next = arc.neighbour as usize;
                     match self.slack(node, arc, backward).filter(|more| reached + more < slack[next]) {
                         None => {}
@@ -97,7 +109,7 @@ impl Solver {
                     }
                 }
             }
-            let Some(Reverse((distance, node))) = queue.pop() else { break };
+            let Some(Reverse((distance, node))) = queue.pop().filter(|_| partners > 0) else { break };
             if distance == slack[node] {
                 reached = distance;
                 level.push(node);
@@ -108,40 +120,64 @@ impl Solver {
         }
     }
 
-    /// Depth-first augmentation that visits each dead end once, so it may miss paths for a later round to find.
-    fn push_along_tight_arcs(&mut self, backward: bool) {
+    /// For each variable, the fewest tight arcs between it and one that can take its flow; and the variables that
+    /// have flow to give, furthest first.
+    fn distances(&self, backward: bool) -> (Vec<u32>, VecDeque<usize>) {
         let sign = if backward { -1 } else { 1 };
-        let (mut next_arc, mut on_path) = (self.starts.clone(), vec![false; self.times.len()]);
-        let mut path: Vec<(usize, Arc)> = Vec::new();
-        for start in (0..self.times.len()).rev() {
-            let mut node = start;
-            while self.demand[start] * sign < 0 {
-                if self.demand[node] * sign > 0 {
-                    for (passed, arc) in path.drain(..) {
-                        let flow = &mut self.flows[arc.constraint as usize];
-                        *flow = if arc.neighbour_is_later == backward { *flow - 1 } else { *flow + 1 };
-                        on_path[passed] = false;
-                    }
-                    self.demand[node] -= sign;
-                    self.demand[start] += sign;
-                    node = start;
-                } else if next_arc[node] < self.starts[node + 1] {
-                    let arc = self.arcs[next_arc[node]];
-                    if self.slack(node, &arc, backward) == Some(0) && !on_path[arc.neighbour as usize] {
-                        on_path[node] = true;
-                        path.push((node, arc));
-                        node = arc.neighbour as usize;
-                    } else {
-                        next_arc[node] += 1;
-                    }
-                } else if let Some((passed, _)) = path.pop() {
-                    on_path[passed] = false;
-                    next_arc[passed] += 1;
-                    node = passed;
-                } else {
-                    break;
+        let mut distances = vec![UNREACHED; self.times.len()];
+        let mut order: Vec<usize> =
+            (0..self.times.len()).filter(|&node| self.demand[node] * sign > 0).collect();
+        order.iter().for_each(|&node| distances[node] = 0);
+        let mut next = 0;
+        while let Some(&node) = order.get(next) {
+            for arc in self.arcs_of(node) {
+                let neighbour = arc.neighbour as usize;
+                if distances[neighbour] == UNREACHED && self.slack(node, arc, !backward) == Some(0) {
+                    distances[neighbour] = distances[node] + 1;
+                    order.push(neighbour);
+                }
+            }
+            next += 1;
+        }
+        (distances, order.into_iter().rev().filter(|&node| self.demand[node] * sign < 0).collect())
+    }
+
+    /// Pushes flow along tight arcs until the distances have gone stale, and says whether more could move.
+    fn push(&mut self, backward: bool) -> bool {
+        let sign = if backward { -1 } else { 1 };
+        let (mut distances, mut givers) = self.distances(backward);
+        let mut next_arc = self.starts.clone();
+        let mut allowance = self.arcs.len() / 4;
+        while let Some(node) = givers.pop_front() {
+            while self.demand[node] * sign < 0 && distances[node] != UNREACHED {
+                if next_arc[node] == self.starts[node + 1] {
+                    let open =
+                        self.arcs_of(node).iter().filter(|arc| self.slack(node, arc, backward) == Some(0));
+                    let nearest = open.map(|arc| distances[arc.neighbour as usize]).min();
+                    distances[node] = nearest.unwrap_or(UNREACHED).saturating_add(1);
+                    next_arc[node] = self.starts[node];
+                    let Some(left) = allowance.checked_sub(self.arcs_of(node).len()) else { return true };
+                    allowance = left;
+                    continue;
+                }
+                let arc = self.arcs[next_arc[node]];
+                let neighbour = arc.neighbour as usize;
+                if distances[neighbour] >= distances[node] || self.slack(node, &arc, backward) != Some(0) {
+                    next_arc[node] += 1;
+                    continue;
+                }
+                let (flow, spare) = (&mut self.flows[arc.constraint as usize], self.demand[node].abs());
+                let is_undone = arc.neighbour_is_later == backward;
+                let amount = if is_undone { spare.min(*flow) } else { spare };
+                *flow += if is_undone { -amount } else { amount };
+                let was_giver = self.demand[neighbour] * sign < 0;
+                self.demand[node] += amount * sign;
+                self.demand[neighbour] -= amount * sign;
+                if !was_giver && self.demand[neighbour] * sign < 0 {
+                    givers.push_back(neighbour);
                 }
             }
         }
+        false
     }
 }

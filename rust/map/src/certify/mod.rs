@@ -17,6 +17,7 @@ use serde::Serialize;
 
 use self::space::{Shipped, Space};
 use crate::cover::CoverParams;
+use crate::ledger::Built;
 use crate::ledger::Refusal;
 use crate::{Goal, MapError, Outcome, Params};
 
@@ -137,7 +138,7 @@ pub fn certify_design(
     crate::map_then(design, family, params, |ledger, pricers, deadline| {
         let (shipped_pj, pricer) =
             (ledger.standing().objective_pj, &mut pricers.lend(design.logic.input_count()));
-        let (network, origins) = ledger.build(&ledger.best().cover);
+        let Built { network, origins, .. } = ledger.build(&ledger.best().cover);
         let shipped = Shipped { cover: &ledger.best().cover, network: &network, origins: &origins };
         let cuts = CoverParams { cut_size, breadth, rounds: 2, window: 10 };
         let space = Space::new(&shipped, family, params.input_weight, &cuts, pricer);

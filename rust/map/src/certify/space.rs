@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::instance::{Choice, CoverNode, CoverProblem, Selection};
 use super::relax::MAX_OPTIONS;
-use crate::cover::{Block, Cover, CoverParams, NodeId, Pricer, UNBUILDABLE, cuts_and_cover};
+use crate::cover::{Block, Cover, CoverParams, Guide, NodeId, Pricer, UNBUILDABLE, cuts_and_cover};
 use crate::restructure::unmap;
 
 /// A weight is resolved to one part in this many, downward.
@@ -61,7 +61,7 @@ impl Space {
         pricer: &mut Pricer,
     ) -> Space {
         let (draft, inputs) = (unmap(shipped.cover, &mut Rng::with_seed(0)), shipped.cover.input_count);
-        let (cuts, chosen) = cuts_and_cover(&draft.logic, &[], params, pricer);
+        let (cuts, chosen) = cuts_and_cover(&draft.logic, &Guide::default(), params, pricer);
         let cut_ways = |node: NodeId| {
             let rewired = Some(&chosen.cover.blocks[node]).filter(|block| !cuts.of(node).contains(block));
             let blocks = cuts.of(node).iter().chain(rewired).filter(|_| shipped.cover.is_gate(node));

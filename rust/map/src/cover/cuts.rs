@@ -1,15 +1,22 @@
 //! Priority cuts: for each node, the few priced blocks that promise most for their size.
 //!
 //! After Mishchenko, Cho, Chatterjee and Brayton, "Combinational and Sequential Mapping with Priority Cuts"
-//! (ICCAD 2007). There every cut costs one LUT; here its price depends on its function.
+//! (ICCAD 2007). There every cut costs one LUT; here its price depends on its function. Pricing is dear and most
+//! wide cuts are never chosen, so they carry a low guess until that guess would win.
 
+use arrayvec::ArrayVec;
 use renesis_net::{Lit, Node, Truth};
 
-use super::{Block, Leaves, LitExt, NodeId, Pricer};
+use super::{Block, Leaves, LitExt, NodeId, Pricer, UNBUILDABLE};
+
+/// Of one node.
+const MAX_CUTS: usize = 64;
 
 /// Every node's cuts in one array. The trivial cut is implied, unless the node is a wire.
 pub struct Cuts {
     blocks: Vec<Block>,
+    /// Whether the price of each is only a guess.
+    is_guess: Vec<bool>,
     starts: Vec<u32>,
     size_limit: usize,
     breadth: usize,
@@ -56,12 +63,45 @@ impl Cuts {
     /// are the ones that the node's readers can still extend.
     pub fn new(first_gate: usize, size_limit: usize, breadth: usize) -> Cuts {
         let starts = vec![0; first_gate + 1];
-        let (blocks, operands, unions, ranking) = Default::default();
-        Cuts { blocks, starts, size_limit, breadth, operands, unions, ranking }
+        let (blocks, is_guess, operands, unions, ranking) = Default::default();
+        Cuts { blocks, is_guess, starts, size_limit, breadth, operands, unions, ranking }
     }
 
     pub fn of(&self, node: NodeId) -> &[Block] {
         &self.blocks[self.starts[node] as usize..self.starts[node.index() + 1] as usize]
+    }
+
+    /// The cut of `node` with the least value, among those that have one. A value must not fall as the price rises.
+    pub fn best<V: Ord + Copy>(
+        &mut self,
+        node: NodeId,
+        pricer: &mut Pricer,
+        mut value: impl FnMut(&Block) -> Option<V>,
+    ) -> Option<Block> {
+        let mut value = |block: &Block| (block.price < UNBUILDABLE).then(|| value(block)).flatten();
+        let mut values: ArrayVec<Option<V>, MAX_CUTS> = self.of(node).iter().map(&mut value).collect();
+        loop {
+            let (_, least) = values.iter().zip(0..).filter_map(|(&value, cut)| Some((value?, cut))).min()?;
+            let place = self.starts[node] as usize + least;
+            let guess = self.blocks[place].price;
+            self.settle(place, pricer);
+            if self.blocks[place].price <= guess {
+                return Some(self.blocks[place]);
+            }
+            values[least] = value(&self.blocks[place]);
+        }
+    }
+
+    /// Replaces every guess by the price.
+    pub fn settle_all(&mut self, pricer: &mut Pricer) {
+        (0..self.blocks.len()).for_each(|place| self.settle(place, pricer));
+    }
+
+    fn settle(&mut self, place: usize, pricer: &mut Pricer) {
+        if std::mem::take(&mut self.is_guess[place]) {
+            self.blocks[place].price =
+                pricer.price(self.blocks[place]).map_or(UNBUILDABLE, |block| block.price);
+        }
     }
 
     /// The node that `lit` copies if it is a wire, and else `lit`.
@@ -76,7 +116,7 @@ impl Cuts {
     pub fn push(&mut self, node: Node, extras: &[Block], merit: &impl Merit, pricer: &mut Pricer) {
         let start = self.blocks.len();
         for (side, lit) in node.fanins().expect("only gates have cuts").into_iter().enumerate() {
-            self.load_operand(side, self.resolve(lit));
+            self.load_operand(side, self.resolve(lit), pricer);
         }
         self.rank_unions(merit, pricer);
         // The best merits so far, ascending. Smaller cuts come first, so these are of cuts that are no larger.
@@ -98,33 +138,54 @@ impl Cuts {
             if block.is_wire() {
                 self.blocks.truncate(start);
                 self.blocks.push(block);
+                self.is_guess.truncate(start);
+                self.is_guess.push(false);
                 self.starts.push(self.blocks.len() as u32);
                 return;
             }
-            let Some(block) = pricer.price_cut(block) else { continue };
-            let value = merit.of(&block.leaves, pricer.floor(&block.leaves));
-            if value < threshold && !is_known(&self.blocks[start..], &block.leaves) {
+            let (is_whole, floor) = (block.leaves.len() == leaves.len(), pricer.floor(&block.leaves));
+            let value = if is_whole { rank.bound() } else { merit.of(&block.leaves, floor) };
+            if !is_whole && (value >= threshold || is_known(&self.blocks[start..], &block.leaves)) {
+                continue;
+            }
+            let is_guess = pricer.can_guess(&block);
+            let block = if is_guess {
+                let [left, right] = [0, 1].map(|side| self.operands[side][operands[side]].0.price);
+                // Parts with no leaf in common keep their switches. Otherwise the larger usually does.
+                let parts = if places[0] & places[1] == 0 { left + right } else { left.max(right) };
+                let guess = if is_whole { parts } else { floor };
+                Some(Block { price: guess.max(floor), ..block }).filter(|_| guess < UNBUILDABLE)
+            } else {
+                pricer.price_cut(block)
+            };
+            if let Some(block) = block.filter(|_| self.blocks.len() - start + extras.len() < MAX_CUTS) {
                 best[self.breadth - 1] = value;
                 best[..self.breadth].sort_unstable_by(f32::total_cmp);
                 self.blocks.push(block);
+                self.is_guess.push(is_guess);
             }
         }
         for extra in extras {
             let is_current =
                 extra.leaves.nodes().all(|leaf| !matches!(self.of(leaf), [cut] if cut.is_wire()));
-            if is_current && !extra.is_wire() && !self.blocks[start..].contains(extra) {
+            let is_same = |kept: &Block| (kept.leaves, kept.truth) == (extra.leaves, extra.truth);
+            if is_current && !extra.is_wire() && !self.blocks[start..].iter().any(is_same) {
                 self.blocks.push(*extra);
+                self.is_guess.push(false);
             }
         }
         self.starts.push(self.blocks.len() as u32);
     }
 
-    fn load_operand(&mut self, side: usize, lit: Lit) {
+    fn load_operand(&mut self, side: usize, lit: Lit, pricer: &Pricer) {
         let mut operand = std::mem::take(&mut self.operands[side]);
         operand.clear();
         let trivial = match lit.id() {
             NodeId::CONSTANT => Block::default(),
-            node => Block { leaves: Leaves::single(node), truth: Truth::var(0), price: 0 },
+            node => {
+                let leaves = Leaves::single(node);
+                Block { leaves, truth: Truth::var(0), price: pricer.floor(&leaves) }
+            }
         };
         operand.extend([&trivial].into_iter().chain(self.of(lit.id())).map(|block| {
             (Block { truth: block.truth ^ lit.is_complemented(), ..*block }, block.leaves.signature())
@@ -133,7 +194,7 @@ impl Cuts {
     }
 
     /// Orders the unions by size and then by the best merit that they could have. The node's own price says
-    /// little about the cuts that its readers will build on it, so only the cuts that are kept get priced.
+    /// little about the cuts that its readers will build on it.
     fn rank_unions(&mut self, merit: &impl Merit, pricer: &Pricer) {
         self.unions.clear();
         self.ranking.clear();

@@ -3,12 +3,14 @@
 //! In a pipeline every gate has a level, and the cost includes the relay buffers that carry each signal
 //! to its last reader. A gate may move between its leaves and its readers, but never pushes them.
 
-use super::{Block, Cover, LitExt, NodeId};
-use crate::clock::schedule;
-use crate::cost::Objective;
+use super::{Block, Cover, Frame, NodeId};
+use crate::clock::Wiring;
+use crate::cost::{Objective, SWITCH};
 
 /// A trial that would touch more reads than this is given up, which keeps long chains linear.
 const TRIAL_READS: usize = 400;
+/// What a part pays for each level by which it would hold up the whole pipeline. It is never worth that.
+const OVERRUN: i64 = (1 << 20) * SWITCH as i64;
 
 #[derive(Clone, Copy)]
 enum Edit {
@@ -45,6 +47,7 @@ impl LevelCounts {
     }
 }
 
+#[derive(Clone)]
 pub struct IncrementalCost {
     pub cover: Cover,
     objective: Objective,
@@ -53,6 +56,7 @@ pub struct IncrementalCost {
     /// For a pipeline: the level of each node, and those of its readers.
     levels: Vec<u32>,
     reader_levels: Vec<LevelCounts>,
+    depth: u32,
     cost: i64,
     edits: Vec<Edit>,
     pending: Vec<(NodeId, u32)>,
@@ -60,34 +64,41 @@ pub struct IncrementalCost {
 
 impl IncrementalCost {
     pub fn new(cover: Cover, objective: Objective) -> IncrementalCost {
+        IncrementalCost::in_frame(cover, objective, None)
+    }
+
+    pub fn in_frame(cover: Cover, objective: Objective, frame: Option<&Frame>) -> IncrementalCost {
         let nodes = cover.blocks.len();
         let mut costed = IncrementalCost {
             objective,
             references: vec![0; nodes],
             levels: vec![0; nodes],
             reader_levels: vec![LevelCounts::default(); if objective.pipelined { nodes } else { 0 }],
+            depth: 0,
             cost: 0,
             edits: Vec::new(),
             pending: Vec::new(),
             cover,
         };
-        let mut end = 0;
+        let taps = costed.cover.taps(frame);
         if objective.pipelined {
-            let mut reads = Vec::new();
-            for gate in costed.cover.used_gates() {
-                reads.extend(
-                    costed.cover.blocks[gate]
-                        .leaves
-                        .iter()
-                        .map(|&leaf| (leaf.index() as u32, gate.index() as u32)),
-                );
-            }
-            let outputs = costed.cover.outputs.iter().filter(|lit| !lit.is_constant());
-            let plan = schedule(nodes, &reads, &outputs.map(|lit| lit.node() as u32).collect::<Vec<_>>());
-            (costed.levels, end) = (plan.levels, plan.end);
+            let read = |gate: NodeId| {
+                costed.cover.blocks[gate]
+                    .leaves
+                    .nodes()
+                    .map(move |leaf| (leaf.index() as u32, gate.index() as u32))
+            };
+            let reads: Vec<(u32, u32)> = costed.cover.used_gates().into_iter().flat_map(read).collect();
+            let arrivals: Vec<u32> =
+                frame.iter().flat_map(|frame| &frame.inputs).map(|span| span.born).collect();
+            let depth = frame.map(|frame| frame.depth);
+            let plan =
+                Wiring { signals: nodes, reads: &reads, taps: &taps, arrivals: &arrivals, depth }.schedule();
+            costed.cost = depth.map_or(0, |depth| OVERRUN * i64::from(plan.end - depth));
+            (costed.levels, costed.depth) = (plan.levels, plan.end);
         }
-        let outputs = costed.cover.outputs.iter().filter(|lit| !lit.is_constant());
-        costed.pending.extend(outputs.map(|lit| (lit.id(), end + 1)));
+        let end = costed.depth + 1;
+        costed.pending.extend(taps.iter().map(|tap| (NodeId::new(tap.signal as usize), end - tap.lead)));
         costed.cascade(true, usize::MAX);
         costed
     }
@@ -98,6 +109,15 @@ impl IncrementalCost {
 
     pub fn references(&self, node: NodeId) -> u32 {
         self.references[node]
+    }
+
+    /// The level at which the outputs of a pipeline leave.
+    pub fn depth(&self) -> u32 {
+        self.depth
+    }
+
+    pub fn level(&self, node: NodeId) -> u32 {
+        self.levels[node]
     }
 
     /// What `node` itself costs: its switches, its latch and the buffers that carry it.
@@ -130,13 +150,18 @@ impl IncrementalCost {
     /// Replaces and adds several blocks, each after those that it reads, if that lowers the cost. Says whether
     /// it did, or `None` where [`IncrementalCost::trial`] would.
     pub fn patch_if_cheaper(&mut self, blocks: &[(NodeId, Block)]) -> Option<bool> {
+        self.patch_within(blocks, -1, 4 * TRIAL_READS)
+    }
+
+    /// As [`IncrementalCost::patch_if_cheaper`], if the cost rises by at most `allowance`, within so many `reads`.
+    pub fn patch_within(&mut self, blocks: &[(NodeId, Block)], allowance: i64, reads: usize) -> Option<bool> {
         let (cost, nodes) = (self.cost, self.cover.blocks.len());
         self.resize(blocks.iter().map(|&(node, _)| node.index() + 1).fold(nodes, usize::max));
         let saved: Vec<_> =
             blocks.iter().map(|&(node, _)| (node, self.cover.blocks[node], self.levels[node])).collect();
         self.edits.clear();
-        let fits = blocks.iter().try_for_each(|&(node, block)| self.put(node, block, 4 * TRIAL_READS));
-        let is_cheaper = fits.map(|()| self.cost < cost);
+        let fits = blocks.iter().try_for_each(|&(node, block)| self.put(node, block, reads));
+        let is_cheaper = fits.map(|()| self.cost <= cost + allowance);
         if is_cheaper != Some(true) {
             self.undo();
             for (node, block, level) in saved {
@@ -148,7 +173,7 @@ impl IncrementalCost {
         is_cheaper
     }
 
-    fn resize(&mut self, nodes: usize) {
+    pub fn resize(&mut self, nodes: usize) {
         self.cover.blocks.resize(nodes, Block::default());
         self.references.resize(nodes, 0);
         self.levels.resize(nodes, 0);
@@ -211,7 +236,7 @@ impl IncrementalCost {
     }
 
     /// The last level at which a signal of a pipeline exists.
-    fn carried_to(&self, node: NodeId) -> u32 {
+    pub fn carried_to(&self, node: NodeId) -> u32 {
         self.reader_levels[node].last().map_or(self.levels[node], |last| last - 1)
     }
 
@@ -234,6 +259,11 @@ impl IncrementalCost {
             // Its first reader came, or its last one went.
             if self.references[leaf] == u32::from(adding) && self.cover.is_gate(leaf) {
                 let (block, level) = (&self.cover.blocks[leaf], self.levels[leaf]);
+                // While the gate was out of use, its leaves may have moved past it.
+                if adding && self.objective.pipelined && self.earliest(block) > level {
+                    self.pending.clear();
+                    return None;
+                }
                 self.cost += self.gate_cost(block, level) * if adding { 1 } else { -1 };
                 self.pending.extend(block.leaves.nodes().map(|inner| (inner, level)));
             }

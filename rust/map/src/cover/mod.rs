@@ -2,6 +2,8 @@
 
 mod block;
 mod cuts;
+mod flow;
+mod frame;
 mod incremental;
 mod node;
 mod pricer;
@@ -12,6 +14,8 @@ use rayon::prelude::*;
 use renesis_net::{Binding, Clocking, Interface, Lit, Mapped, Rail, Signal};
 
 pub use self::block::{Block, Leaves};
+pub use self::flow::Guide;
+pub use self::frame::{Frame, Span};
 pub use self::incremental::IncrementalCost;
 pub use self::node::{LitExt, NodeId};
 pub use self::pricer::{Pricer, Pricers, UNBUILDABLE};
@@ -54,6 +58,21 @@ impl Cover {
         }
         self.blocks.push(block);
         Lit::new(self.blocks.len() - 1, false)
+    }
+
+    /// Adds the gates of the tidy cover `part` on the signals `inputs`, and returns its outputs.
+    pub fn embed(
+        &mut self,
+        part: &Cover,
+        inputs: impl Iterator<Item = Lit>,
+        pricer: &mut Pricer,
+    ) -> Vec<Lit> {
+        let mut images: Vec<Lit> = [Lit::FALSE].into_iter().chain(inputs).collect();
+        for block in part.gate_blocks() {
+            let block = self.fit(block.renamed(&images), pricer);
+            images.push(self.add(block));
+        }
+        part.outputs.iter().map(|lit| lit.translate(&images)).collect()
     }
 
     /// The gates that the outputs need, each after its leaves.
@@ -120,7 +139,7 @@ impl Cover {
     /// Prices `block`. The realiser is a heuristic, so a rewired block can miss the cap that it met
     /// before; it is then split on its last leaf, and the parts become gates of their own.
     pub fn fit(&mut self, block: Block, pricer: &mut Pricer) -> Block {
-        if let Some(priced) = pricer.price(block) {
+        if let Some(priced) = pricer.price_again(block) {
             return priced;
         }
         let last = block.leaves.len() - 1;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use renesis_net::{Logic, Network, Truth};
 use rustc_hash::FxHashMap;
 
-use super::{Block, Cover, Leaves, NodeId};
+use super::{Block, Cover, Frame, IncrementalCost, Leaves, NodeId};
 use crate::cells::Matcher;
 use crate::cost::{Cost, Objective, SWITCH, SwitchPrices};
 use crate::realise::Realiser;
@@ -36,9 +36,9 @@ impl Pricers {
         Pricers { matcher: self.matcher.clone(), ..Pricers::new(cost, self.objective) }
     }
 
-    /// The same prices as if there were no pipeline.
+    /// For the gates of a pipeline without its buffers. Only its first level reads cheap inputs, so none do here.
     pub fn flat(&self) -> Pricers {
-        let objective = Objective { pipelined: false, ..self.objective };
+        let objective = Objective { pipelined: false, input_switch: SWITCH, ..self.objective };
         Pricers { objective, idle: Mutex::default(), cost: self.cost.clone(), matcher: self.matcher.clone() }
     }
 
@@ -60,6 +60,7 @@ impl Pricers {
             lender: self,
             realiser: warm.unwrap_or_else(|| Realiser::new(self.objective)),
             last_cheap,
+            frame: None,
             prices: SwitchPrices::Uniform,
             switch_counts: FxHashMap::default(),
         }
@@ -71,6 +72,8 @@ pub struct Pricer<'a> {
     realiser: Realiser,
     /// Nodes 1 to this one are priced as primary inputs.
     last_cheap: NodeId,
+    /// If the network is a part of a pipeline.
+    pub frame: Option<&'a Frame>,
     /// For the network last seen.
     prices: SwitchPrices,
     /// The switches on each leaf, by function and number of cheap leaves.
@@ -90,6 +93,10 @@ impl Pricer<'_> {
         self.lender.objective
     }
 
+    pub fn costed(&self, cover: Cover) -> IncrementalCost {
+        IncrementalCost::in_frame(cover, self.objective(), self.frame)
+    }
+
     /// The block with its price, if it can be built within the cap.
     pub fn price(&mut self, block: Block) -> Option<Block> {
         if block.is_wire() {
@@ -102,9 +109,26 @@ impl Pricer<'_> {
         Some(Block { price: self.price_by_node(&block).unwrap_or(uniform), ..block })
     }
 
+    /// As [`Pricer::price`] for a block that could be built before its leaves were renamed.
+    pub fn price_again(&mut self, block: Block) -> Option<Block> {
+        self.price(block).or_else(|| {
+            let cheap = self.lender.matcher.is_none().then(|| self.cheap(&block.leaves))?;
+            let uniform = self.realiser.insist(block.truth, block.leaves.len(), cheap)?;
+            Some(Block { price: self.price_by_node(&block).unwrap_or(uniform), ..block })
+        })
+    }
+
     /// As [`Pricer::price`] for a cut, which with a library is worth keeping even if it cannot be built.
     pub fn price_cut(&mut self, block: Block) -> Option<Block> {
         self.price(block).or(self.lender.matcher.as_ref().map(|_| Block { price: UNBUILDABLE, ..block }))
+    }
+
+    /// Whether the price of `block` is worth putting off. A library's prices cannot be guessed, and a function with so
+    /// few rows on one rail is plainly over the cap.
+    pub fn can_guess(&self, block: &Block) -> bool {
+        let ones = block.truth.count_ones();
+        let fewest = 256u32.checked_shr(self.objective().cap.into()).unwrap_or(0);
+        self.lender.matcher.is_none() && block.leaves.len() > 2 && ones.min(256 - ones) >= fewest
     }
 
     pub fn max_leaves(&self) -> usize {

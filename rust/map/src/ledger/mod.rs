@@ -20,6 +20,7 @@ use serde::Serialize;
 use self::receipt::Record;
 pub use self::receipt::{Receipt, Refusal, Standing};
 use crate::absorb::absorb;
+use crate::clock::Schedule;
 use crate::cost::Objective;
 use crate::cover::{Cover, IncrementalCost, Pricers};
 use crate::uncapped::uncapped_t2_pj;
@@ -41,13 +42,28 @@ pub enum Accept {
 pub struct Priced {
     pub cover: Cover,
     pub cost: i64,
+    /// The levels of a pipeline; else 0.
+    pub depth: u32,
 }
 
 impl Priced {
     pub fn new(cover: Cover, objective: Objective) -> Priced {
         let costed = IncrementalCost::new(cover, objective);
-        Priced { cost: costed.cost(), cover: costed.cover }
+        Priced { cost: costed.cost(), depth: costed.depth(), cover: costed.cover }
     }
+
+    pub fn of(costed: &IncrementalCost) -> Priced {
+        Priced { cost: costed.cost(), depth: costed.depth(), cover: costed.cover.clone() }
+    }
+}
+
+/// The network of a cover, without relay buffers.
+pub struct Built {
+    pub network: Mapped,
+    /// The place among the cover's gates of each of its own.
+    pub origins: Vec<usize>,
+    /// Where building had to find it.
+    plan: Option<Schedule>,
 }
 
 /// When and how a candidate is proved.
@@ -158,7 +174,7 @@ impl<'a> Ledger<'a> {
     /// Judges a network that no cover stands for, by the objective. It must be the last candidate.
     pub fn judge_network(&mut self, network: Mapped) {
         self.rule = Accept::Objective;
-        let entry = self.enter_network(network, self.best().clone()).map_err(|_| Refusal::NoCheaper);
+        let entry = self.enter_network(network, None, self.best().clone()).map_err(|_| Refusal::NoCheaper);
         entry
             .and_then(|entry| self.try_entry(entry, 1, Proof::Incumbent))
             .unwrap_or_else(|refusal| self.refuse(refusal, 1));
@@ -231,31 +247,47 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    /// The network of a cover without relay buffers, and the place among the cover's gates of each of its own.
-    pub fn build(&self, cover: &Cover) -> (Mapped, Vec<usize>) {
+    pub fn build(&self, cover: &Cover) -> Built {
         let objective = self.pricers.objective();
         let plain = cover.realise(self.pricers, &self.design.interface, &self.family.name, self.clocking);
-        let all = 0..plain.gates().len();
+        let all = (0..plain.gates().len()).collect();
         if self.pricers.matcher.is_some() {
-            return (plain, all.collect());
+            return Built { network: plain, origins: all, plan: None };
         }
         let (merged, origins) = absorb(&plain, &objective);
+        if !objective.pipelined || origins.len() == plain.gates().len() {
+            let network = if objective.pipelined { plain } else { merged };
+            return Built { network, origins, plan: None };
+        }
         // A merged gate reads its inputs a level later, which can cost a pipeline more buffers than it saves.
-        let is_worse =
-            objective.pipelined && clock::cost(&merged, &objective) > clock::cost(&plain, &objective);
-        if is_worse { (plain, all.collect()) } else { (merged, origins) }
+        let (apart, together) = rayon::join(|| clock::plan(&plain), || clock::plan(&merged));
+        if clock::cost(&merged, &together, &objective) > clock::cost(&plain, &apart, &objective) {
+            return Built { network: plain, origins: all, plan: Some(apart) };
+        }
+        Built { network: merged, origins, plan: Some(together) }
     }
 
     /// Builds, clocks and bills a cover.
     pub fn enter(&self, priced: Priced) -> Result<Entry, MapError> {
-        self.enter_network(self.build(&priced.cover).0, priced)
+        let Built { network, plan, .. } = self.build(&priced.cover);
+        self.enter_network(network, plan, priced)
     }
 
-    fn enter_network(&self, network: Mapped, priced: Priced) -> Result<Entry, MapError> {
-        let network = self.pricers.matcher.as_ref().map(|matcher| matcher.bind(&network)).unwrap_or(network);
+    fn enter_network(
+        &self,
+        network: Mapped,
+        plan: Option<Schedule>,
+        priced: Priced,
+    ) -> Result<Entry, MapError> {
+        let mut network =
+            self.pricers.matcher.as_ref().map(|matcher| matcher.bind(&network)).unwrap_or(network);
+        let plan = (network.clocking == Clocking::Pipelined).then(|| {
+            let plan = plan.unwrap_or_else(|| clock::plan(&network));
+            clock::recompute(&mut network, plan, &self.pricers.objective())
+        });
         let (uncapped_pj, balanced) = rayon::join(
             || uncapped_t2_pj(&network, self.family),
-            || (network.clocking == Clocking::Pipelined).then(|| clock::balance(&network)).transpose(),
+            || plan.map(|plan| clock::balance(&network, &plan)).transpose(),
         );
         let mapped = balanced.map_err(MapError::TooManyBuffers)?.unwrap_or(network);
         let bill = bill(&mapped, self.family);

@@ -2,7 +2,7 @@ use renesis_net::{Interface, Lit};
 
 use super::*;
 use crate::cost::BillCost;
-use crate::cover::{CoverParams, cover};
+use crate::cover::{CoverParams, Guide, cover};
 
 const INPUTS: usize = 40;
 
@@ -26,7 +26,7 @@ fn a_cheaper_candidate_that_is_wrong_on_one_vector_is_caught() {
     let covered = |logic: &Logic, cut_size| {
         let pricer = &mut pricers.lend(INPUTS);
         let params = CoverParams { cut_size, breadth: 3, rounds: 2, window: 0 };
-        Priced::new(cover(logic, &[], &params, pricer).cover.tidy(pricer), pricers.objective())
+        Priced::new(cover(logic, &Guide::default(), &params, pricer).cover.tidy(pricer), pricers.objective())
     };
     let design = Design::new(interface, source.clone());
     let mut ledger = Ledger::new(&design, &family, &params, &pricers);

@@ -18,7 +18,7 @@ use crate::restructure::unmap;
 const MAX_LEAVES: usize = 1024;
 const MAX_ROOTS: usize = 512;
 /// Each system is billed in place, so a large design has only its largest ones looked at.
-const BILLED_GATES: usize = 40_000;
+const BILLED_GATES: usize = 10_000;
 const MIN_GATES: usize = 3;
 const TEST_WORDS: usize = 32;
 

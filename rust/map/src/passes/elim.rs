@@ -6,7 +6,7 @@ use renesis_net::{Lit, Logic, Truth};
 
 use crate::cover::{Block, Cover, Leaves, NodeId};
 use crate::realise::factor::{MAX_CUBES, sum_of_products};
-use crate::restructure::{extract, port_images, resubstitute, unmap};
+use crate::restructure::{Reach, extract, port_images, resubstitute, unmap};
 
 const EXTRACTION_STEPS: usize = 50_000;
 
@@ -27,7 +27,10 @@ pub fn propose(excerpt: &Cover, random: &mut Rng) -> Vec<Logic> {
     let sums = sums_of_products(&flat).filter(is_within(300));
     let factored = sums.and_then(|sums| extract(&sums, EXTRACTION_STEPS)).filter(is_within(125));
     // Algebraic division misses a complement or a don't-care, which resubstitution then finds.
-    eliminated.into_iter().chain(factored.map(|logic| resubstitute(&logic, 8, random).logic)).collect()
+    eliminated
+        .into_iter()
+        .chain(factored.map(|logic| resubstitute(&logic, Reach::Window(8), random).logic))
+        .collect()
 }
 
 /// `outer` with `inner` in the place of its leaf `node`, if it has that leaf and the result is no wider than a cut.

@@ -65,10 +65,9 @@ impl Pass {
 }
 
 /// The passes that pay for their time.
-pub fn defaults(effort: Effort, pipelined: bool) -> &'static [Pass] {
+pub fn defaults(effort: Effort) -> &'static [Pass] {
     match effort {
         Effort::Low => &[],
-        Effort::Default if pipelined => &[Pass::Prefix, Pass::Bdec],
         Effort::Default => &[Pass::Bdec],
         Effort::High => Pass::all(),
     }
@@ -93,6 +92,9 @@ const REGROUPING_GAIN: f64 = 0.0025;
 /// A rebuilt chain is annealed if it costs less than this share of the best. That takes as long as the search's
 /// own last step, so a higher share trades time for the odd win.
 const PROMISING_PERCENT: i64 = 115;
+
+/// A candidate whose cover costs more than this share of the best is not built to find its bill.
+const BILLED_PERCENT: i64 = 102;
 
 struct Runner<'a, 'b> {
     ledger: &'a mut Ledger<'b>,
@@ -159,7 +161,7 @@ impl Runner<'_, '_> {
             self.ledger.refuse(Refusal::NoCheaper, beaten);
         }
         if is_promising {
-            let refined = search.refine(rebuilt);
+            let refined = search.refine(rebuilt, 1);
             let windowed = self.sweeper.sweep(&refined.cover, MOWIN, self.random.u64(..)).result(search);
             self.ledger.judge(search.combine(best, windowed), self.proof());
         }
@@ -183,7 +185,8 @@ impl Runner<'_, '_> {
                 let patch = Patch::new(&cover, boundary, &first.cover, pricer)?;
                 let patched = patch.applied_to(cover.clone());
                 let priced = Priced::new(patched.try_tidy(pricer)?, pricer.objective());
-                Some((self.ledger.enter(priced).ok()?, patched))
+                let is_near = 100 * priced.cost <= BILLED_PERCENT * self.ledger.best().cost;
+                Some((self.ledger.enter(is_near.then_some(priced)?).ok()?, patched))
             };
             let mut candidates: Vec<_> = proposals.par_iter().filter_map(price).collect();
             candidates.sort_by(|(left, _), (right, _)| {

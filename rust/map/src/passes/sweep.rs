@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::patch::Patch;
 use super::region::{Boundary, Finder, Region, Shape};
-use crate::cover::{Cover, CoverParams, IncrementalCost, Pricer, Pricers, cover};
+use crate::cover::{Cover, CoverParams, Guide, IncrementalCost, Pricer, Pricers, cover};
 use crate::ledger::{Ledger, Priced, Proof, Refusal};
 use crate::search::Search;
 
@@ -122,7 +122,7 @@ impl<'a> Sweeper<'a> {
             None => self.search.pricers.lend(region.boundary.primary_inputs(start)),
         };
         let covered = proposals.iter().filter_map(|logic| {
-            let costed = cover(&logic.pruned(), &[], &COVER, pricer);
+            let costed = cover(&logic.pruned(), &Guide::default(), &COVER, pricer);
             (costed.cost() < budget).then(|| (budget - costed.cost(), costed.cover.tidy(pricer)))
         });
         (proposals.len(), covered.collect())

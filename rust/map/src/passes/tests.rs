@@ -4,7 +4,7 @@ use renesis_net::Lit;
 use super::linear::{Row, programs};
 use super::*;
 use crate::cost::Objective;
-use crate::cover::{CoverParams, Pricers, cover};
+use crate::cover::{CoverParams, Guide, Pricers, cover};
 
 /// A chain of random links, each of its latest signal and of inputs, with an output here and there.
 fn random_chain(inputs: usize, links: usize, random: &mut Rng) -> Logic {
@@ -48,7 +48,7 @@ fn prefix_networks_keep_the_function_of_any_chain_and_are_shallow() {
         let vectors: Vec<u64> = (0..200).map(|_| random.u64(..)).collect();
         let proposals = prefix_networks(&logic);
         proposals.iter().for_each(|rebuilt| assert_eq!(rebuilt.evaluate(&vectors), logic.evaluate(&vectors)));
-        assert!(2 * depth(&proposals[0]) < depth(&logic));
+        assert!(proposals.iter().any(|rebuilt| 2 * depth(rebuilt) < depth(&logic)));
     }
 }
 
@@ -63,7 +63,7 @@ fn every_window_proposal_has_the_function_of_its_window() {
         let logic = random_chain(random.usize(3..9), 12, &mut random);
         let pricer = &mut pricers.lend(logic.input_count());
         let params = CoverParams { cut_size: 3, breadth: 2, rounds: 1, window: 0 };
-        let excerpt = cover(&logic, &[], &params, pricer).cover.tidy(pricer);
+        let excerpt = cover(&logic, &Guide::default(), &params, pricer).cover.tidy(pricer);
         for (count, pass) in counts.iter_mut().zip([DAVIO, ELIM, MOWIN]) {
             for proposal in (pass.propose)(&excerpt, &mut random) {
                 assert!(table::Table::of(&proposal) == table::Table::of(&logic));
@@ -117,7 +117,7 @@ fn a_parity_is_found_behind_gates_that_are_not_affine() {
     let pricers = Pricers::new(crate::cost::BillCost { input_weight: 0.25 }, Objective::for_test(6, true));
     let pricer = &mut pricers.lend(12);
     let params = CoverParams { cut_size: 2, breadth: 2, rounds: 1, window: 0 };
-    let gates = cover(&logic.pruned(), &[], &params, pricer).cover.tidy(pricer);
+    let gates = cover(&logic.pruned(), &Guide::default(), &params, pricer).cover.tidy(pricer);
     let found = bdec::systems(&gates, &mut Rng::with_seed(0));
     let rebuilt = &found.systems[0].propose(12, pricers.objective())[0];
     assert_eq!((rebuilt.gates().len(), rebuilt.outputs()[0].regular()), (11, Lit::new(23, false)));

@@ -20,11 +20,14 @@ use self::compose::{compose, decisions, literal};
 use self::disjoint::{Operator, Split, split, split_by};
 use self::factor::{Algebra, MAX_CUBES, Switches, factor, sum_of_products};
 use self::front::{Candidate, ParetoFront, Recipe};
-use self::normal::{Class, low_bits, normalise};
+use self::normal::{Class, Spelling, low_bits, normalise};
 use crate::cost::{Objective, SWITCH};
 
 /// The cache starts afresh at this size. Prices are pure, so that costs time and changes no result.
 const CACHE_LIMIT: usize = 1 << 19;
+
+/// How many spellings of a function are tried before it is split.
+const SPELLINGS: usize = 64;
 
 pub struct Realiser {
     objective: Objective,
@@ -49,9 +52,23 @@ impl Realiser {
         self.class_front(&class).candidates().first().map(|candidate| candidate.price)
     }
 
-    /// The network that [`Realiser::price`] priced.
+    /// As [`Realiser::price`], for a function that is expected to fit: it is tried under other spellings too.
+    pub fn insist(&mut self, function: Truth, vars: usize, cheap: usize) -> Option<u32> {
+        self.fitting_spelling(function, vars, cheap).map(|(price, _)| price)
+    }
+
+    /// The network that [`Realiser::price`] or [`Realiser::insist`] priced.
     pub fn network(&mut self, function: Truth, vars: usize, cheap: usize) -> Network {
-        self.build(function, low_bits(vars), low_bits(cheap), 0)
+        let (_, spelling) = self.fitting_spelling(function, vars, cheap).expect("it was priced");
+        let network = self.build(spelling.truth, low_bits(vars), low_bits(cheap), 0);
+        if spelling.truth == function { network } else { network.map_pins(|pin| spelling.original(pin)) }
+    }
+
+    /// The search is a heuristic and the normal form leaves ties, so a gate that is only renumbered can miss the cap
+    /// that it met before. Splitting it would cost a pipeline a whole level.
+    fn fitting_spelling(&mut self, function: Truth, vars: usize, cheap: usize) -> Option<(u32, Spelling)> {
+        let mut spellings = Spelling::all(function, vars, cheap).take(SPELLINGS);
+        spellings.find_map(|spelling| Some((self.price(spelling.truth, vars, cheap)?, spelling)))
     }
 
     fn front(&mut self, function: Truth, support: u8, cheap_mask: u8) -> ParetoFront {

@@ -71,3 +71,34 @@ pub fn normalise(function: Truth, support: u8, cheap_mask: u8) -> Normal {
     let class = Class { truth, vars: ranked.len() as u8, cheap: (support & cheap_mask).count_ones() as u8 };
     Normal { class, pins, complemented }
 }
+
+/// A function with its inputs permuted and complemented: variable `n` of `truth` is `pins[n]` of the function.
+#[derive(Clone, Copy)]
+pub struct Spelling {
+    pub truth: Truth,
+    pins: [Pin; Truth::VARS],
+}
+
+impl Spelling {
+    /// The function itself, and then always the same random spellings. The first `cheap` variables stay first.
+    pub fn all(truth: Truth, vars: usize, cheap: usize) -> impl Iterator<Item = Spelling> {
+        let pins = std::array::from_fn(|var| Pin { index: var as u16, positive: true });
+        let (mut spelling, mut random) = (Spelling { truth, pins }, fastrand::Rng::with_seed(0));
+        std::iter::once(spelling).chain(std::iter::repeat_with(move || {
+            for var in 0..vars {
+                let other = random.usize(if var < cheap { 0 } else { cheap }..=var);
+                spelling.truth = spelling.truth.swap(var, other);
+                spelling.pins.swap(var, other);
+                if random.bool() {
+                    (spelling.truth, spelling.pins[var]) = (spelling.truth.flip(var), !spelling.pins[var]);
+                }
+            }
+            spelling
+        }))
+    }
+
+    pub fn original(&self, pin: Pin) -> Pin {
+        let place = self.pins[pin.index as usize];
+        if pin.positive { place } else { !place }
+    }
+}

@@ -110,3 +110,19 @@ fn the_table_never_raises_a_price_and_reaches_its_listed_sizes() {
         }
     }
 }
+
+#[test]
+fn a_spelling_says_where_each_of_its_variables_came_from() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let bits = random.u128(..);
+    let function = Truth::from_fn(7, |row| bits >> row & 1 == 1);
+    for spelling in Spelling::all(function, 7, 3).take(20) {
+        let pins: Vec<Pin> = (0..7).map(|index| spelling.original(Pin { index, positive: true })).collect();
+        assert!(pins[..3].iter().all(|pin| pin.index < 3));
+        let respelled = |row: usize| {
+            let value = |pin: &Pin| usize::from((row >> pin.index & 1 == 1) == pin.positive);
+            spelling.truth.row(pins.iter().rev().fold(0, |bits, pin| bits << 1 | value(pin)))
+        };
+        assert_eq!(Truth::from_fn(7, respelled), function);
+    }
+}

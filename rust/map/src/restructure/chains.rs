@@ -7,12 +7,20 @@
 
 use std::hash::BuildHasher;
 
-use renesis_net::{Lit, Logic, Node, Truth};
+use renesis_net::{Lit, Logic, Node};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::port_images;
+use super::shorten::levels;
+use crate::window::{Readers, Window};
 
-const MAX_LINK_GATES: usize = 7;
+/// A table of six inputs, spelled by its cubes, has about this many gates on the paths from one of them.
+const MAX_LINK_GATES: usize = 80;
+const SMALL_LINK_GATES: usize = 7;
+const MAX_SIDES: usize = 12;
+/// How far a link may reach back to become unate, and the leaves of the window in which that is decided.
+const MAX_MERGED_LINKS: usize = 3;
+const WINDOW_LEAVES: usize = 8;
 const MIN_CHAIN_LINKS: usize = 6;
 /// A tree has more gates than a chain, so it pays only if several chains use it.
 const MIN_SHARERS: usize = 4;
@@ -25,6 +33,8 @@ enum PrefixShape {
     BrentKung,
     /// Sklansky's with this many groups joined at each level, since one gate can do as much.
     Radix(usize),
+    /// Sklansky's on all but the start of the chain, which arrives late and selects the result.
+    CarrySelect,
     /// Stages are grouped by what they are, not by where they stand, so chains that overlap share their groups.
     Shared,
 }
@@ -33,6 +43,8 @@ enum PrefixShape {
 #[derive(Clone)]
 struct Link {
     previous: usize,
+    /// How many levels later than the others that arrives.
+    lead: u32,
     /// The other signals that it reads.
     sides: Vec<usize>,
     /// The gates between them, ascending; the last is the node.
@@ -54,10 +66,21 @@ pub fn prefix_networks(logic: &Logic) -> Vec<Logic> {
     let links = links(logic);
     let chains = chains(&links);
     let Some(longest) = chains.iter().map(Vec::len).max() else { return Vec::new() };
-    let long: Vec<Vec<usize>> = chains.iter().filter(|chain| 2 * chain.len() > longest).cloned().collect();
-    let mut plans =
-        vec![(&long, PrefixShape::Sklansky), (&long, PrefixShape::BrentKung), (&long, PrefixShape::Radix(3))];
-    plans.extend((long.len() < chains.len()).then_some((&chains, PrefixShape::Sklansky)));
+    let greatest = chains.iter().map(|chain| greatest_lead(chain, &links)).max().unwrap_or(0);
+    let such = |keeps: &dyn Fn(&[usize]) -> bool| {
+        chains.iter().filter(|chain| keeps(chain)).cloned().collect::<Vec<_>>()
+    };
+    let long = such(&|chain| 3 * chain.len() > 2 * longest);
+    let late = such(&|chain| 3 * greatest_lead(chain, &links) > greatest);
+    let mut plans = vec![
+        (&long, PrefixShape::Sklansky),
+        (&late, PrefixShape::Sklansky),
+        (&chains, PrefixShape::Sklansky),
+    ];
+    plans.dedup();
+    plans.extend([(&late, PrefixShape::BrentKung), (&late, PrefixShape::Radix(3))]);
+    let segments = segments(&chains, &links);
+    plans.extend((!segments.is_empty()).then_some((&segments, PrefixShape::CarrySelect)));
     plans.into_iter().map(|(chains, shape)| rebuild(logic, &links, chains, shape)).collect()
 }
 
@@ -78,18 +101,15 @@ pub fn share_chains(logic: &Logic) -> Option<Logic> {
 }
 
 fn links(logic: &Logic) -> Vec<Option<Link>> {
-    let mut levels = vec![0u32; logic.nodes().len()];
-    for node in logic.gates() {
-        let fanins = logic.nodes()[node].fanins().expect("it is a gate");
-        levels[node] = 1 + levels[fanins[0].node()].max(levels[fanins[1].node()]);
-    }
-    (0..levels.len()).map(|node| link(logic, &levels, node)).collect()
+    let (levels, mut window) = (levels(logic), Window::default());
+    (0..levels.len()).map(|node| link(logic, &levels, node, &mut window)).collect()
 }
 
-/// Unfolds `node` until one signal is clearly the last to arrive.
-fn link(logic: &Logic, levels: &[u32], node: usize) -> Option<Link> {
-    let (mut cone, mut frontier, mut best) = (Vec::new(), vec![node], None);
-    while cone.len() < MAX_LINK_GATES {
+/// Unfolds `node` until one signal is clearly the last to arrive. A carry that is spelled through the sum bit before
+/// it looks like a parity, so a link reaches further back if that makes it unate.
+fn link(logic: &Logic, levels: &[u32], node: usize, window: &mut Window) -> Option<Link> {
+    let (mut cone, mut frontier, mut cuts) = (Vec::new(), vec![node], Vec::new());
+    while cone.len() < MAX_LINK_GATES && frontier.len() <= MAX_LINK_GATES / 2 {
         let latest = frontier.pop()?;
         let Some(fanins) = logic.nodes()[latest].fanins() else { break };
         cone.push(latest);
@@ -97,24 +117,66 @@ fn link(logic: &Logic, levels: &[u32], node: usize) -> Option<Link> {
         frontier.sort_unstable_by_key(|&leaf| (levels[leaf], leaf));
         frontier.dedup();
         let [.., second, first] = frontier[..] else { break };
-        let lead = levels[first] - levels[second];
-        // A signal that the cone reads along two paths leads by more than either path does.
-        if best.as_ref().is_none_or(|(most, _, _)| lead > *most) {
-            best = Some((lead, cone.clone(), frontier.clone()));
+        // A signal that the cone reads along two paths leads by more than either path does. A wide cone must show
+        // a lead as large as its own depth, or any two signals would make a link.
+        let (lead, span) = (levels[first] - levels[second], levels[node] - levels[first]);
+        if lead > 0 && (cone.len() <= SMALL_LINK_GATES || lead >= span) {
+            cuts.push((lead, cone.len(), frontier.clone()));
+        }
+        if cone.len() >= SMALL_LINK_GATES && 2 * span > levels[node] {
+            break;
+        }
+        let is_enough = |&(most, ..): &(u32, usize, _)| most > MAX_LINK_GATES as u32 / 2;
+        if cuts.iter().filter(|cut| is_enough(cut)).count() == MAX_MERGED_LINKS {
+            break;
         }
     }
-    let (_, mut cone, mut leaves) = best.filter(|&(lead, ..)| lead > 0)?;
-    cone.sort_unstable();
-    let mut truths: FxHashMap<usize, Truth> =
-        leaves.iter().zip(0..).map(|(&leaf, var)| (leaf, Truth::var(var))).collect();
-    for &gate in &cone {
-        let [a, b] = logic.nodes()[gate].fanins()?.map(|lit| truths[&lit.node()] ^ lit.is_complemented());
-        truths.insert(gate, if matches!(logic.nodes()[gate], Node::And(..)) { a & b } else { a ^ b });
+    let most = cuts.iter().map(|cut| cut.0).max()?;
+    let clear = cuts.into_iter().skip_while(|cut| cut.0 < most).filter(|cut| 2 * cut.0 > most);
+    let mut links = clear.take(MAX_MERGED_LINKS).filter_map(|(lead, gates, mut sides)| {
+        let (previous, mut cone) = (sides.pop()?, cone[..gates].to_vec());
+        cone.sort_unstable();
+        let inverts = direction(logic, previous, &sides, &cone, window);
+        Some(Link { previous, lead, sides, cone, inverts })
+    });
+    let nearest = links.next()?;
+    Some(if nearest.inverts.is_some() {
+        nearest
+    } else {
+        links.find(|link| link.inverts.is_some()).unwrap_or(nearest)
+    })
+}
+
+/// Whether the last gate of `cone` can only oppose `previous` or only follow it, on the values that `sides` can take.
+fn direction(
+    logic: &Logic,
+    previous: usize,
+    sides: &[usize],
+    cone: &[usize],
+    window: &mut Window,
+) -> Option<bool> {
+    if sides.len() > MAX_SIDES {
+        return None;
     }
-    let [low, high] = truths[&node].cofactors(leaves.len() - 1);
-    let inverts =
-        if (low & !high).is_false() { Some(false) } else { (high & !low).is_false().then_some(true) };
-    Some(Link { previous: leaves.pop()?, sides: leaves, cone, inverts })
+    window.open(logic, &Readers::default(), sides, WINDOW_LEAVES.min(sides.len() + 1), 0);
+    let (mut rises, mut falls, mut values) = (0, 0, vec![[0u64; 2]; cone.len()]);
+    for word in 0..window.words() {
+        for (place, &gate) in cone.iter().enumerate() {
+            let [a, b] = logic.nodes()[gate].fanins()?.map(|lit| {
+                let value = match cone.binary_search(&lit.node()) {
+                    Ok(inner) => values[inner],
+                    Err(_) if lit.node() == previous => [0, !0],
+                    Err(_) => [window.table(lit.node())[word]; 2],
+                };
+                value.map(|word| if lit.is_complemented() { !word } else { word })
+            });
+            let is_and = matches!(logic.nodes()[gate], Node::And(..));
+            values[place] = [0, 1].map(|side| if is_and { a[side] & b[side] } else { a[side] ^ b[side] });
+        }
+        let [low, high] = *values.last()?;
+        (rises, falls) = (rises | high & !low, falls | low & !high);
+    }
+    if falls == 0 { Some(false) } else { (rises == 0).then_some(true) }
 }
 
 /// Disjoint chains, the longest first, each from its first link to its last.
@@ -137,6 +199,26 @@ fn chains(links: &[Option<Link>]) -> Vec<Vec<usize>> {
         chains.extend((chain.len() >= MIN_CHAIN_LINKS).then_some(chain));
     }
     chains
+}
+
+/// About the levels that a tree would save. Where the sides arrive along with the chain, that is none.
+fn greatest_lead(chain: &[usize], links: &[Option<Link>]) -> u32 {
+    chain.iter().flat_map(|&node| &links[node]).map(|link| link.lead).max().unwrap_or(0)
+}
+
+/// The chains cut wherever a link reads a second late signal, which a tree would pass through all its levels.
+fn segments(chains: &[Vec<usize>], links: &[Option<Link>]) -> Vec<Vec<usize>> {
+    let lead = |node: usize| links[node].as_ref().map_or(0, |link| link.lead);
+    let is_even = |&before: &usize, &after: &usize| {
+        2 * lead(before).min(lead(after)) + SMALL_LINK_GATES as u32 >= lead(before).max(lead(after))
+    };
+    let pieces = chains.iter().flat_map(|chain| chain.chunk_by(is_even));
+    pieces
+        .filter(|piece| {
+            piece.len() >= MIN_CHAIN_LINKS / 2 && greatest_lead(piece, links) > SMALL_LINK_GATES as u32
+        })
+        .map(<[usize]>::to_vec)
+        .collect()
 }
 
 fn rebuild(old: &Logic, links: &[Option<Link>], chains: &[Vec<usize>], shape: PrefixShape) -> Logic {
@@ -236,7 +318,10 @@ impl Prefixes {
         }
         let first_length = match self.shape {
             PrefixShape::BrentKung if !length.is_power_of_two() => length & (length - 1),
-            PrefixShape::Sklansky | PrefixShape::BrentKung => length.next_power_of_two() / 2,
+            PrefixShape::CarrySelect if start == 0 => 1,
+            PrefixShape::Sklansky | PrefixShape::BrentKung | PrefixShape::CarrySelect => {
+                length.next_power_of_two() / 2
+            }
             // A span that ends earlier was the chain's last once, and so is known.
             PrefixShape::Shared => {
                 self.peaks[self.peaks.partition_point(|&(peak, _)| peak <= start)].0 - start

@@ -4,8 +4,11 @@ mod balance;
 mod chains;
 mod collapse;
 mod extract;
+mod formula;
 mod reduce;
 mod resubstitute;
+mod samples;
+mod shorten;
 mod unmap;
 
 use renesis_net::{Lit, Logic};
@@ -15,7 +18,9 @@ pub use self::chains::{prefix_networks, share_chains};
 pub use self::collapse::collapse;
 pub use self::extract::extract;
 pub use self::reduce::reduce;
-pub use self::resubstitute::resubstitute;
+pub use self::resubstitute::{Reach, resubstitute};
+pub use self::samples::Samples;
+pub use self::shorten::{depth, shorten};
 pub use self::unmap::unmap;
 
 /// A network, and where in it each node of an earlier one went, if its function is still there.

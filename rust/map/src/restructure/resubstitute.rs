@@ -6,20 +6,32 @@
 use fastrand::Rng;
 use renesis_net::{Lit, Logic, Node};
 
+use super::formula::{Formula, Judge, search};
+use super::samples::Samples;
 use super::{Draft, port_images};
 use crate::window::{Readers, Window};
 
 /// How many lone readers in a row lend their don't-cares.
 const OBSERVERS: usize = 3;
 const MAX_DIVISORS: usize = 100;
-/// The most divisors, and pairs of them, that enter a search over three signals.
-const MAX_TERMS: usize = 24;
+const MAX_SAMPLED_DIVISORS: usize = 60;
 
 /// An estimate of the bill before there is a cover, in quarters of a pair of switches. A formula costs a pair
 /// for each operand, a signal with several readers costs one more, and an input costs a quarter.
 const PAIR: i32 = 4;
 
-pub fn resubstitute(old: &Logic, max_leaves: usize, random: &mut Rng) -> Draft {
+/// Where the don't-cares of a gate are looked for.
+pub enum Reach<'a> {
+    /// In a window with so many leaves, by enumeration.
+    Window(usize),
+    /// In the whole network, by simulation and then SAT.
+    Whole(&'a mut Samples),
+}
+
+pub fn resubstitute(old: &Logic, mut reach: Reach, random: &mut Rng) -> Draft {
+    if let Reach::Whole(samples) = &mut reach {
+        samples.restart(old);
+    }
     let old_readers = old.reader_counts();
     let mut lone_reader = vec![0; old.nodes().len()];
     for node in old.gates() {
@@ -58,7 +70,7 @@ pub fn resubstitute(old: &Logic, max_leaves: usize, random: &mut Rng) -> Draft {
                 silenced.push(observer);
                 observer = lone_reader[observer];
             }
-            if let Some(better) = state.improve(lit, readers, &guards, max_leaves, random) {
+            if let Some(better) = state.improve(lit, readers, &guards, &mut reach, random) {
                 lit = better;
                 silenced.into_iter().for_each(|changed| is_exact[changed] = false);
             }
@@ -75,17 +87,6 @@ struct State {
     references: Vec<i32>,
     readers: Readers,
     window: Window,
-}
-
-/// The complement of the target, or the target, as a formula over divisors.
-#[derive(Clone, Copy)]
-enum Formula {
-    Same(Lit),
-    Or(Lit, Lit),
-    Xor(Lit, Lit),
-    Or3(Lit, Lit, Lit),
-    OrAnd(Lit, [Lit; 2]),
-    Mux([Lit; 2], [Lit; 2]),
 }
 
 /// The best formula so far.
@@ -144,12 +145,23 @@ impl State {
         target: Lit,
         readers: i32,
         guards: &[Lit],
-        max_leaves: usize,
+        reach: &mut Reach,
         random: &mut Rng,
     ) -> Option<Lit> {
         self.readers.extend(&self.logic, self.logic.nodes().len());
+        self.references.resize(self.logic.nodes().len(), 0);
         let roots: Vec<usize> = [target].iter().chain(guards).map(|lit| lit.node()).collect();
-        self.window.open(&self.logic, &self.readers, &roots, max_leaves, MAX_DIVISORS);
+        match reach {
+            Reach::Window(leaves) => {
+                self.window.open(&self.logic, &self.readers, &roots, *leaves, MAX_DIVISORS)
+            }
+            Reach::Whole(samples) if samples.is_spent() => return None,
+            Reach::Whole(samples) => {
+                samples.extend(&self.logic);
+                let values = |node: usize| samples.values(Lit::new(node, false));
+                self.window.open_sampled(&self.logic, &self.readers, &roots, MAX_SAMPLED_DIVISORS, values);
+            }
+        }
         let mut freed = Vec::new();
         let saving = self.release(target, &mut freed);
         let is_divisor = |&node: &usize| {
@@ -161,14 +173,15 @@ impl State {
         guards.iter().for_each(|&guard| {
             care.iter_mut().zip(self.window.values(guard)).for_each(|(care, guard)| *care &= guard)
         });
+        let mut order = random.fork();
         // An equal estimate is taken half the time, which lets the next steps see another structure.
         let mut offers = Offers {
-            limit: (saving, if random.bool() { u8::MAX } else { 0 }),
+            limit: (saving, if random.bool() && matches!(reach, Reach::Window(_)) { u8::MAX } else { 0 }),
             state: self,
             random,
             best: None,
         };
-        offers.search(target, &care, &divisors);
+        search(&self.window, target, &care, &divisors, &mut offers, &mut order);
         let best = offers.best;
         freed
             .iter()
@@ -177,6 +190,11 @@ impl State {
             .for_each(|lit| self.references[lit.node()] += 1);
         let (formula, complement) = best?;
         let replacement = formula.build(&mut self.logic) ^ complement;
+        if let Reach::Whole(samples) = reach
+            && !samples.confirm(&self.logic, [replacement, target], guards)
+        {
+            return None;
+        }
         self.refer(replacement, readers);
         self.refer(target, -readers);
         Some(replacement)
@@ -193,21 +211,12 @@ impl State {
     }
 }
 
-impl Formula {
-    fn build(self, logic: &mut Logic) -> Lit {
-        let (left, right) = match self {
-            Formula::Same(lit) => return lit,
-            Formula::Xor(a, b) => return logic.xor(a, b),
-            Formula::Or(a, b) => (a, b),
-            Formula::Or3(a, b, c) => (a, logic.or(b, c)),
-            Formula::OrAnd(a, [b, c]) => (a, logic.and(b, c)),
-            Formula::Mux([a, b], [c, d]) => (logic.and(a, b), logic.and(c, d)),
-        };
-        logic.or(left, right)
+impl Judge for Offers<'_> {
+    fn allows(&self, gates: i32) -> bool {
+        // Inputs take a little off two gates, and a multiplexer is priced as three operands.
+        self.limit.0 >= if gates == 2 { 2 * PAIR - 2 } else { 2 * PAIR }
     }
-}
 
-impl Offers<'_> {
     fn offer(&mut self, formula: Formula, complement: bool, operands: &[Lit]) {
         let state = self.state;
         let becomes_shared =
@@ -222,107 +231,6 @@ impl Offers<'_> {
         let rank = (estimate, self.random.u8(..u8::MAX));
         if rank < self.limit {
             (self.limit, self.best) = (rank, Some((formula, complement)));
-        }
-    }
-
-    fn search(&mut self, target: Lit, care: &[u64], divisors: &[Lit]) {
-        let window = &self.state.window;
-        let rows =
-            |lit: Lit| window.values(lit).zip(care).map(|(value, care)| value & care).collect::<Vec<u64>>();
-        let sets = [rows(target), rows(!target)];
-        for complement in [false, true] {
-            let (on, off) = (&sets[usize::from(complement)], &sets[usize::from(!complement)]);
-            if on.iter().all(|&word| word == 0) {
-                return self.offer(Formula::Same(Lit::FALSE), complement, &[]);
-            }
-            self.search_sums(on, off, complement, divisors);
-        }
-        if self.limit.0 >= 2 * PAIR - 2 {
-            // A hash that is linear over XOR finds the pairs without comparing whole tables.
-            let hash = |lit: Lit| {
-                window
-                    .values(lit)
-                    .zip(care)
-                    .fold(0u64, |hash, (value, care)| hash.rotate_left(7) ^ value & care)
-            };
-            let (wanted, hashes) =
-                ([hash(target), hash(!target)], divisors.iter().map(|&lit| hash(lit)).collect::<Vec<_>>());
-            for (second, &b) in divisors.iter().enumerate() {
-                for (first, &a) in divisors[..second].iter().enumerate() {
-                    for complement in [false, true]
-                        .into_iter()
-                        .filter(|&side| hashes[first] ^ hashes[second] == wanted[usize::from(side)])
-                    {
-                        let parity = window
-                            .values(a)
-                            .zip(window.values(b))
-                            .zip(care)
-                            .map(|((a, b), care)| (a ^ b) & care);
-                        if parity.eq(sets[usize::from(complement)].iter().copied()) {
-                            self.offer(Formula::Xor(a, b), complement, &[a, b]);
-                        }
-                    }
-                }
-            }
-        }
-    }
-
-    /// Sums of terms that each avoid `off` and together cover `on`.
-    fn search_sums(&mut self, on: &[u64], off: &[u64], complement: bool, divisors: &[Lit]) {
-        let window = &self.state.window;
-        let meets = |lit: Lit, set: &[u64]| window.values(lit).zip(set).any(|(value, set)| value & set != 0);
-        let product = |[a, b]: [Lit; 2]| window.values(a).zip(window.values(b)).map(|(a, b)| a & b);
-        let (mut terms, mut others) = (Vec::new(), Vec::new());
-        for lit in divisors.iter().flat_map(|&lit| [lit, !lit]).filter(|&lit| meets(lit, on)) {
-            if meets(lit, off) { others.push(lit) } else { terms.push(lit) }
-        }
-        if let Some(&same) = terms.iter().find(|&&lit| !meets(!lit, on)) {
-            return self.offer(Formula::Same(same), complement, &[]);
-        }
-        self.random.shuffle(&mut terms);
-        terms.truncate(MAX_TERMS);
-        let mut rest = vec![0; on.len()];
-        for (place, &a) in terms.iter().enumerate() {
-            rest.iter_mut().zip(on.iter().zip(window.values(a))).for_each(|(rest, (on, a))| *rest = on & !a);
-            for (second, &b) in terms[..place].iter().enumerate() {
-                if !meets(!b, &rest) {
-                    self.offer(Formula::Or(a, b), complement, &[a, b]);
-                } else if self.limit.0 >= 2 * PAIR - 2 {
-                    let completes =
-                        |&&c: &&Lit| product([!b, !c]).zip(&rest).all(|(neither, rest)| neither & rest == 0);
-                    terms[..second]
-                        .iter()
-                        .filter(completes)
-                        .for_each(|&c| self.offer(Formula::Or3(a, b, c), complement, &[a, b, c]));
-                }
-            }
-            if self.limit.0 >= 2 * PAIR - 2 {
-                let covering: Vec<Lit> =
-                    others.iter().copied().filter(|&lit| !meets(!lit, &rest)).take(MAX_TERMS).collect();
-                for (second, &b) in covering.iter().enumerate() {
-                    let avoids = |&&c: &&Lit| product([b, c]).zip(off).all(|(both, off)| both & off == 0);
-                    covering[..second]
-                        .iter()
-                        .filter(avoids)
-                        .for_each(|&c| self.offer(Formula::OrAnd(a, [b, c]), complement, &[a, b, c]));
-                }
-            }
-        }
-        // A multiplexer of the complement is one of the function too, so one side is enough.
-        if !complement && self.limit.0 >= 2 * PAIR {
-            for &select in divisors {
-                let agrees = |select: Lit, data: Lit| {
-                    let wrong = window
-                        .values(data)
-                        .zip(on.iter().zip(off))
-                        .map(|(data, (on, off))| on & !data | off & data);
-                    wrong.zip(window.values(select)).all(|(wrong, select)| wrong & select == 0)
-                };
-                let data = |select: Lit| others.iter().copied().find(|&data| agrees(select, data));
-                if let Some((high, low)) = data(select).and_then(|high| Some((high, data(!select)?))) {
-                    self.offer(Formula::Mux([select, high], [!select, low]), false, &[select, high, low]);
-                }
-            }
         }
     }
 }

@@ -44,7 +44,9 @@ fn every_step_keeps_the_outputs_and_the_nodes_that_it_traces() {
         let logic = random_logic(&mut random);
         for draft in [
             balance(&logic, random.bool(), &mut random),
-            resubstitute(&logic, random.usize(4..11), &mut random),
+            shorten(&logic, depth(&logic) / 2),
+            resubstitute(&logic, Reach::Window(random.usize(4..11)), &mut random),
+            resubstitute(&logic, Reach::Whole(&mut Samples::new(logic.input_count())), &mut random),
         ] {
             assert_same(&logic, &draft.logic);
             for inputs in every_vector() {
@@ -59,6 +61,7 @@ fn every_step_keeps_the_outputs_and_the_nodes_that_it_traces() {
             }
         }
         assert_same(&logic, &extract(&logic, 100_000).unwrap());
+        prefix_networks(&logic).iter().for_each(|network| assert_same(&logic, network));
         reduce(&logic).iter().for_each(|reduced| assert_same(&logic, reduced));
         for weight in [Weight::Vertices, Weight::Switching] {
             collapse(&logic, weight, random.usize(..20_000))
@@ -69,7 +72,8 @@ fn every_step_keeps_the_outputs_and_the_nodes_that_it_traces() {
         let params = CoverParams { cut_size: 8, breadth: 2, rounds: 1, window: 10 };
         assert_same(
             &logic,
-            &unmap(&cover(&logic, &[], &params, pricer).cover.tidy(pricer), &mut random).logic,
+            &unmap(&cover(&logic, &Default::default(), &params, pricer).cover.tidy(pricer), &mut random)
+                .logic,
         );
     }
 }
@@ -139,4 +143,66 @@ fn reduction_merges_a_regrouped_copy_and_keeps_what_only_looks_constant() {
     [never, rare].into_iter().for_each(|output| logic.push_output(output));
     let reduced = reduce(&logic).unwrap();
     assert_eq!((reduced.outputs()[0], reduced.gates().len()), (Lit::FALSE, 47));
+}
+
+fn assert_alike(before: &Logic, after: &Logic) {
+    let mut random = Rng::with_seed(8);
+    for word in 0..200 {
+        let inputs = renesis_proof::input_word(word, before.input_count(), &mut random);
+        assert_eq!(before.evaluate(&inputs), after.evaluate(&inputs));
+    }
+}
+
+/// An adder in which each carry is found from the sum bit before it, as a mapper for tables leaves it.
+fn adder_through_its_sums(bits: usize) -> Logic {
+    let (mut logic, mut carry) = (Logic::new(2 * bits), Lit::FALSE);
+    for bit in 0..bits {
+        let [a, b] = [bit, bits + bit].map(|input| logic.input(input));
+        let (differ, both, either) = (logic.xor(a, b), logic.and(a, b), logic.or(a, b));
+        let sum = logic.xor(differ, carry);
+        logic.push_output(sum);
+        carry = logic.mux(sum, both, either);
+    }
+    logic.pruned()
+}
+
+#[test]
+fn a_carry_that_is_spelled_through_the_sums_still_becomes_a_tree() {
+    let logic = adder_through_its_sums(64);
+    let networks = prefix_networks(&logic);
+    networks.iter().for_each(|network| assert_alike(&logic, network));
+    let least = networks.iter().map(depth).min().unwrap();
+    assert!(5 * least < depth(&logic), "{least} of {}", depth(&logic));
+}
+
+#[test]
+fn balancing_shortens_a_chain_and_leaves_what_has_slack() {
+    let logic = rotating_chains(1, &mut Rng::with_seed(1));
+    let shorter = shorten(&logic, depth(&logic) / 2).logic;
+    assert_alike(&logic, &shorter);
+    assert!(3 * depth(&shorter) <= 2 * depth(&logic), "{}", depth(&shorter));
+    assert_eq!(shorten(&logic, depth(&logic)).logic.gates().len(), logic.gates().len());
+}
+
+#[test]
+fn resubstitution_sees_past_any_window_and_is_not_fooled_by_rare_values() {
+    let mut logic = Logic::new(48);
+    let inputs: Vec<Lit> = (0..48).map(|input| logic.input(input) ^ (input % 3 == 0)).collect();
+    // All of the first twenty imply one of them, but only a window with twenty leaves could see that.
+    let (all, rare) = (logic.and_all(&inputs[..20]), logic.and_all(&inputs[20..]));
+    let redundant = logic.and(all, inputs[7]);
+    [all, redundant, rare].into_iter().for_each(|output| logic.push_output(output));
+    let (mut samples, mut random) = (Samples::new(48), Rng::with_seed(1));
+    let mut improved = logic.clone();
+    for _ in 0..4 {
+        improved = resubstitute(&improved, Reach::Whole(&mut samples), &mut random).logic;
+    }
+    assert_eq!(improved.outputs()[0], improved.outputs()[1]);
+    for wrong in 0..48 {
+        let is_set = |input: usize| !inputs[input].is_complemented();
+        let word =
+            |input: usize| u64::from(is_set(input) != (input == wrong)) | u64::from(is_set(input)) << 1;
+        let vector: Vec<u64> = (0..48).map(word).collect();
+        assert_eq!(improved.evaluate(&vector), logic.evaluate(&vector));
+    }
 }

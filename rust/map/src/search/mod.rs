@@ -5,110 +5,31 @@
 
 mod anneal;
 mod crossover;
+mod plan;
 mod regions;
+mod sections;
+mod shallower;
+mod starts;
 
 use fastrand::Rng;
 use rayon::prelude::*;
 use renesis_net::Logic;
 use renesis_proof::ProofBudget;
-use renesis_solve::bdd::Weight;
 
-use self::anneal::anneal;
-use self::crossover::crossover;
+use self::anneal::{FRUITFUL, anneal};
+use self::crossover::Crossover;
+use self::plan::{Plan, QUICK, REGION_GATES};
 use self::regions::{divide, join};
-use crate::cover::{Cover, CoverParams, IncrementalCost, Pricers, cover};
+use crate::cover::{Cover, CoverParams, Guide, IncrementalCost, Pricers, cover};
 use crate::deadline::Deadline;
 use crate::ledger::{Ledger, Priced, Proof, Refusal};
-use crate::restructure::{collapse, extract, reduce, share_chains, unmap};
+use crate::restructure::unmap;
 use crate::{Effort, MapError};
 
-/// The gates in one region of a large design. Larger ones lose fewer cuts at their borders, and fit the
-/// processor's caches worse.
-const REGION_GATES: usize = 5000;
-/// Extraction keeps every divisor that it has counted, so this also bounds its memory.
-const MAX_EXTRACTION_STEPS: usize = 8_000_000;
-/// The other starts look at the whole design at once, so a design with more gates goes without them.
-const MAX_RESTRUCTURED_GATES: usize = 100_000;
-/// Their budget grows with the gates between these two: a small design can afford more than its share, and a
-/// large one that needs more will seldom collapse at all.
-const BUDGETED_GATES: (usize, usize) = (500, 30_000);
-/// A structure with far more gates than the smallest will not catch up. These percentages of the smallest trade
-/// that chance for time: above the first the source is covered but not annealed, and above the second another
-/// start is not covered.
-const ANNEALED_PERCENT: usize = 150;
-const COVERED_PERCENT: usize = 200;
-/// Gates allowed on top of either, since a ratio says little of a small design.
-const SLACK_GATES: usize = 20;
-/// The proof of another start may take this many propagations for each step that building it could.
-const PROOF_PER_STEP: u64 = 12;
+/// Steps of annealing before a large cover is divided afresh, so that no border stays.
+const STEPS_PER_DIVISION: usize = 2;
 
-/// How much of everything an effort level does.
-struct Plan {
-    cover: CoverParams,
-    /// A larger design is divided into regions. No cut crosses their borders, which costs most where many gates
-    /// share small functions of the inputs, as in a table.
-    whole_gates: usize,
-    /// Steps of decision-diagram work and of extraction, per gate of the source.
-    budget: usize,
-    sifts: &'static [Weight],
-    /// Steps of annealing for every start, and then for the best.
-    trial_steps: usize,
-    steps: usize,
-    /// A small design gets more steps, until they amount to this many gates.
-    spare_gates: usize,
-    /// Annealing ends after this many steps in a row that gain nothing.
-    patience: usize,
-    /// How much dearer, in switches, an early step may make one part of the cover.
-    temperature: u32,
-}
-
-impl Plan {
-    /// Steps of annealing for the best cover. Below 200 gates, a step's fixed costs outweigh its size.
-    fn steps_for(&self, logic: &Logic) -> usize {
-        self.steps + self.spare_gates / logic.gates().len().max(200)
-    }
-
-    fn new(effort: Effort) -> Plan {
-        let cover = CoverParams { cut_size: 8, breadth: 3, rounds: 2, window: 0 };
-        let low = Plan {
-            cover,
-            whole_gates: REGION_GATES,
-            budget: 0,
-            sifts: &[],
-            trial_steps: 0,
-            steps: 0,
-            spare_gates: 0,
-            patience: 0,
-            temperature: 0,
-        };
-        match effort {
-            Effort::Low => Plan { cover: CoverParams { breadth: 4, rounds: 3, ..cover }, ..low },
-            Effort::Default => Plan {
-                cover: CoverParams { window: 10, ..cover },
-                whole_gates: 4 * REGION_GATES,
-                budget: 60,
-                sifts: &[Weight::Vertices],
-                trial_steps: 1,
-                steps: 4,
-                spare_gates: 3000,
-                patience: 3,
-                ..low
-            },
-            Effort::High => Plan {
-                cover: CoverParams { breadth: 4, window: 12, ..cover },
-                whole_gates: 4 * REGION_GATES,
-                budget: 1000,
-                sifts: &[Weight::Vertices, Weight::Switching],
-                trial_steps: 6,
-                steps: 40,
-                spare_gates: 60_000,
-                patience: 60,
-                temperature: 2,
-            },
-        }
-    }
-}
-
+#[derive(Clone, Copy)]
 pub struct Search<'a> {
     plan: Plan,
     pub pricers: &'a Pricers,
@@ -120,77 +41,79 @@ impl<'a> Search<'a> {
         Search { plan: Plan::new(effort), pricers, deadline }
     }
 
-    /// Offers the ledger a cover of each starting structure, and then an annealed form of the best.
+    /// Offers the ledger a cover of each starting structure, a shallower form of a pipeline, and then an annealed form
+    /// of the best.
     pub fn run(&self, ledger: &mut Ledger) -> Result<(), MapError> {
-        let (logic, plan, deadline) = (ledger.source().pruned(), &self.plan, self.deadline);
-        let budget = if logic.gates().len() > MAX_RESTRUCTURED_GATES {
-            0
-        } else {
-            plan.budget * logic.gates().len().clamp(BUDGETED_GATES.0, BUDGETED_GATES.1)
-        };
-        let mut others: Vec<(&'static str, Option<Logic>)> = Vec::new();
-        for &weight in plan.sifts.iter().take_while(|_| budget > 0 && deadline.has_time()) {
-            others.push(("collapse", collapse(&logic, weight, budget)));
-        }
-        if budget > 0 && deadline.has_time() {
-            others.push(("extract", extract(&logic, (10 * budget).min(MAX_EXTRACTION_STEPS))));
-        }
-        if budget > 0 && deadline.has_time() {
-            others.extend(reduce(&logic).map(|reduced| ("reduce", Some(reduced))));
-            others.extend(share_chains(&logic).map(|shared| ("chains", Some(shared))));
-        }
-        let smallest = others
-            .iter()
-            .flat_map(|(_, other)| other)
-            .chain([&logic])
-            .map(|logic| logic.gates().len())
-            .min()
-            .unwrap_or(0);
-        let is_within = |logic: &Logic, percent: usize| {
-            100 * logic.gates().len() <= percent * smallest + 100 * SLACK_GATES
-        };
-        let (given, tried): (Priced, Vec<Option<Priced>>) = rayon::join(
-            || {
-                self.optimise(
-                    &logic,
-                    if is_within(&logic, ANNEALED_PERCENT) { plan.trial_steps } else { 0 },
-                    0,
-                )
-            },
-            || {
-                let promising = others.par_iter().map(|(_, other)| {
-                    other.as_ref().filter(|other| is_within(other, COVERED_PERCENT) && deadline.has_time())
-                });
-                promising.map(|other| Some(self.optimise(other?, plan.trial_steps, 0))).collect()
-            },
-        );
+        let source = ledger.source().pruned();
         ledger.open("cover");
-        ledger.start(given)?;
-        // These starts have forgotten the source's structure. What is hard for plain SAT is hard for the user's
-        // equivalence checker too.
-        let plain_sat = Proof::Source(ProofBudget {
-            propagations: PROOF_PER_STEP * budget as u64,
-            beyond_sat: false,
-            sat_checkable: true,
-        });
-        for ((pass, other), rival) in others.iter().zip(tried) {
-            ledger.open(pass);
-            match rival {
-                Some(rival) => _ = ledger.judge(self.combine(ledger.best().clone(), rival), plain_sat),
-                None if other.is_some() && !deadline.was_cut_short() => {
-                    ledger.refuse(Refusal::TooManyGates, 0)
-                }
+        if self.pricers.objective().pipelined && source.gates().len() > self.plan.pipeline_gates {
+            return ledger.start(self.with_cover(QUICK).optimise(&source, 0, 0));
+        }
+        let (given, rivals) = self.cover_starts(&source);
+        let started = ledger.start(given);
+        // A pipeline that needs too many buffers as it is drawn may need few once it is shallow.
+        let is_rescued = started.is_err();
+        if let Err(error) = started {
+            let shallower = self.shortens().then(|| self.shallower(&source)).flatten();
+            let is_started = shallower.is_some_and(|shallower| ledger.start(shallower).is_ok());
+            if !is_started || !ledger.settle(self.plan.stage_budget(&source))? {
+                return Err(error);
+            }
+        }
+        let is_restarted = self.judge_starts(rivals, ledger);
+        let is_large = self.shortens() && source.gates().len() > self.plan.whole_gates;
+        let proof = self.plan.proof_of_stage(&source);
+        let mut is_rough = is_large && !is_rescued && !is_restarted;
+        if self.shortens()
+            && !is_rescued
+            && shallower::may_pay(&source, ledger.best())
+            && self.deadline.has_time()
+        {
+            ledger.open("shorten");
+            let restart = is_restarted.then(|| unmap(&ledger.best().cover, &mut Rng::with_seed(5)).logic);
+            match self.shallower(restart.as_ref().unwrap_or(&source)) {
+                Some(shallower) => is_rough &= !ledger.judge(shallower, proof),
                 None => ledger.cut_short(),
             }
         }
-        if plan.steps > 0 && deadline.has_time() {
+        if self.plan.steps > 0 && self.deadline.has_time() {
             ledger.open("restructure");
-            ledger.judge(self.refine(ledger.best()), Proof::Later);
-            if deadline.was_cut_short() {
+            if is_rough {
+                ledger.judge(self.optimise(&source, 0, 0), proof);
+            }
+            // A section of a pipeline cannot move its borders, so it gains less in a step and gets twice as many.
+            if self.restructure(ledger, proof, 1) && is_large {
+                self.restructure(ledger, proof, 2);
+            }
+            if self.deadline.was_cut_short() {
                 ledger.cut_short();
             }
         }
         Ok(())
+    }
+
+    /// Offers the ledger an annealed form of its best, and says whether the full search was accepted.
+    fn restructure(&self, ledger: &mut Ledger, proof: Proof, seed: u64) -> bool {
+        let Err(refusal) = ledger.try_candidates(self.refine(ledger.best(), seed), 1, proof) else {
+            return true;
+        };
+        ledger.refuse(refusal, 1);
+        // One step stays near enough to the source for the proof to follow.
+        if refusal == Refusal::TooHard {
+            ledger
+                .judge(Search { plan: self.plan.single_step(), ..*self }.refine(ledger.best(), seed), proof);
+        }
+        false
+    }
+
+    fn shortens(&self) -> bool {
+        self.plan.steps > 0 && self.pricers.objective().pipelined
+    }
+
+    fn with_cover(&self, cover: CoverParams) -> Search<'a> {
+        let mut search = *self;
+        search.plan.cover = cover;
+        search
     }
 
     /// Anneals the best cover again under a new cost, as the step `name`. It is not divided into regions, since
@@ -198,7 +121,7 @@ impl<'a> Search<'a> {
     pub fn anneal_whole(&self, name: &'static str, ledger: &mut Ledger) {
         ledger.open(name);
         let pricer = &mut self.pricers.lend(ledger.source().input_count());
-        let start = self.price(ledger.best().cover.tidy(pricer));
+        let start = ledger.best().cover.tidy(pricer);
         let steps = 2 * self.plan.steps_for(ledger.source());
         self.deadline.plan(steps);
         let annealed = anneal(start, steps, &self.plan, self.deadline, &mut Rng::with_seed(3), pricer);
@@ -212,12 +135,16 @@ impl<'a> Search<'a> {
         Priced::new(cover, self.pricers.objective())
     }
 
-    /// Covers `logic` and anneals the cover, region by region.
+    /// Covers `logic` and anneals the cover, a large one in parts.
     pub fn optimise(&self, logic: &Logic, steps: usize, seed: u64) -> Priced {
-        // The buffers of a pipeline tie distant gates together, so it is covered whole.
-        if self.pricers.objective().pipelined || logic.gates().len() <= self.plan.whole_gates {
+        if logic.gates().len() <= self.plan.whole_gates {
             self.deadline.plan(steps);
             return self.optimise_region(logic, logic.input_count(), steps, seed);
+        }
+        // The parts of a pipeline need a schedule to share, so its first cover is made whole.
+        if self.pricers.objective().pipelined {
+            let first = self.optimise_region(logic, logic.input_count(), 0, seed);
+            return self.anneal_in_sections(first, steps, logic.gates().len(), &mut Rng::with_seed(seed));
         }
         let regions = divide(logic, REGION_GATES);
         self.deadline.plan(steps * regions.len());
@@ -231,7 +158,7 @@ impl<'a> Search<'a> {
 
     pub fn optimise_region(&self, logic: &Logic, primary_inputs: usize, steps: usize, seed: u64) -> Priced {
         let pricer = &mut self.pricers.lend(primary_inputs);
-        let first = self.price(cover(logic, &[], &self.plan.cover, pricer).cover.tidy(pricer));
+        let first = cover(logic, &Guide::default(), &self.plan.cover, pricer).cover.tidy(pricer);
         anneal(first, steps, &self.plan, self.deadline, &mut Rng::with_seed(seed), pricer)
     }
 
@@ -240,32 +167,49 @@ impl<'a> Search<'a> {
         let [left, right] = [&ours, &theirs]
             .map(|priced| IncrementalCost::new(priced.cover.clone(), self.pricers.objective()));
         let pricer = &mut self.pricers.lend(ours.cover.input_count);
-        let mixed = self.price(crossover(
-            &left,
-            &right,
-            &vec![None; ours.cover.blocks.len()],
-            0,
-            &mut Rng::with_seed(0),
-            pricer,
-        ));
+        let mixed =
+            self.price(Crossover::new(&left, &right, &[]).by_shares(0, &mut Rng::with_seed(0), pricer));
         [ours, theirs, mixed].into_iter().min_by_key(|priced| priced.cost).expect("there are three")
     }
 
-    pub fn refine(&self, start: &Priced) -> Priced {
-        let mut random = Rng::with_seed(1);
+    pub fn refine(&self, start: &Priced, seed: u64) -> Priced {
+        let mut random = Rng::with_seed(seed);
         let logic = unmap(&start.cover, &mut random).logic;
         let steps = self.plan.steps_for(&logic);
-        if logic.gates().len() > self.plan.whole_gates && !self.pricers.objective().pipelined {
-            return self.optimise(&logic, steps, 1);
+        if logic.gates().len() > self.plan.whole_gates {
+            return self.anneal_in_sections(start.clone(), steps, logic.gates().len(), &mut random);
         }
         self.deadline.plan(steps);
-        anneal(
-            start.clone(),
-            steps,
-            &self.plan,
-            self.deadline,
-            &mut random,
-            &mut self.pricers.lend(logic.input_count()),
-        )
+        let pricer = &mut self.pricers.lend(logic.input_count());
+        anneal(start.cover.clone(), steps, &self.plan, self.deadline, &mut random, pricer)
+    }
+
+    /// Anneals a cover that stands for so many `gates` of logic, on all threads.
+    fn anneal_in_sections(&self, mut best: Priced, steps: usize, gates: usize, random: &mut Rng) -> Priced {
+        let objective = self.pricers.objective();
+        let size = (best.cover.gates().len() * REGION_GATES).div_ceil(gates).max(1);
+        for done in (0..steps).step_by(STEPS_PER_DIVISION).take_while(|_| self.deadline.has_time()) {
+            let (steps, seed) = (STEPS_PER_DIVISION.min(steps - done), random.u64(..));
+            let whole = IncrementalCost::new(best.cover.clone(), objective);
+            let sections = sections::divide(&whole, size, objective.pipelined, random);
+            self.deadline.plan(steps * sections.len());
+            let annealed = sections.par_iter().with_max_len(1).map(|section| {
+                let mut pricer = self.pricers.lend(section.primary_inputs);
+                pricer.frame = section.frame.as_ref();
+                let start = section.cover.tidy(&mut pricer);
+                anneal(start, steps, &self.plan, self.deadline, &mut Rng::with_seed(seed), &mut pricer).cover
+            });
+            let (covers, pricer) =
+                (annealed.collect::<Vec<_>>(), &mut self.pricers.lend(whole.cover.input_count));
+            let joined = self.price(sections::join(&whole.cover, &sections, &covers, pricer));
+            let is_fruitful = FRUITFUL * (best.cost - joined.cost) >= best.cost;
+            if joined.cost < best.cost {
+                best = joined;
+            }
+            if !is_fruitful {
+                break;
+            }
+        }
+        best
     }
 }

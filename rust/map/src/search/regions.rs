@@ -89,15 +89,8 @@ pub fn join(logic: &Logic, regions: &[Region], covers: &[Cover], pricer: &mut Pr
         exported.get(&node).copied().unwrap_or(Lit::new(node, false))
     };
     for (region, cover) in regions.iter().zip(covers) {
-        let mut images: Vec<Lit> =
-            [0].iter().chain(&region.inputs).map(|&node| image(node, &exported)).collect();
-        for block in cover.gate_blocks() {
-            let block = whole.fit(block.renamed(&images), pricer);
-            images.push(whole.add(block));
-        }
-        exported.extend(
-            region.outputs.iter().zip(&cover.outputs).map(|(&node, lit)| (node, lit.translate(&images))),
-        );
+        let outputs = whole.embed(cover, region.inputs.iter().map(|&node| image(node, &exported)), pricer);
+        exported.extend(region.outputs.iter().copied().zip(outputs));
     }
     whole.outputs =
         logic.outputs().iter().map(|lit| image(lit.node(), &exported) ^ lit.is_complemented()).collect();
